@@ -1,0 +1,1 @@
+"""Offline measures of whole recordings."""

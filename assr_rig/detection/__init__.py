@@ -1,0 +1,1 @@
+"""From raw EEG to present, absent or inconclusive. Arrays in, arrays out."""

@@ -1,0 +1,144 @@
+"""The running weighted average, kept as a spectrum so that an epoch costs the same however many came before.
+
+Epochs overlap by a short cross-fade whose halves sum to one. With equal weights the result is exactly the FFT of the
+whole record; with unequal ones, the soft edges keep strong neighbours from leaking into the tested bin.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from assr_rig.arrays import Array, raised_cosine
+from assr_rig.detection.bands import Bands
+from assr_rig.detection.settings import DetectionSettings
+from assr_rig.detection.weights import NoiseTracker
+
+_STRONG = 12.0
+"""A power ratio that noise alone reaches once in 160,000 tries."""
+_NOISE_FLOOR_UV = 5e-5
+"""Rounding makes lines of its own below this."""
+
+
+def margin(n_epoch_samples: int) -> int:
+    """How many samples an epoch needs beyond each of its ends."""
+    return n_epoch_samples // 8
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The average so far, in µV from baseline to peak. Shapes begin (n_channels, n_bands)."""
+
+    signal: Array
+    neighbours: Array
+    neighbour_mask: Array
+    """False for bins that hold a steady line."""
+    noise_power: Array
+    n_noise_dimensions: Array
+    """How many independent bins `noise_power` is worth."""
+
+    @property
+    def ratio(self) -> Array:
+        return np.abs(self.signal) ** 2 / self.noise_power
+
+
+class RunningAverage:
+    def __init__(self, bands: Bands, settings: DetectionSettings, n_channels: int, n_samples: int, epoch_s: float) -> None:
+        self._bands, self._weighted, self._n_slots = bands, settings.weighted, settings.sweep_epochs
+        self._n_samples, self._epoch_s, self._margin = n_samples, epoch_s, margin(n_samples)
+        at = np.arange(-self._margin, n_samples + self._margin)
+        fade = raised_cosine((at + self._margin + 0.5) / (2 * self._margin))
+        self._window = fade * fade[::-1] * 2 / n_samples
+        angles = 2 * np.pi * np.outer(at * epoch_s / n_samples, bands.frequencies_hz)
+        # Cosine and sine side by side, so that a real product can be viewed as complex.
+        self._waves = np.exp(-1j * angles).view(float)
+        self._turns = np.exp(-2j * np.pi * np.arange(self._n_slots) / self._n_slots)
+        self._tracker = NoiseTracker(n_channels, bands.n_weight_dimensions)
+        self._combined = settings.combine_channels and n_channels > 1
+        shape = (n_channels, bands.frequencies_hz.size)
+        self._signal_sum = np.zeros(shape, complex)
+        self._neighbour_sum = np.zeros((n_channels, *bands.noise_bins.shape), complex)
+        self._slot_variance = np.zeros((*shape, self._n_slots))
+        self._weight_sum = np.zeros(shape)
+        self._doubt_sum = np.zeros(shape)
+        self._last_weight = np.zeros(shape)
+        self.spectrum: Spectrum | None = None
+
+    @property
+    def variance(self) -> Array:
+        """The variance of the weighted sum: the information gathered, up to a constant."""
+        return self._slot_variance.sum(axis=2)
+
+    @property
+    def doubtful_share(self) -> Array:
+        """The share of the weight that lies in epochs which cannot support `absent`."""
+        return self._doubt_sum / np.maximum(self._weight_sum, 1e-300)
+
+    def add(self, index: int, epoch: Array, accepted: Array, doubtful: Array) -> Array:
+        """Take epoch number `index`, margins included. Returns its own plain coefficient in each band."""
+        turn = np.exp(-2j * np.pi * (self._bands.frequencies_hz * self._epoch_s * index % 1))
+        inside = slice(self._margin, self._margin + self._n_samples)
+        plain = (epoch[:, inside] @ self._waves[inside]).view(complex) * turn * 2 / self._n_samples
+        signal = ((epoch * self._window) @ self._waves).view(complex) * turn
+        rest = self._sweep_spectrum(self._without_strong(epoch, signal, turn))
+        power = np.abs(rest[:, self._bands.weight_bins]) ** 2 @ self._bands.weight_matrix
+        noise = self._tracker.update(power, accepted)
+        weight = 1 / noise if self._weighted else np.ones_like(noise)
+        if self._combined and self._weighted:
+            # Channels share a weight, or the noise they have in common would no longer cancel between them.
+            weight = np.broadcast_to(np.exp(-np.log(noise).mean(axis=0)), noise.shape)
+        weight = np.where(accepted[:, None], weight, 0)
+
+        slot = index % self._n_slots
+        bins = self._bands.noise_bins
+        self._neighbour_sum += weight[..., None] * rest[:, bins] * self._turns[bins * slot % self._n_slots]
+        self._signal_sum += weight * signal
+        self._weight_sum += weight
+        self._doubt_sum += weight * doubtful[:, None]
+        self._slot_variance[..., slot] += weight**2 * noise
+        self._last_weight = np.where(accepted[:, None], weight, self._last_weight)
+        self.spectrum = self._summarise()
+        return plain
+
+    def _sweep_spectrum(self, epoch: Array) -> Array:
+        """The epoch's spectrum on the bins of a sweep."""
+        finer = 2 if self._n_slots == 1 else 1  # with its margins, an epoch is longer than a one-epoch sweep
+        return fft.rfft(epoch * self._window, finer * self._n_slots * self._n_samples)[:, ::finer]
+
+    def _without_strong(self, epoch: Array, signal: Array, turn: Array) -> Array:
+        """The epoch less the responses that are beyond doubt, which would otherwise be counted as noise too."""
+        if self.spectrum is None:
+            whole_cycles = np.abs(fft.rfft(epoch[:, self._margin : -self._margin])) ** 2 * (2 / self._n_samples) ** 2
+            nearby = np.rint(self._bands.frequencies_hz * self._epoch_s).astype(int)[:, None] + np.arange(-10, 11)
+            noise = np.median(whole_cycles[:, np.clip(nearby, 1, whole_cycles.shape[1] - 1)], axis=2) / np.log(2)
+            estimate = np.where(np.abs(signal) ** 2 > 2 * _STRONG * noise, signal, 0)
+        else:
+            total = np.maximum(self._weight_sum + self._last_weight, 1e-300)
+            estimate = np.where(self.spectrum.ratio > _STRONG, (self._signal_sum + self._last_weight * signal) / total, 0)
+        if not estimate.any():
+            return epoch
+        return epoch - (estimate / turn).view(float) @ self._waves.T
+
+    def _summarise(self) -> Spectrum:
+        scale = 1 / np.maximum(self._weight_sum, 1e-300)
+        neighbours = self._neighbour_sum * scale[..., None]
+        power = neighbours.real**2 + neighbours.imag**2
+        mask = self._bands.noise_mask & ~self._lines(power)
+        n_bins = mask.sum(axis=2)
+        # Until a whole sweep has come, or while a few epochs hold all the weight, neighbouring bins are not independent.
+        shares = self._slot_variance / np.maximum(self.variance, 1e-300)[..., None]
+        n_slots = 1 / np.maximum((shares**2).sum(axis=2), 1 / self._n_slots)
+        return Spectrum(
+            signal=self._signal_sum * scale,
+            neighbours=neighbours,
+            neighbour_mask=mask,
+            noise_power=(power * mask).sum(axis=2) / n_bins + _NOISE_FLOOR_UV**2,
+            n_noise_dimensions=np.maximum(n_bins * n_slots / self._n_slots, 1),
+        )
+
+    def _lines(self, power: Array) -> Array:
+        """Bins far above the rest. A median needs many bins, so a narrow band keeps all of its own."""
+        sizes = self._bands.noise_mask.sum(axis=1)
+        ranked = np.sort(np.where(self._bands.noise_mask, power, np.inf), axis=2)
+        median = ranked[:, np.arange(sizes.size), sizes // 2]
+        return (power > _STRONG / np.log(2) * median[..., None]) & (sizes >= 40)[:, None]

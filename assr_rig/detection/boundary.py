@@ -1,0 +1,62 @@
+"""Critical values that keep the error rate of a whole series of looks at alpha.
+
+With noise alone, the average divided by its standard error wanders as a known diffusion whose clock is the logarithm
+of the information gathered. We carry the distribution of that wander among the runs not yet stopped. At each look
+the boundary is put where the share above it equals the alpha that this look may spend (Lan and DeMets' method). It
+follows the information actually gained, so it stays exact when noise changes or epochs are rejected.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy import linalg, special
+
+from assr_rig.arrays import Array
+
+_N_CELLS = 256
+
+
+@cache
+def _diffusion(n_components: int) -> tuple[Array, Array, Array, Array]:
+    """Cell edges, resting shares, decay rates and modes of the length of `n_components` complex unit Gaussians."""
+    low, high = special.gammaincinv(n_components, 1e-9), special.gammainccinv(n_components, 1e-14)
+    edges = np.linspace(np.sqrt(low), np.sqrt(high), _N_CELLS + 1)
+    shares = -np.diff(special.gammaincc(n_components, edges**2))
+    inner = edges[1:-1]
+    density = 2 * np.exp((2 * n_components - 1) * np.log(inner) - inner**2 - special.gammaln(n_components))
+    flow = density / (4 * (edges[1] - edges[0]))
+    leaving = (np.append(flow, 0) + np.append(0, flow)) / shares
+    rates, modes = linalg.eigh_tridiagonal(leaving, -flow / np.sqrt(shares[1:] * shares[:-1]))
+    rates[0] = 0.0
+    return edges, shares / shares.sum(), rates, modes
+
+
+class Boundary:
+    """The boundaries of `n_tests` tests, each of a sum of `n_components` unit exponentials (half a chi-square)."""
+
+    def __init__(self, n_tests: int, n_components: int) -> None:
+        self._edges, shares, self._rates, self._modes = _diffusion(n_components)
+        self._root = np.sqrt(shares)
+        self._running = np.tile(shares, (n_tests, 1))
+        self._spent = np.zeros(n_tests)
+
+    def look(self, log_growth: Array, alpha_so_far: Array) -> Array:
+        """Critical values for one look; infinite where `alpha_so_far` allows nothing new.
+
+        `log_growth` is ln(variance of the running sum now / at the previous call), for each test.
+        """
+        modes = (self._running / self._root) @ self._modes
+        modes *= np.exp(-np.minimum(np.outer(log_growth, self._rates), 200))
+        running = np.maximum((modes @ self._modes.T) * self._root, 0)
+        budget = np.maximum(alpha_so_far - self._spent, 0)
+        above = np.cumsum(running[:, ::-1], axis=1)[:, ::-1]
+        cell = np.maximum((above >= budget[:, None]).sum(axis=1) - 1, 0)
+        tests = np.arange(cell.size)
+        kept = above[tests, cell] - budget
+        position = kept / np.maximum(running[tests, cell], 1e-300)
+        running[np.arange(_N_CELLS) > cell[:, None]] = 0
+        running[tests, cell] = kept
+        self._running = running
+        self._spent += budget
+        critical = (self._edges[cell] + position * (self._edges[1] - self._edges[0])) ** 2
+        return np.where(budget > 0, critical, np.inf)

@@ -1,0 +1,55 @@
+"""Channels as differences of electrodes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from assr_rig.arrays import Array
+from assr_rig.errors import InputError, suggest
+
+
+@dataclass(frozen=True)
+class Montage:
+    channels: tuple[str, ...]
+    electrodes: tuple[str, ...]
+    """The electrodes in use; `rows` are their places in the recording."""
+    rows: tuple[int, ...]
+    matrix: Array
+    """(n_channels, n_electrodes)"""
+
+
+def make_montage(channels: Sequence[str], labels: Sequence[str]) -> Montage:
+    """Each of `channels` is a label, or `A-B` for one label minus another."""
+    matrix = np.zeros((len(channels), len(labels)))
+    for n, channel in enumerate(channels):
+        for row, sign in _terms(channel, labels):
+            matrix[n, row] += sign
+        if not matrix[n].any():
+            raise InputError(f"channel '{channel}' is an electrode minus itself. Choose another reference.")
+        if any(np.array_equal(matrix[n], earlier) for earlier in matrix[:n]):
+            raise InputError(f"channel '{channel}' is named twice. Keep one.")
+    rows = [int(row) for row in np.flatnonzero(matrix.any(axis=0))]
+    return Montage(tuple(channels), tuple(labels[row] for row in rows), tuple(rows), matrix[:, rows])
+
+
+def find_label(name: str, labels: Sequence[str]) -> int | None:
+    """The row of `name`; letter case matters only where it tells two labels apart."""
+    rows = [n for n, label in enumerate(labels) if label == name.strip()]
+    rows = rows or [n for n, label in enumerate(labels) if label.casefold() == name.strip().casefold()]
+    if len(rows) > 1:
+        raise InputError(f"{len(rows)} channels are labelled '{name}'. Give them different names.")
+    return rows[0] if rows else None
+
+
+def _terms(channel: str, labels: Sequence[str]) -> list[tuple[int, int]]:
+    if (row := find_label(channel, labels)) is not None:
+        return [(row, 1)]
+    missing = channel
+    for cut in (n for n, character in enumerate(channel) if character in "-−–"):
+        active, reference = find_label(channel[:cut], labels), find_label(channel[cut + 1 :], labels)
+        if active is not None and reference is not None:
+            return [(active, 1), (reference, -1)]
+        missing = channel[:cut] if active is None else channel[cut + 1 :]
+    usable = [label for label in labels if label]
+    raise InputError(f"there is no electrode '{missing.strip()}' for channel '{channel}'. {suggest(missing, usable)}")

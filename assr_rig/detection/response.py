@@ -1,0 +1,60 @@
+"""What is known about one rate in one channel."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from scipy import special
+
+Decision = Literal["present", "absent", "inconclusive"]
+
+
+@dataclass(frozen=True)
+class Response:
+    channel: str
+    rate_hz: float
+    decision: Decision | None
+    """`None` while the test goes on."""
+    decided_at_s: float | None = None
+    amplitude_nv: float | None = None
+    amplitude_low_nv: float | None = None
+    amplitude_high_nv: float | None = None
+    amplitude_inflated: bool | None = None
+    noise_nv: float | None = None
+    phase_deg: float | None = None
+    phase_error_deg: float | None = None
+    p: float | None = None
+    f_ratio: float | None = None
+    evidence: float | None = None
+    evidence_needed: float | None = None
+    averaged_s: float = 0.0
+    rejected_s: float = 0.0
+    measures: dict[str, float] = field(default_factory=dict)
+    reason: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """Rounded to what can matter, without the keys that do not apply."""
+        return {key: _rounded(value) for key, value in asdict(self).items() if value is not None and value != {}} | {
+            "rate_hz": round(self.rate_hz, 9)
+        }
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    return float(f"{value:.6g}") if isinstance(value, float) else value
+
+
+def describe(signal_uv: complex, noise_uv: float, n_noise_dimensions: float) -> dict[str, Any]:
+    """Amplitude, noise and phase as `Response` fields, with 95 % intervals."""
+    amplitude_nv, noise_nv = 1000 * abs(signal_uv), 1000 * noise_uv
+    error_nv = float(special.stdtrit(2 * n_noise_dimensions, 0.975)) * noise_nv / 2**0.5
+    return {
+        "amplitude_nv": amplitude_nv,
+        "amplitude_low_nv": max(amplitude_nv - error_nv, 0.0),
+        "amplitude_high_nv": amplitude_nv + error_nv,
+        "noise_nv": noise_nv,
+        "phase_deg": float(np.degrees(np.angle(signal_uv)) % 360),
+        "phase_error_deg": float(np.degrees(np.arcsin(error_nv / amplitude_nv))) if amplitude_nv > error_nv else 180.0,
+        "f_ratio": (amplitude_nv / noise_nv) ** 2,
+    }

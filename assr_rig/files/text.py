@@ -1,0 +1,57 @@
+"""The one place where users' text files are decoded and small files are written."""
+
+import codecs
+import os
+from pathlib import Path
+
+from assr_rig.errors import InputError
+
+MAX_BYTES = 2_000_000
+
+
+def encoding_of(head: bytes) -> str:
+    """The encoding that a file's first bytes show; Windows-1252 where they are not Unicode."""
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if len(head) >= 4 and (head[1::2][:2] == b"\0\0") != (head[0::2][:2] == b"\0\0"):
+        return "utf-16-le" if head[1] == 0 else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path}: is over the limit of {MAX_BYTES // 1_000_000} MB. Is it the right file?")
+    try:
+        text = content.decode(encoding_of(content))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file. Save it as plain text in UTF-8.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write so that a power cut leaves the old file or the new one, never half of one."""
+    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
+    with partial.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
+
+
+def safe_name(text: str) -> str:
+    """`text` as one file name that is legal on every system and cannot leave its folder."""
+    name = "".join(c if c.isalnum() or c in "-_." else "_" for c in text).strip(".")
+    name = name.encode()[:120].decode(errors="ignore") or "_"
+    reserved = {"con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(10))}
+    return f"_{name}" if name.split(".")[0].lower() in reserved else name

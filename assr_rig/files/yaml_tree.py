@@ -1,0 +1,109 @@
+"""YAML as a tree that remembers its lines.
+
+Scalars stay text and the schema gives them their type, so `no`, `1e3` and `007` mean what their key says.
+"""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any, Self
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, SequenceNode
+
+from assr_rig.errors import InputError
+
+MAX_NODES = 200_000
+MAX_DEPTH = 30
+
+
+class Text(str):
+    line: int
+
+    def __new__(cls, value: str, line: int = 1) -> Self:
+        text = super().__new__(cls, value)
+        text.line = line
+        return text
+
+
+class Mapping(dict[str, Any]):
+    line = 1
+
+
+class Sequence(list[Any]):
+    line = 1
+
+
+def parse_yaml(text: str, path: Path) -> Mapping:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # a reused anchor is legal
+            root = YAML(typ="safe", pure=True).compose(text)
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        begun = error.context_mark
+        opened = f" in what begins on line {begun.line + 1}" if begun and begun.line != mark.line else ""
+        raise InputError(
+            f"{path}:{mark.line + 1}: this is not valid YAML: {error.problem}{opened}. "
+            "Check brackets and quotes, and indent with spaces, not tabs."
+        ) from None
+    except (YAMLError, RecursionError):
+        raise InputError(f"{path}: this is not YAML that can be read. Is it the right file?") from None
+    if not isinstance(root, MappingNode):
+        found = "is empty" if root is None else "does not hold 'key: value' lines"
+        raise InputError(f"{path}:1: the file {found}. Start from a sample; its first line is 'format: 1'.")
+    return _Builder(path).build(root, 0)
+
+
+class _Builder:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._n_nodes = 0
+
+    def build(self, node: Any, depth: int) -> Any:
+        line = node.start_mark.line + 1
+        self._n_nodes += 1
+        if self._n_nodes > MAX_NODES or depth > MAX_DEPTH:
+            raise InputError(
+                f"{self._path}:{line}: with its aliases written out, the file passes {MAX_NODES} values or "
+                f"{MAX_DEPTH} levels of nesting. Simplify it."
+            )
+        if isinstance(node, MappingNode):
+            mapping = self._mapping(node, depth)
+            mapping.line = line
+            return mapping
+        if isinstance(node, SequenceNode):
+            items = Sequence(self.build(item, depth + 1) for item in node.value)
+            items.line = line
+            return items
+        return None if str(node.tag).endswith(":null") else Text(node.value, line)
+
+    def _mapping(self, node: Any, depth: int) -> Mapping:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        for key_node, value_node in node.value:
+            key, value = self.build(key_node, depth + 1), self.build(value_node, depth + 1)
+            place = f"{self._path}:{key_node.start_mark.line + 1}"
+            if not isinstance(key, Text):
+                raise InputError(f"{place}: a key must be a word or a number. Put quotes around the value.")
+            if key in own:
+                raise InputError(f"{place}: the key '{key}' is given twice. Keep one.")
+            if key != "<<":
+                own[key] = value
+                continue
+            for source in value if isinstance(value, list) else [value]:
+                if not isinstance(source, dict):
+                    raise InputError(f"{place}: '<<' merges a mapping, not '{source}'. Give it an alias of one.")
+                merged = {**source, **merged}
+        return Mapping({**own, **{key: value for key, value in merged.items() if key not in own}})
+
+
+def to_yaml(data: dict[str, Any]) -> str:
+    yaml = YAML(typ="safe", pure=True)
+    yaml.default_flow_style = None
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.width = 120
+    stream = io.StringIO()
+    yaml.dump(data, stream)
+    return stream.getvalue()

@@ -1,0 +1,41 @@
+"""A recording as the analyses see it, whatever file it came from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from assr_rig.arrays import Array
+
+Markers = list[tuple[int, str]]
+"""(sample, code) pairs."""
+
+
+@dataclass(frozen=True)
+class Recording:
+    name: str
+    sample_rate_hz: float
+    n_samples: int
+    labels: tuple[str, ...]
+    """The channels that hold a voltage."""
+    eeg_labels: tuple[str, ...]
+    """Those of them that are tested when the user names none."""
+    read_uv: Callable[[Sequence[int], int, int], Array]
+    """(rows of `labels`, start, stop) to (n_rows, n_samples) in µV."""
+    read_markers: Callable[[], Markers] = list
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.sample_rate_hz
+
+
+def array_recording(samples_uv: Array, sample_rate_hz: float, *, name: str = "array") -> Recording:
+    """(n_channels, n_samples) as a recording whose channels are `1`, `2`, ..."""
+    labels = tuple(str(n + 1) for n in range(len(samples_uv)))
+    return Recording(
+        name,
+        sample_rate_hz,
+        samples_uv.shape[1],
+        labels,
+        labels,
+        lambda rows, start, stop: samples_uv[list(rows), start:stop],
+    )

@@ -1,0 +1,1 @@
+"""The clock that sound and EEG share. Arrays in, arrays out."""

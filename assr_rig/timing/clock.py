@@ -1,0 +1,195 @@
+"""A robust, piecewise-linear map from the sound's clock to EEG sample numbers.
+
+An anchor is one instant seen on both clocks. Recent anchors share one slope, since the crystals do not change at a
+dropout; each unbroken segment has its own offset. What lies between two segments cannot be mapped.
+"""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from assr_rig.arrays import Array
+
+WINDOW_S = 120.0
+"""Long enough to average jitter away, short enough to follow a crystal that warms up."""
+LOCK_ANCHORS = 12
+GUARD_S = 0.5
+"""Left out on each side of a break, whose moment is known only roughly."""
+_SEGMENT_ANCHORS = 6
+_STEP_ANCHORS = 4
+_SCAN_ANCHORS = 60
+_SMALLEST_STEP_S = 0.0005
+
+
+class Unmapped(Enum):
+    NOT_YET = "not yet"
+    NEVER = "never"
+
+
+@dataclass(frozen=True)
+class Line:
+    """EEG sample number = `first_sample` + `samples_per_s` × time on the sound's clock."""
+
+    first_sample: float
+    samples_per_s: float
+    error_s: float
+
+
+@dataclass
+class _Segment:
+    times_s: list[float]
+    lags_s: list[float]
+    usable_from_s: float
+    offset_s: float = 0.0
+
+
+class ClockModel:
+    def __init__(self, sample_rate_hz: float) -> None:
+        self._sample_rate_hz = sample_rate_hz
+        self._segments = [_Segment([], [], -np.inf)]
+        self._suspects: list[tuple[float, float]] = []
+        self._slope = 0.0
+        self._centre_s, self._spread_s2 = 0.0, np.inf
+        self._n_unfitted = 0
+        self._blind_until_s = -np.inf
+        self._broken = False
+        self.locked = False
+        self.jitter_s = 0.0
+        self.breaks_s: list[float] = []
+
+    @property
+    def drift_ppm(self) -> float:
+        """Positive when the amplifier runs fast against the sound card."""
+        return self._slope * 1e6
+
+    def add(self, time_s: float, sample: float) -> None:
+        if time_s < self._blind_until_s:
+            return
+        lag_s = sample / self._sample_rate_hz - time_s
+        if self._broken:
+            self._broken = False
+            self._begin([(time_s, lag_s)], time_s)
+            return
+        segment = self._segments[-1]
+        settled = self.locked and len(segment.times_s) >= _SEGMENT_ANCHORS
+        if settled and abs(lag_s - segment.offset_s - self._slope * time_s) > self._tolerance_s(time_s):
+            self._suspect(time_s, lag_s)
+            return
+        self._suspects.clear()
+        segment.times_s.append(time_s)
+        segment.lags_s.append(lag_s)
+        self._n_unfitted += 1
+        if not self.locked:
+            if len(segment.times_s) >= LOCK_ANCHORS:
+                self._lock(segment)
+        elif self._n_unfitted >= 5 or len(segment.times_s) <= LOCK_ANCHORS:
+            self._fit()
+            self._split_at_small_step()
+
+    def break_at(self, time_s: float) -> None:
+        """A dropout was reported: trust nothing around it, and start a new segment after it."""
+        self._blind_until_s = time_s + GUARD_S
+        if not self.locked:
+            self._segments = [_Segment([], [], -np.inf)]
+        elif not self._broken:
+            self._broken = True
+            self.breaks_s.append(time_s)
+
+    def line(self, start_s: float, stop_s: float) -> Line | Unmapped:
+        """The map over a stretch of the sound's clock, if one segment holds all of it."""
+        if not self.locked:
+            return Unmapped.NOT_YET
+        for segment in self._segments:
+            if start_s < max(segment.usable_from_s, segment.times_s[0] - GUARD_S):
+                return Unmapped.NEVER
+            if stop_s + GUARD_S <= segment.times_s[-1] and len(segment.times_s) >= _SEGMENT_ANCHORS:
+                error_s = self.jitter_s * self._leverage(stop_s, len(segment.times_s)) ** 0.5
+                rate_hz = self._sample_rate_hz
+                return Line(segment.offset_s * rate_hz, (1 + self._slope) * rate_hz, error_s)
+        return Unmapped.NOT_YET
+
+    def _leverage(self, time_s: float, n_anchors: int) -> float:
+        return 1 / n_anchors + (time_s - self._centre_s) ** 2 / self._spread_s2
+
+    def _tolerance_s(self, time_s: float) -> float:
+        leverage = self._leverage(time_s, len(self._segments[-1].times_s))
+        return _SMALLEST_STEP_S + 4 * self.jitter_s * (1 + leverage) ** 0.5
+
+    def _suspect(self, time_s: float, lag_s: float) -> None:
+        """One stray anchor is a late trigger; several that agree with each other are a step."""
+        self._suspects = [*self._suspects[-2 * _STEP_ANCHORS :], (time_s, lag_s)]
+        recent = self._suspects[-_STEP_ANCHORS:]
+        spread_s = np.ptp([lag - self._slope * time for time, lag in recent])
+        agree = len(recent) == _STEP_ANCHORS and spread_s < 2 * self._tolerance_s(time_s)
+        if agree or len(self._suspects) > 2 * _STEP_ANCHORS:
+            self.breaks_s.append(self._suspects[0][0])
+            self._begin(recent, recent[0][0])
+
+    def _begin(self, anchors: list[tuple[float, float]], usable_from_s: float) -> None:
+        times_s, lags_s = (list(column) for column in zip(*anchors, strict=True))
+        offset_s = float(np.median(np.array(lags_s) - self._slope * np.array(times_s)))
+        self._segments.append(_Segment(times_s, lags_s, usable_from_s, offset_s))
+        self._suspects = []
+        self._fit()
+
+    def _lock(self, segment: _Segment) -> None:
+        # Theil-Sen, so that a stray anchor cannot spoil the start.
+        times_s, lags_s = np.array(segment.times_s), np.array(segment.lags_s)
+        first, second = np.triu_indices(times_s.size, 1)
+        spans_s = np.maximum(times_s[second] - times_s[first], 1e-6)
+        self._slope = float(np.median((lags_s[second] - lags_s[first]) / spans_s))
+        segment.offset_s = float(np.median(lags_s - self._slope * times_s))
+        self.locked = True
+        self._fit()
+
+    def _fit(self) -> None:
+        self._n_unfitted = 0
+        self._forget(self._segments[-1].times_s[-1] - WINDOW_S)
+        times_s = np.concatenate([segment.times_s for segment in self._segments])
+        lags_s = np.concatenate([segment.lags_s for segment in self._segments])
+        owner = np.repeat(np.arange(len(self._segments)), [len(segment.times_s) for segment in self._segments])
+        offsets_s = np.array([segment.offset_s for segment in self._segments])
+        for _ in range(2):  # reweighted least squares, continued from the previous fit
+            misfit_s = np.abs(lags_s - offsets_s[owner] - self._slope * times_s)
+            # The 80th percentile suits both Gaussian jitter and the flat spread of a sampled edge.
+            rank = int(0.8 * (misfit_s.size - 1))
+            self.jitter_s = max(float(np.partition(misfit_s, rank)[rank]) / 1.28, 1e-6)
+            weights = 1 / np.maximum(misfit_s / (1.5 * self.jitter_s), 1) ** 2
+            totals = np.bincount(owner, weights)
+            centres_s = np.bincount(owner, weights * times_s) / totals
+            means_s = np.bincount(owner, weights * lags_s) / totals
+            away_s = times_s - centres_s[owner]
+            self._spread_s2 = max(float(weights @ away_s**2), 1e-9)
+            self._slope = float(weights @ (away_s * (lags_s - means_s[owner]))) / self._spread_s2
+            offsets_s = means_s - self._slope * centres_s
+        self._centre_s = float(centres_s[-1])
+        for segment, offset_s in zip(self._segments, offsets_s, strict=True):
+            segment.offset_s = float(offset_s)
+
+    def _forget(self, before_s: float) -> None:
+        while self._segments[0].times_s[-1] < before_s:
+            del self._segments[0]
+        oldest = self._segments[0]
+        while oldest.times_s[0] < before_s:
+            del oldest.times_s[0], oldest.lags_s[0]
+
+    def _split_at_small_step(self) -> None:
+        """Find a step that hides inside the jitter, such as one lost sample, from the means on its two sides."""
+        segment = self._segments[-1]
+        times_s, lags_s = np.array(segment.times_s[-_SCAN_ANCHORS:]), np.array(segment.lags_s[-_SCAN_ANCHORS:])
+        n = times_s.size
+        if n < 2 * LOCK_ANCHORS:
+            return
+        misfit_s: Array = lags_s - segment.offset_s - self._slope * times_s
+        sums = np.cumsum(np.clip(misfit_s, -3 * self.jitter_s, 3 * self.jitter_s))
+        n_before = np.arange(_SEGMENT_ANCHORS, n - _SEGMENT_ANCHORS + 1)
+        steps_s = np.abs((sums[-1] - sums[n_before - 1]) / (n - n_before) - sums[n_before - 1] / n_before)
+        scores = steps_s / (self.jitter_s * np.sqrt(1 / n_before + 1 / (n - n_before)))
+        best = int(np.argmax(scores))
+        if scores[best] > 5 and steps_s[best] > _SMALLEST_STEP_S:
+            n_after = n - int(n_before[best])
+            moved = list(zip(segment.times_s[-n_after:], segment.lags_s[-n_after:], strict=True))
+            del segment.times_s[-n_after:], segment.lags_s[-n_after:]
+            self.breaks_s.append(moved[0][0])
+            self._begin(moved, moved[0][0] + GUARD_S)

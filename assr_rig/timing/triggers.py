@@ -1,0 +1,43 @@
+"""Sync triggers: when they are sent, and where they turn up in the EEG."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from assr_rig.arrays import Array
+
+SYNC_CODES = range(128, 256)
+"""Counted through in turn, so each code read back names one trigger. Lower codes are free to mark events."""
+INTERVAL_S = 0.2
+_GOLDEN = 0.6180339887498949
+
+
+def sync_schedule(sample_rate_hz: float) -> Iterator[tuple[int, int]]:
+    """Endless (frame, code) pairs.
+
+    The uneven spacing makes edges fall everywhere between two EEG samples, so their rounding averages out, and keeps
+    any crosstalk from the trigger cable from piling up at one modulation rate.
+    """
+    for n in count():
+        time_s = (n + 2 + 0.5 * (n * n * _GOLDEN % 1)) * INTERVAL_S
+        yield round(time_s * sample_rate_hz), SYNC_CODES[n % len(SYNC_CODES)]
+
+
+class EdgeFinder:
+    """Finds where codes begin in a trigger channel that arrives in chunks."""
+
+    def __init__(self) -> None:
+        self._previous = 0
+        self._n_samples = 0
+
+    def push(self, values: Array) -> list[tuple[int, int]]:
+        """(sample, code) of each change to a code other than zero."""
+        finite = np.where(np.abs(values) < 2**31, values, 0)
+        # Only eight lines are driven; the others float or carry the amplifier's status. Some send -1 for "no change".
+        codes = np.where(finite == -1, 0, np.rint(finite).astype(np.int64) & 0xFF)
+        changes = np.flatnonzero((np.diff(codes, prepend=self._previous) != 0) & (codes != 0))
+        edges = [(self._n_samples + int(n), int(codes[n])) for n in changes]
+        self._n_samples += codes.size
+        self._previous = int(codes[-1]) if codes.size else self._previous
+        return edges
