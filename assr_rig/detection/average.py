@@ -43,7 +43,9 @@ class Spectrum:
 
 
 class RunningAverage:
-    def __init__(self, bands: Bands, settings: DetectionSettings, n_channels: int, n_samples: int, epoch_s: float) -> None:
+    def __init__(
+        self, bands: Bands, settings: DetectionSettings, n_channels: int, n_samples: int, epoch_s: float
+    ) -> None:
         self._bands, self._weighted, self._n_slots = bands, settings.weighted, settings.sweep_epochs
         self._n_samples, self._epoch_s, self._margin = n_samples, epoch_s, margin(n_samples)
         at = np.arange(-self._margin, n_samples + self._margin)
@@ -114,7 +116,9 @@ class RunningAverage:
             estimate = np.where(np.abs(signal) ** 2 > 2 * _STRONG * noise, signal, 0)
         else:
             total = np.maximum(self._weight_sum + self._last_weight, 1e-300)
-            estimate = np.where(self.spectrum.ratio > _STRONG, (self._signal_sum + self._last_weight * signal) / total, 0)
+            estimate = np.where(
+                self.spectrum.ratio > _STRONG, (self._signal_sum + self._last_weight * signal) / total, 0
+            )
         if not estimate.any():
             return epoch
         return epoch - (estimate / turn).view(float) @ self._waves.T
@@ -125,7 +129,7 @@ class RunningAverage:
         power = neighbours.real**2 + neighbours.imag**2
         mask = self._bands.noise_mask & ~self._lines(power)
         n_bins = mask.sum(axis=2)
-        # Until a whole sweep has come, or while a few epochs hold all the weight, neighbouring bins are not independent.
+        # Before a whole sweep, or while a few epochs hold all the weight, neighbouring bins are not independent.
         shares = self._slot_variance / np.maximum(self.variance, 1e-300)[..., None]
         n_slots = 1 / np.maximum((shares**2).sum(axis=2), 1 / self._n_slots)
         return Spectrum(

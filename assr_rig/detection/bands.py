@@ -1,6 +1,6 @@
 """Which frequencies are tested, and which bins of the sweep's spectrum tell their noise."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,8 +43,24 @@ def untestable(frequency_hz: float, *, top_hz: float, mains_hz: float | None) ->
     return None
 
 
+def shared_rate(rates_hz: Sequence[float], index: int, epoch_s: float) -> str | None:
+    """Why a response at one of several simultaneous rates could be another's, or `None`."""
+    for other, other_hz in enumerate(rates_hz):
+        order = round(rates_hz[index] / other_hz)
+        if other != index and 1 <= order <= 4 and abs(order * other_hz - rates_hz[index]) < 0.5 / epoch_s:
+            whose = "the rate" if order == 1 else f"harmonic {order}"
+            return f"{rates_hz[index]:g} Hz is also {whose} of another stimulus, so a response belongs to neither"
+    return None
+
+
 def plan_bands(
-    rates_hz: Sequence[float], settings: DetectionSettings, *, epoch_s: float, top_hz: float, mains_hz: float | None
+    rates_hz: Sequence[float],
+    settings: DetectionSettings,
+    *,
+    epoch_s: float,
+    top_hz: float,
+    mains_hz: float | None,
+    refused: Mapping[int, str],
 ) -> Bands:
     bin_hz = 1 / (epoch_s * settings.sweep_epochs)
     grid_hz = np.arange(int(top_hz / 0.9 / bin_hz)) * bin_hz
@@ -63,7 +79,7 @@ def plan_bands(
             if order and np.abs(np.delete(lines_hz, owner, axis=0) - frequency_hz).min(initial=np.inf) < 0.5 / epoch_s:
                 continue
             bins = _neighbours(noise_only, frequency_hz / bin_hz, settings.noise_bins)
-            reason = untestable(frequency_hz, top_hz=top_hz, mains_hz=mains_hz)
+            reason = refused.get(owner) or untestable(frequency_hz, top_hz=top_hz, mains_hz=mains_hz)
             if reason is None and bins.size < LEAST_NOISE_BINS:
                 reason = f"{frequency_hz:g} Hz has too few free bins beside it to measure the noise"
             if reason is None:

@@ -1,6 +1,6 @@
 """Decides, epoch by epoch, whether each rate is in the EEG."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -41,16 +41,18 @@ class Detector:
         n_epoch_samples: int,
         top_hz: float,
         mains_hz: float | None,
-        first_epoch: int = 0,
+        refused: Mapping[int, str] | None = None,
     ) -> None:
-        """Phases refer to the start of epoch 0; the first epoch given will be number `first_epoch`."""
+        """Phases refer to the start of the first epoch. Rates in `refused` stay untested, for the reason given."""
         self._rates_hz, self._channels, self._settings = tuple(rates_hz), tuple(channels), settings
-        self._epoch_s, self._first_epoch = epoch_s, first_epoch
+        self._epoch_s = epoch_s
         self._combined = settings.combine_channels and len(channels) > 1
         self.margin = margin(n_epoch_samples)
         self.n_epochs = 0
         self.max_epochs = n_epochs_in(settings.max_s, epoch_s)
-        bands = self._bands = plan_bands(rates_hz, settings, epoch_s=epoch_s, top_hz=top_hz, mains_hz=mains_hz)
+        bands = self._bands = plan_bands(
+            rates_hz, settings, epoch_s=epoch_s, top_hz=top_hz, mains_hz=mains_hz, refused=refused or {}
+        )
         self._gain = notch_gain(bands.frequencies_hz, mains_hz)
         self._average = RunningAverage(bands, settings, len(channels), n_epoch_samples, epoch_s)
         self._fundamentals = bands.fundamentals[bands.fundamentals >= 0]
@@ -76,10 +78,6 @@ class Detector:
     def elapsed_s(self) -> float:
         return self.n_epochs * self._epoch_s
 
-    @property
-    def next_epoch(self) -> int:
-        return self._first_epoch + self.n_epochs
-
     def add(self, epoch_uv: Array | None, flaws: Array) -> Array:
         """Take the next epoch, with its margins, or `None` for one that is lost. Returns which channels used it."""
         if epoch_uv is not None:
@@ -91,7 +89,7 @@ class Detector:
         self._n_accepted += accepted
         before = self._average.variance
         if epoch_uv is not None and accepted.any() and self._fundamentals.size:
-            plain = self._average.add(self.next_epoch, epoch_uv, accepted, flaws != 0)
+            plain = self._average.add(self.n_epochs, epoch_uv, accepted, flaws != 0)
             self._measures.add(plain[:, self._fundamentals], accepted[:, None])
         self.n_epochs += 1
         if self._average.spectrum is not None:
@@ -131,9 +129,18 @@ class Detector:
         out &= self._average.doubtful_share[:, at] < _DOUBTFUL_SHARE
         out &= self._n_accepted[:, None] >= min(FIRST_ABSENT_EPOCHS, max(self.max_epochs // 2, 8))
         if self._combined:
-            out = out.all(axis=0, keepdims=True)
+            out = np.atleast_2d(out.all(axis=0))
         # Something smaller than the stated size may be emerging; while there is time, wait for it.
         return out if last else out & (p_value(self._evidence, self._n_components) > _EMERGING_P)
+
+    def spectrum_nv(self) -> tuple[Array, Array]:
+        """Frequencies, and each channel's amplitudes, of the bins that the noise is taken from."""
+        if (spectrum := self._average.spectrum) is None:
+            return np.zeros(0), np.zeros((len(self._channels), 0))
+        mask = self._bands.noise_mask[self._fundamentals]
+        bins, first = np.unique(self._bands.noise_bins[self._fundamentals][mask], return_index=True)
+        amplitudes_nv = 1000 * np.abs(spectrum.neighbours[:, self._fundamentals][:, mask][:, first])
+        return bins / (self._epoch_s * self._settings.sweep_epochs), amplitudes_nv
 
     def responses(self, *, final: bool) -> list[Response]:
         """By rate, then by channel. With `final`, what is undecided becomes inconclusive."""
@@ -171,17 +178,25 @@ class Detector:
                 evidence=float(self._evidence[test]),
                 evidence_needed=needed if np.isfinite(needed) else None,
                 # Near the boundary, only estimates that noise pushed upwards get across it.
-                amplitude_inflated=bool(self._evidence[test] < 2 * self._crossed[test]) if decision == "present" else None,
+                amplitude_inflated=bool(self._evidence[test] < 2 * self._crossed[test])
+                if decision == "present"
+                else None,
+                unconfirmed=True if decision == "present" and self._faded(test) else None,
                 measures=self._measures.summary((channel, column)) if final else {},
             )
         if final and decision is None:
             return replace(response, decision="inconclusive", decided_at_s=self.elapsed_s, reason=self._why(response))
         return response
 
+    def _faded(self, test: tuple[int, int]) -> bool:
+        return bool(p_value(self._evidence[test], self._n_components[test]) > _EMERGING_P)
+
     def _why(self, response: Response) -> str:
         counts = self._flaw_counts[self._channels.index(response.channel)]
         worst = int(np.argmax(counts))
-        if counts[worst] > _DOUBTFUL_SHARE * self.n_epochs or (counts[worst] and self._average.doubtful_share.max() > _DOUBTFUL_SHARE):
+        if counts[worst] > _DOUBTFUL_SHARE * self.n_epochs or (
+            counts[worst] and self._average.doubtful_share.max() > _DOUBTFUL_SHARE
+        ):
             return f"in {counts[worst]} of {self.n_epochs} epochs {ADVICE[Flaw(1 << worst)]}"
         if self.n_epochs < self.max_epochs or response.noise_nv is None:
             return "the recording ended before a decision"

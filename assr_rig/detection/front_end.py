@@ -10,7 +10,7 @@ from assr_rig.arrays import Array
 from assr_rig.detection.decimate import Decimator
 from assr_rig.detection.hum import HOP_S, HumRemover
 from assr_rig.detection.montage import Montage
-from assr_rig.detection.quality import LOOSE_HUM_UV, QUIET_UV, Flaw, electrode_flaws
+from assr_rig.detection.quality import LOOSE_HUM_UV, QUIET_CLEAN_UV, QUIET_UV, Flaw, electrode_flaws
 from assr_rig.detection.ring_buffer import Cursor, RingBuffer
 
 USABLE_SHARE = 0.45
@@ -33,14 +33,18 @@ class FrontEnd:
         self.factor = max(math.floor(sample_rate_hz / max(_LEAST_RATE_HZ, 3 * max(frequencies_hz))), 1)
         self.sample_rate_hz = sample_rate_hz / self.factor
         self.top_hz = USABLE_SHARE * self.sample_rate_hz
-        n_channels = len(montage.channels)
+        self.n_channels = n_channels = len(montage.channels)
         self._block = round(HOP_S * sample_rate_hz)
         self._raw = RingBuffer(len(montage.rows), 2 * self._block)
         self._unchecked = Cursor(self._raw)
         self._last_finite = np.zeros((len(montage.rows), 1))
         self._decimator = Decimator(self.factor)
-        self._hum = HumRemover(n_channels, self.sample_rate_hz, pass_from_hz=0.7 * min(frequencies_hz), mains_hz=mains_hz)
-        self.clean = RingBuffer(n_channels, round(_HISTORY_S * self.sample_rate_hz), first_sample=self._hum.first_sample)
+        self._hum = HumRemover(
+            n_channels, self.sample_rate_hz, pass_from_hz=0.7 * min(frequencies_hz), mains_hz=mains_hz
+        )
+        self.clean = RingBuffer(
+            n_channels, round(_HISTORY_S * self.sample_rate_hz), first_sample=self._hum.first_sample
+        )
         self._flawed: deque[tuple[float, float, Array]] = deque()
 
     @property
@@ -87,7 +91,10 @@ class FrontEnd:
 
     def _store(self, blocks: list[tuple[Array, Array]]) -> None:
         for clean, hum_uv in blocks:
-            self._note(self.clean.stop, self.clean.stop + clean.shape[1], np.where(hum_uv > LOOSE_HUM_UV, Flaw.HUM, 0))
+            flaws = np.where(hum_uv > LOOSE_HUM_UV, Flaw.HUM, 0)
+            if self.clean.stop >= 0:  # hum can hide from the raw check that nothing else is there
+                flaws |= np.where(clean.std(axis=1) < QUIET_CLEAN_UV, Flaw.QUIET, 0)
+            self._note(self.clean.stop, self.clean.stop + clean.shape[1], flaws)
             self.clean.write(clean)
 
     def _note(self, start: float, stop: float, flaws: Array) -> None:

@@ -8,6 +8,8 @@ from assr_rig.arrays import Array
 
 QUIET_UV = 0.5
 """RMS below which a channel carries no more than a shorted amplifier input does."""
+QUIET_CLEAN_UV = 0.1
+"""The same, once hum and slow waves are gone."""
 LOOSE_HUM_UV = 500.0
 """RMS hum above which an electrode may be floating."""
 _FLAT_S = 0.05

@@ -20,6 +20,8 @@ class Response:
     amplitude_low_nv: float | None = None
     amplitude_high_nv: float | None = None
     amplitude_inflated: bool | None = None
+    unconfirmed: bool | None = None
+    """Decided present, but no longer significant with the epochs that came after."""
     noise_nv: float | None = None
     phase_deg: float | None = None
     phase_error_deg: float | None = None

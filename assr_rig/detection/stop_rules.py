@@ -44,6 +44,11 @@ def make_stop_rule(settings: DetectionSettings, alpha: float, n_components: Arra
     return Fixed(alpha, n_components)
 
 
+def fewest_epochs(settings: DetectionSettings) -> int:
+    """The shortest recording in which the rule can say `present`."""
+    return CLASSIC_RUN * settings.sweep_epochs if settings.stop == "classic" else FIRST_LOOK_EPOCHS
+
+
 def alpha_spent(progress: float) -> float:
     """The share of alpha spent when `progress` of the longest recording has passed.
 

@@ -7,7 +7,12 @@ from assr_rig.errors import InputError, suggest
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the folders inside the package; a checkout has them beside it.
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
-_FOLDERS = {"protocol": "protocols", "rig": "hardware/rigs", "transducer": "calibration/transducers"}
+_FOLDERS = {
+    "protocol": "protocols",
+    "rig": "hardware/rigs",
+    "transducer": "calibration/transducers",
+    "listener": "hardware/listeners",
+}
 
 
 def shipped(kind: str) -> dict[str, Path]:

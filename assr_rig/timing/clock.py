@@ -18,8 +18,13 @@ GUARD_S = 0.5
 """Left out on each side of a break, whose moment is known only roughly."""
 _SEGMENT_ANCHORS = 6
 _STEP_ANCHORS = 4
+_SMALL_STEP_ANCHORS = 18
 _SCAN_ANCHORS = 60
-_SMALLEST_STEP_S = 0.0005
+_SMALLEST_STEP_S = 0.0007
+_SETTLING_S = 12.0
+"""A sound server's idea of its own latency takes this long to settle, so the first anchors count for less."""
+_WANDER_S = 0.006
+"""Sound servers and stamps stray this far for a second or two and come back, so a smaller step has to last."""
 
 
 class Unmapped(Enum):
@@ -109,6 +114,10 @@ class ClockModel:
                 return Line(segment.offset_s * rate_hz, (1 + self._slope) * rate_hz, error_s)
         return Unmapped.NOT_YET
 
+    def sample_at(self, time_s: float) -> float:
+        """The best guess from the latest segment, for labels and displays."""
+        return (self._segments[-1].offset_s + (1 + self._slope) * time_s) * self._sample_rate_hz
+
     def _leverage(self, time_s: float, n_anchors: int) -> float:
         return 1 / n_anchors + (time_s - self._centre_s) ** 2 / self._spread_s2
 
@@ -118,13 +127,15 @@ class ClockModel:
 
     def _suspect(self, time_s: float, lag_s: float) -> None:
         """One stray anchor is a late trigger; several that agree with each other are a step."""
-        self._suspects = [*self._suspects[-2 * _STEP_ANCHORS :], (time_s, lag_s)]
-        recent = self._suspects[-_STEP_ANCHORS:]
-        spread_s = np.ptp([lag - self._slope * time for time, lag in recent])
-        agree = len(recent) == _STEP_ANCHORS and spread_s < 2 * self._tolerance_s(time_s)
-        if agree or len(self._suspects) > 2 * _STEP_ANCHORS:
+        self._suspects.append((time_s, lag_s))
+        misfits_s = np.array([lag - self._segments[-1].offset_s - self._slope * time for time, lag in self._suspects])
+        needed = _STEP_ANCHORS if abs(misfits_s[-1]) > _WANDER_S else _SMALL_STEP_ANCHORS
+        agree = np.abs(misfits_s - np.median(misfits_s[-needed:])) < self._tolerance_s(time_s)
+        if (agree.size >= needed and agree[-_STEP_ANCHORS:].all()) or agree.size > 2 * needed:
             self.breaks_s.append(self._suspects[0][0])
-            self._begin(recent, recent[0][0])
+            first = max(agree.size - needed, int(np.flatnonzero(~agree).max(initial=-1)) + 1)
+            kept = self._suspects[min(first, agree.size - _STEP_ANCHORS) :]
+            self._begin(kept, kept[0][0])
 
     def _begin(self, anchors: list[tuple[float, float]], usable_from_s: float) -> None:
         times_s, lags_s = (list(column) for column in zip(*anchors, strict=True))
@@ -150,12 +161,13 @@ class ClockModel:
         lags_s = np.concatenate([segment.lags_s for segment in self._segments])
         owner = np.repeat(np.arange(len(self._segments)), [len(segment.times_s) for segment in self._segments])
         offsets_s = np.array([segment.offset_s for segment in self._segments])
+        trust = np.clip((times_s + 2) / (min(times_s[-1], _SETTLING_S) + 2), 0.1, 1) ** 3
         for _ in range(2):  # reweighted least squares, continued from the previous fit
             misfit_s = np.abs(lags_s - offsets_s[owner] - self._slope * times_s)
             # The 80th percentile suits both Gaussian jitter and the flat spread of a sampled edge.
             rank = int(0.8 * (misfit_s.size - 1))
             self.jitter_s = max(float(np.partition(misfit_s, rank)[rank]) / 1.28, 1e-6)
-            weights = 1 / np.maximum(misfit_s / (1.5 * self.jitter_s), 1) ** 2
+            weights = trust / np.maximum(misfit_s / (1.5 * self.jitter_s), 1) ** 2
             totals = np.bincount(owner, weights)
             centres_s = np.bincount(owner, weights * times_s) / totals
             means_s = np.bincount(owner, weights * lags_s) / totals
@@ -179,16 +191,16 @@ class ClockModel:
         segment = self._segments[-1]
         times_s, lags_s = np.array(segment.times_s[-_SCAN_ANCHORS:]), np.array(segment.lags_s[-_SCAN_ANCHORS:])
         n = times_s.size
-        if n < 2 * LOCK_ANCHORS:
+        if n < LOCK_ANCHORS + _SMALL_STEP_ANCHORS:
             return
         misfit_s: Array = lags_s - segment.offset_s - self._slope * times_s
         sums = np.cumsum(np.clip(misfit_s, -3 * self.jitter_s, 3 * self.jitter_s))
-        n_before = np.arange(_SEGMENT_ANCHORS, n - _SEGMENT_ANCHORS + 1)
+        n_before = np.arange(LOCK_ANCHORS, n - _SEGMENT_ANCHORS + 1)
         steps_s = np.abs((sums[-1] - sums[n_before - 1]) / (n - n_before) - sums[n_before - 1] / n_before)
         scores = steps_s / (self.jitter_s * np.sqrt(1 / n_before + 1 / (n - n_before)))
         best = int(np.argmax(scores))
-        if scores[best] > 5 and steps_s[best] > _SMALLEST_STEP_S:
-            n_after = n - int(n_before[best])
+        n_after = n - int(n_before[best])
+        if scores[best] > 5 and steps_s[best] > _SMALLEST_STEP_S and n_after >= _SMALL_STEP_ANCHORS:
             moved = list(zip(segment.times_s[-n_after:], segment.lags_s[-n_after:], strict=True))
             del segment.times_s[-n_after:], segment.lags_s[-n_after:]
             self.breaks_s.append(moved[0][0])

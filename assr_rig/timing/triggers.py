@@ -1,7 +1,7 @@
 """Sync triggers: when they are sent, and where they turn up in the EEG."""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import cycle
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from assr_rig.arrays import Array
 SYNC_CODES = range(128, 256)
 """Counted through in turn, so each code read back names one trigger. Lower codes are free to mark events."""
 INTERVAL_S = 0.2
-_GOLDEN = 0.6180339887498949
 
 
 def sync_schedule(sample_rate_hz: float) -> Iterator[tuple[int, int]]:
@@ -19,9 +18,10 @@ def sync_schedule(sample_rate_hz: float) -> Iterator[tuple[int, int]]:
     The uneven spacing makes edges fall everywhere between two EEG samples, so their rounding averages out, and keeps
     any crosstalk from the trigger cable from piling up at one modulation rate.
     """
-    for n in count():
-        time_s = (n + 2 + 0.5 * (n * n * _GOLDEN % 1)) * INTERVAL_S
-        yield round(time_s * sample_rate_hz), SYNC_CODES[n % len(SYNC_CODES)]
+    random, time_s = np.random.default_rng(0), INTERVAL_S
+    for code in cycle(SYNC_CODES):
+        time_s += INTERVAL_S * random.uniform(0.7, 1.3)
+        yield round(time_s * sample_rate_hz), code
 
 
 class EdgeFinder:

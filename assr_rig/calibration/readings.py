@@ -1,0 +1,63 @@
+"""Meter readings typed into a CSV file."""
+
+import csv
+import re
+from pathlib import Path
+
+from assr_rig.calibration.record import Reading, disagreement
+from assr_rig.errors import InputError
+from assr_rig.files.document import Document
+from assr_rig.files.text import read_text
+from assr_rig.files.yaml_tree import Mapping, Text
+
+COLUMNS = tuple(Reading.model_fields)
+
+
+def read_readings(path: Path) -> tuple[Reading, ...]:
+    lines = read_text(path).split("\n")
+    header_line, delimiter, header = _find_header(path, lines)
+    readings, line_numbers, errors = [], [], []
+    for number, line in enumerate(lines[header_line:], header_line + 1):
+        cells = _cells(line, delimiter)
+        if not any(cells) or cells[0].startswith("#"):
+            continue
+        try:
+            readings.append(_reading(path, number, header, cells))
+            line_numbers.append(number)
+        except InputError as error:
+            errors += error.messages
+    if errors or not readings:
+        raise InputError(*errors or [f"{path}:{header_line}: there are no readings under the header. Add them."])
+    if found := disagreement(tuple(readings)):
+        raise InputError(f"{path}:{line_numbers[found[0]]}: {found[1]}")
+    return tuple(readings)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])]
+
+
+def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+    for number, line in enumerate(lines[:50], 1):
+        for delimiter in ",;\t":
+            header = [re.sub(r"[\W_]+", "_", cell.lower()).strip("_") for cell in _cells(line, delimiter)]
+            if all(header.count(column) == 1 for column in COLUMNS):
+                return number, delimiter, header
+    raise InputError(f"{path}:1: no header row names each of these columns once: {', '.join(COLUMNS)}. Add one.")
+
+
+def _reading(path: Path, number: int, header: list[str], cells: list[str]) -> Reading:
+    if any(cells[len(header) :]):
+        raise InputError(
+            f"{path}:{number}: the row has {len(cells)} cells and the header {len(header)}. "
+            "With decimal commas, separate the cells by semicolons."
+        )
+    row = Mapping()
+    row.line = number
+    for column, cell in zip(header, cells, strict=False):
+        if column in COLUMNS and cell:
+            # Three digits after a comma may be thousands, so that is left to fail.
+            row[column] = Text(re.sub(r"^(-?\d+),(\d{1,2})$", r"\1.\2", cell.replace("−", "-")), number)
+    if missing := [column for column in COLUMNS if column not in row]:
+        raise InputError(f"{path}:{number}: the row has no {missing[0]}. Fill it in or remove the row.")
+    return Document(path, "", row).validate(Reading)

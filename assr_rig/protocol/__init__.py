@@ -1,0 +1,1 @@
+"""A protocol is data: its schema, its loader and its checks."""

@@ -1,0 +1,132 @@
+"""What a valid protocol can still get wrong, alone or on a given rig."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from assr_rig.calibration.gate import Gate
+from assr_rig.calibration.levels import SoundRefusedError
+from assr_rig.detection.front_end import USABLE_SHARE
+from assr_rig.detection.mains import TOO_CLOSE_HZ, distance_to_mains_hz
+from assr_rig.protocol.loader import ProtocolFile
+from assr_rig.protocol.model import Condition
+from assr_rig.stimuli.carriers import Tone
+from assr_rig.stimuli.waveforms import ToneWaveform
+
+_USUAL_EEG_RATES_HZ = (250.0, 256.0, 500.0, 512.0, 1000.0, 1024.0, 2000.0, 2048.0)
+_NEIGHBOUR_HZ = 1.3
+_ALIAS_POWER = 1e-4
+
+
+@dataclass
+class Findings:
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class RigFacts:
+    """What is known of the rig; `None` where nothing is."""
+
+    gate: Gate | None = None
+    mains_hz: float | None = None
+    eeg_rate_hz: float | None = None
+
+
+def check_protocol(file: ProtocolFile, rig: RigFacts) -> Findings:
+    errors, warnings = [], []
+    for n, written in enumerate(file.protocol.conditions):
+        check = _ConditionCheck(file, n, file.protocol.as_played(written), rig)
+        errors += [*check.sound(), *check.too_fast()]
+        warnings += [*check.moved(written), *check.collisions(), *check.mains(), *check.aliases()]
+    return Findings(list(dict.fromkeys(errors)), list(dict.fromkeys(warnings)))
+
+
+class _ConditionCheck:
+    def __init__(self, file: ProtocolFile, index: int, played: Condition, rig: RigFacts) -> None:
+        self._file, self._index, self._played, self._rig = file, index, played, rig
+        self._rates_hz = {n: one.envelope.rate_hz for n, one in enumerate(played.stimuli) if one.envelope}
+        self._half_bin_hz = 0.5 / file.protocol.eeg.epoch_s
+
+    def _place(self, stimulus: int, *keys: str) -> str:
+        keys = keys or ("envelope", "rate_hz")
+        return self._file.document.place("conditions", self._index, "stimuli", stimulus, *keys)
+
+    def sound(self) -> Iterator[str]:
+        if self._rig.gate:
+            try:
+                self._rig.gate.admit(self._played.stimuli)
+            except SoundRefusedError as refusal:
+                yield f"{self._place(self._played.stimuli.index(refusal.stimulus), refusal.key)}: {refusal}"
+
+    def too_fast(self) -> Iterator[str]:
+        eeg_rate_hz = self._rig.eeg_rate_hz
+        for n, rate_hz in self._rates_hz.items():
+            if eeg_rate_hz and rate_hz > USABLE_SHARE * eeg_rate_hz:
+                yield (
+                    f"{self._place(n)}: rate {rate_hz:g} Hz is above the {USABLE_SHARE * eeg_rate_hz:g} Hz that EEG "
+                    f"sampled at {eeg_rate_hz:g} Hz carries. Lower the rate or sample faster."
+                )
+
+    def moved(self, written: Condition) -> Iterator[str]:
+        for (n, rate_hz), asked_hz in zip(self._rates_hz.items(), written.rates_hz, strict=True):
+            if abs(rate_hz - asked_hz) > 0.01:
+                yield (
+                    f"{self._place(n)}: rate {asked_hz:g} Hz is played as {rate_hz:.6g} Hz, a whole number of cycles "
+                    "per epoch. Change epoch_s if the exact rate matters."
+                )
+
+    def collisions(self) -> Iterator[str]:
+        for (a, a_hz), (b, b_hz) in itertools.permutations(self._rates_hz.items(), 2):
+            first, second = self._played.stimuli[a], self._played.stimuli[b]
+            order = round(b_hz / a_hz)
+            if a < b and abs(a_hz - b_hz) < self._half_bin_hz:
+                yield (
+                    f"{self._place(b)}: '{second.name}' and '{first.name}' collide at {a_hz:g} Hz, so a response "
+                    "belongs to neither and both will be inconclusive. Give each its own rate."
+                )
+            elif 2 <= order <= 4 and abs(order * a_hz - b_hz) < self._half_bin_hz:
+                yield (
+                    f"{self._place(b)}: '{second.name}' at {b_hz:g} Hz collides with harmonic {order} of "
+                    f"'{first.name}' at {a_hz:g} Hz, and will be inconclusive. Move one rate."
+                )
+            elif a < b and abs(a_hz - b_hz) < _NEIGHBOUR_HZ and set(first.ears) & set(second.ears):
+                yield (
+                    f"{self._place(b)}: '{second.name}' at {b_hz:g} Hz is close to '{first.name}' at {a_hz:g} Hz in "
+                    "the same ear, which may weaken both. Keep rates 2 Hz apart."
+                )
+
+    def mains(self) -> Iterator[str]:
+        for mains_hz in (50.0, 60.0) if self._rig.mains_hz is None else (self._rig.mains_hz,):
+            for n, rate_hz in self._rates_hz.items():
+                if distance_to_mains_hz(rate_hz, mains_hz) < TOO_CLOSE_HZ:
+                    yield (
+                        f"{self._place(n)}: rate {rate_hz:g} Hz is within {TOO_CLOSE_HZ:g} Hz of a harmonic of "
+                        f"{mains_hz:g} Hz mains, where it will be inconclusive. Move it at least 2 Hz away."
+                    )
+
+    def aliases(self) -> Iterator[str]:
+        """The earphone's field carries the sound itself into the EEG, where sampling may fold it onto a rate."""
+        known_hz = self._rig.eeg_rate_hz
+        rates_hz = np.array(list(self._rates_hz.values()))
+        for n, stimulus in enumerate(self._played.stimuli):
+            if not isinstance(stimulus.carrier, Tone):
+                continue
+            tone = ToneWaveform(stimulus.carrier.frequency_hz, stimulus.envelope, sample_rate_hz=48_000)
+            parts_hz = tone.frequencies_hz[tone.powers > _ALIAS_POWER]
+            hits: dict[float, float] = {}
+            for eeg_rate_hz in (known_hz,) if known_hz else _USUAL_EEG_RATES_HZ:
+                folded_hz = np.abs(parts_hz - eeg_rate_hz * np.rint(parts_hz / eeg_rate_hz))
+                hit = (np.abs(folded_hz[:, None] - rates_hz) < self._half_bin_hz).any(axis=0)
+                if hit.any():
+                    hits[eeg_rate_hz] = rates_hz[hit][0]
+            if hits:
+                sampled = " or ".join(f"{hz:g}" for hz in hits)
+                yield (
+                    f"{self._place(n, 'carrier')}: {'with' if known_hz else 'if the'} EEG {'' if known_hz else 'is '}"
+                    f"sampled at {sampled} Hz, stimulus artefact from the {stimulus.carrier.frequency_hz:g} Hz carrier "
+                    f"would alias onto the {next(iter(hits.values())):g} Hz rate and look like a response. Move the "
+                    "carrier by a few hertz, or check with the earphone's tube clamped."
+                )

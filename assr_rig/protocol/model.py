@@ -1,0 +1,123 @@
+"""The protocol file."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from assr_rig.detection.settings import MAX_COMBINED_CHANNELS, DetectionSettings
+from assr_rig.detection.stop_rules import fewest_epochs
+from assr_rig.schema import AnyCase, Format, Model, Name, problem
+from assr_rig.stimuli.stimulus import Stimulus
+
+MAX_CONDITIONS = 2000
+
+
+class EegSettings(Model):
+    channels: Annotated[
+        tuple[Name, ...],
+        BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
+        Field(min_length=1, max_length=256),
+    ]
+    epoch_s: Annotated[float, Field(ge=0.25, le=8)] = 1.0
+
+
+class Condition(Model):
+    name: Name
+    stimuli: Annotated[tuple[Stimulus, ...], Field(min_length=1, max_length=32)]
+    vary: dict[str, str] = {}
+    """The value that each factor has here. In the file, each factor lists all of its values."""
+
+    @model_validator(mode="after")
+    def _can_be_told_apart(self) -> Self:
+        _refuse_repeated_names([stimulus.name for stimulus in self.stimuli], "stimuli", "Rename one.")
+        if not self.tested:
+            raise problem(f"condition '{self.name}' has nothing to detect. Give a stimulus an envelope.", "stimuli")
+        return self
+
+    @property
+    def tested(self) -> list[Stimulus]:
+        return [stimulus for stimulus in self.stimuli if stimulus.envelope]
+
+    @property
+    def rates_hz(self) -> list[float]:
+        return [stimulus.envelope.rate_hz for stimulus in self.stimuli if stimulus.envelope]
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """One playing of a condition, with its rates as played."""
+
+    condition: Condition
+    repeat: int
+    noise_seed: int
+
+
+class Protocol(Model):
+    format: Format
+    name: Name
+    title: str = ""
+    description: str = ""
+    paradigm: Annotated[Literal["steady"], AnyCase]
+    eeg: EegSettings
+    detection: DetectionSettings = DetectionSettings()
+    conditions: Annotated[tuple[Condition, ...], Field(min_length=1, max_length=MAX_CONDITIONS)]
+    repeats: Annotated[int, Field(ge=1, le=1000)] = 1
+    order: Annotated[Literal["listed", "shuffled", "shuffled-blocks"], AnyCase] = "listed"
+    ramp_s: Annotated[float, Field(ge=0.005, le=5)] = 0.05
+    pause_s: Annotated[float, Field(ge=0, le=600)] = 0.0
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        names = [condition.name for condition in self.conditions]
+        _refuse_repeated_names(names, "conditions", "Rename one, or put every factor in the name.")
+        if self.detection.max_s < (least_s := fewest_epochs(self.detection) * self.eeg.epoch_s):
+            raise problem(
+                f"max_s {self.detection.max_s:g} is too short for any decision by the {self.detection.stop} rule. "
+                f"Give at least {least_s:g}.",
+                "detection",
+                "max_s",
+            )
+        if self.detection.combine_channels and len(self.eeg.channels) > MAX_COMBINED_CHANNELS:
+            raise problem(
+                f"{len(self.eeg.channels)} channels are more than the {MAX_COMBINED_CHANNELS} that one test can "
+                "combine. Name fewer, or turn combine_channels off.",
+                "eeg",
+                "channels",
+            )
+        return self
+
+    def as_played(self, condition: Condition) -> Condition:
+        """The condition with each rate moved to a whole number of cycles per epoch."""
+        stimuli = []
+        for stimulus in condition.stimuli:
+            if envelope := stimulus.envelope:
+                rate_hz = max(round(envelope.rate_hz * self.eeg.epoch_s), 1) / self.eeg.epoch_s
+                stimulus = stimulus.model_copy(update={"envelope": envelope.model_copy(update={"rate_hz": rate_hz})})
+            stimuli.append(stimulus)
+        return condition.model_copy(update={"stimuli": tuple(stimuli)})
+
+    def presentations(self, seed: int) -> list[Presentation]:
+        """Everything that a session plays, in order."""
+        # NumPy keeps this generator's stream fixed, so a stored seed gives the same order in every version.
+        random = np.random.RandomState(seed)
+        n = len(self.conditions)
+        order = np.tile(np.arange(n), self.repeats)
+        if self.order == "shuffled":
+            order = random.permutation(order)
+        elif self.order == "shuffled-blocks":
+            order = np.concatenate([random.permutation(n) for _ in range(self.repeats)])
+        played, counts, presentations = [self.as_played(one) for one in self.conditions], [0] * n, []
+        for index in order:
+            counts[index] += 1
+            presentations.append(Presentation(played[index], counts[index], int(random.randint(2**31 - 1))))
+        return presentations
+
+
+def _refuse_repeated_names(names: list[str], key: str, remedy: str) -> None:
+    seen = set()
+    for n, name in enumerate(names):
+        if name.casefold() in seen:
+            raise problem(f"two {key} are named '{name}'. {remedy}", key, n, "name")
+        seen.add(name.casefold())
