@@ -1,0 +1,1 @@
+"""The three ports of a rig (sound out, triggers out, EEG in) and their real drivers."""

@@ -1,0 +1,90 @@
+"""Everything that the engine is ever told. A session's log is the list of these, in order.
+
+`time_s` is this computer's monotonic clock; `frame` is the sound card's count.
+"""
+
+from dataclasses import dataclass
+
+from assr_rig.arrays import Array
+
+
+@dataclass(frozen=True)
+class EegChunk:
+    samples: Array
+    """(n_channels, n_samples), float32, as the stream sent them."""
+    stamps_s: Array
+    offset_s: float
+    """Added to the sender's stamps, this gives `time_s`."""
+    arrived_s: float
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A trigger code that came in a marker stream."""
+
+    code: int
+    time_s: float
+
+
+@dataclass(frozen=True)
+class AudioTime:
+    """When a frame left the sound card."""
+
+    frame: int
+    time_s: float
+
+
+@dataclass(frozen=True)
+class AudioDropout:
+    """The sound card ran dry, so later frames are late by an unknown time."""
+
+    frame: int
+
+
+@dataclass(frozen=True)
+class SoundGap:
+    """These frames were faded out, but the count ran on."""
+
+    first_frame: int
+    stop_frame: int
+
+
+@dataclass(frozen=True)
+class TriggerSent:
+    code: int
+    frame: float
+    """The frame leaving the sound card when the code was really written."""
+
+
+@dataclass(frozen=True)
+class SoundOn:
+    presentation: int
+    frame: int
+    """From here the sound is at full level."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning for the results."""
+
+    message: str
+
+
+@dataclass(frozen=True)
+class Stop:
+    """The operator ended the session."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    message: str
+
+
+@dataclass(frozen=True)
+class End:
+    """The last entry of a log that was closed in good order."""
+
+    status: str
+
+
+Event = EegChunk | Marker | AudioTime | AudioDropout | SoundGap | TriggerSent | SoundOn | Notice | Stop | Fault | End

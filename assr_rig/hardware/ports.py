@@ -1,0 +1,54 @@
+"""What a session needs of its devices, real or virtual."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from assr_rig.hardware.events import Event
+
+
+@dataclass(frozen=True)
+class EegInfo:
+    name: str
+    sample_rate_hz: float
+    labels: tuple[str, ...]
+    uv_per_unit: tuple[float | None, ...]
+    """`None` for a channel that is no voltage, or whose unit is unknown."""
+
+
+class AudioOut(Protocol):
+    frame: float
+    """The frame that was leaving the sound card at the last poll."""
+
+    def start(self) -> None: ...
+
+    def silence(self) -> None:
+        """Fade out at once and for good, ahead of whatever is queued. Safe from any thread."""
+
+    def poll(self) -> list[Event]: ...
+
+
+class TriggerOut(Protocol):
+    def send_at(self, frame: int, code: int) -> None: ...
+
+    def poll(self) -> list[Event]: ...
+
+
+class EegIn(Protocol):
+    info: EegInfo
+
+    def poll(self) -> list[Event]: ...
+
+
+@dataclass(frozen=True)
+class Devices:
+    audio: AudioOut
+    triggers: TriggerOut | None
+    eeg: EegIn
+    wait: Callable[[], None]
+    """Lets a little time pass."""
+
+    def poll(self) -> list[Event]:
+        # EEG is fetched first and told last, so a code is never read back before it is known to have been sent.
+        eeg = self.eeg.poll()
+        return [*self.audio.poll(), *(self.triggers.poll() if self.triggers else []), *eeg]

@@ -1,0 +1,85 @@
+"""The rig file: which devices a booth has and how they are joined."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from assr_rig.hardware.units import uv_per_unit
+from assr_rig.schema import AnyCase, Ear, Format, Model, Name, Positive, problem
+
+
+def _mains(hz: float) -> float:
+    if hz not in (0, 50, 60):
+        raise problem(f"mains_hz {hz:g} is not a mains frequency. Give 50 or 60, or 0 where there is no mains.")
+    return hz
+
+
+def _voltage(unit: str) -> str:
+    if uv_per_unit(unit) is None:
+        raise problem(f"unit '{unit}' is not a voltage. Give nV, uV, mV or V; for counts, give uv_per_count.")
+    return unit
+
+
+ChannelNumber = Annotated[int, Field(ge=1, le=128)]
+
+
+class AudioSettings(Model):
+    device: Name
+    host_api: Name
+    sample_rate_hz: Annotated[int, Field(ge=16_000, le=192_000)] = 48_000
+    channels: Annotated[dict[Ear, ChannelNumber], Field(min_length=1)] = {"left": 1, "right": 2}
+    transducer: Name
+    calibration: str | None = None
+    ceiling_db_spl: Annotated[float, Field(ge=40, le=125)] = 110.0
+    latency_s: Annotated[float, Field(ge=0.02, le=1)] = 0.1
+
+    @model_validator(mode="after")
+    def _ears_are_apart(self) -> Self:
+        if len(set(self.channels.values())) < len(self.channels):
+            raise problem(f"both ears are on channel {self.channels['left']}. Give each its own.", "channels")
+        return self
+
+
+class TriggerSettings(Model):
+    box: Annotated[Literal["generic"], AnyCase] = "generic"
+    port: Name
+    baud: Annotated[int, Field(ge=2400, le=4_000_000)] = 115_200
+    pulse_ms: Annotated[float, Field(ge=1, le=50)] | None = None
+
+
+class AmplifierSettings(Model):
+    stream: Name
+    source_id: Name | None = None
+    trigger_channel: Name | None = None
+    marker_stream: Name | None = None
+    mains_hz: Annotated[float, AfterValidator(_mains)] | None = None
+    sample_rate_hz: Annotated[float, Field(ge=100, le=100_000)] | None = None
+    labels: tuple[Name, ...] | None = None
+    unit: Annotated[str, AfterValidator(_voltage)] | None = None
+    uv_per_count: Positive | None = None
+
+
+class VirtualSettings(Model):
+    drift_ppm: Annotated[float, Field(ge=-5000, le=5000)] = 40.0
+    trigger_jitter_ms: Annotated[float, Field(ge=0, le=20)] = 0.3
+    stamp_jitter_ms: Annotated[float, Field(ge=0, le=20)] = 1.0
+    hum_uv: Annotated[float, Field(ge=0, le=10_000)] = 10.0
+
+
+class Rig(Model):
+    format: Format
+    name: Name
+    audio: AudioSettings
+    triggers: TriggerSettings | None = None
+    eeg: AmplifierSettings
+    sync: Annotated[Literal["triggers", "timestamps"], AnyCase] = "triggers"
+    virtual: VirtualSettings | None = None
+    """With this section, every device is simulated."""
+
+    @model_validator(mode="after")
+    def _sync_is_wired(self) -> Self:
+        if self.sync == "triggers" and self.triggers is None:
+            raise problem("sync by triggers needs a 'triggers' section. Add one, or write 'sync: timestamps'.", "sync")
+        if self.sync == "triggers" and not (self.eeg.trigger_channel or self.eeg.marker_stream):
+            raise problem("sync by triggers must read them back. Add trigger_channel or marker_stream.", "eeg")
+        return self

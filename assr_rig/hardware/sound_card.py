@@ -1,0 +1,125 @@
+"""Sound out through PortAudio: one stream for the whole session, fed from the gate."""
+
+import threading
+import time
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from assr_rig.arrays import Array
+from assr_rig.calibration.gate import Gate
+from assr_rig.errors import RigError
+from assr_rig.hardware.events import AudioDropout, AudioTime, Event, Fault, Notice, SoundGap
+from assr_rig.hardware.frame_clock import FrameClock
+from assr_rig.hardware.playout import Playout
+from assr_rig.hardware.portaudio import find_device, host_settings, list_devices, load_sounddevice
+from assr_rig.hardware.rig import AudioSettings
+from assr_rig.schema import EARS
+
+_BLOCK_S = 0.02
+_LEAD_S = 0.5
+_REPORT_S = 0.2
+_STALL_S = 2.0
+_UNATTENDED_S = 5.0
+"""If the engine has not polled for this long it has hung, and the sound must not go on without it."""
+
+
+class SoundCard:
+    def __init__(self, settings: AudioSettings, gate: Gate) -> None:
+        self._settings, self._gate = settings, gate
+        self._block_frames = round(_BLOCK_S * settings.sample_rate_hz)
+        self._playout = Playout(self._block_frames)
+        self.clock = FrameClock(settings.sample_rate_hz, self._block_frames)
+        self.frame = 0.0
+        self._events: deque[Event] = deque()
+        self._closing = threading.Event()
+        self._feeder = threading.Thread(target=self._feed, name="sound", daemon=True)
+        self._polled_s = self._called_s = self._reported_s = 0.0
+        self._told_of_guess = False
+        self._n_channels = max(2, *settings.channels.values())
+        sounddevice = load_sounddevice(settings.host_api)
+        self._error = sounddevice.PortAudioError
+        devices = list_devices(sounddevice)
+        index = find_device(
+            devices, settings.device, settings.host_api, direction="output", n_channels=self._n_channels
+        )
+        try:
+            self._stream = sounddevice.OutputStream(
+                device=index,
+                samplerate=settings.sample_rate_hz,
+                channels=self._n_channels,
+                dtype="float32",
+                blocksize=self._block_frames,
+                latency=settings.latency_s,
+                extra_settings=host_settings(sounddevice, settings.host_api),
+                callback=self._callback,
+            )
+        except self._error as error:
+            raise RigError(
+                f"'{settings.device}' cannot be opened at {settings.sample_rate_hz} Hz ({error}). "
+                "Close other programs that use it, or change the rig's sample_rate_hz."
+            ) from None
+        self._latency_s = float(self._stream.latency)
+
+    def start(self) -> None:
+        self._top_up()
+        self._polled_s = self._called_s = time.perf_counter()
+        self._feeder.start()
+        try:
+            self._stream.start()
+        except self._error as error:
+            raise RigError(f"'{self._settings.device}' does not start ({error}). Plug it in again.") from None
+
+    def silence(self) -> None:
+        self._playout.muted = True
+
+    def poll(self) -> list[Event]:
+        now_s = self._polled_s = time.perf_counter()
+        events = [self._events.popleft() for _ in range(len(self._events))]
+        if gaps := [self._playout.gap_frames.popleft() for _ in range(len(self._playout.gap_frames))]:
+            events.append(SoundGap(gaps[0], gaps[-1] + self._block_frames))
+        if now_s - self._called_s > _STALL_S:
+            events.append(Fault(f"The sound card '{self._settings.device}' has stopped. Check its cable."))
+        elif self.clock.ready:
+            self.frame = self.clock.frame_at(now_s)
+            if now_s - self._reported_s >= _REPORT_S:
+                self._reported_s = now_s
+                events.append(AudioTime(round(self.frame), self.clock.time_of(round(self.frame))))
+            if self.clock.guessing and not self._told_of_guess:
+                self._told_of_guess = True
+                events.append(Notice("The sound card gives no usable DAC times, so it is timed by its callbacks."))
+        return events
+
+    def close(self) -> None:
+        self.silence()
+        if self._stream.active:  # let the fade reach the ear; stop() can hang on a device that has gone
+            time.sleep(self._latency_s + 3 * _BLOCK_S + 0.05)
+        self._closing.set()
+        self._stream.abort()
+        self._stream.close()
+
+    def _callback(self, out: Array, n_frames: int, times: Any, status: Any) -> None:
+        now_s = self._called_s = time.perf_counter()
+        frame = self._playout.frame
+        self.clock.note(frame, now_s, times.outputBufferDacTime - times.currentTime, self._latency_s)
+        if status.output_underflow:
+            self._events.append(AudioDropout(frame))
+        self._playout.fill(out)
+
+    def _feed(self) -> None:
+        try:
+            while not self._closing.wait(_BLOCK_S):
+                if time.perf_counter() - self._polled_s < _UNATTENDED_S:
+                    self._top_up()
+        except Exception as error:  # the queue runs dry and fades; the engine is told why
+            self._events.append(Fault(f"The sound could not be made: {error}"))
+
+    def _top_up(self) -> None:
+        lead_frames = (_LEAD_S + self._settings.latency_s) * self._settings.sample_rate_hz
+        while (first := self._gate.frame) < self._playout.frame + lead_frames:
+            ears = self._gate.render(4 * self._block_frames)
+            samples = np.zeros((len(ears), self._n_channels), np.float32)
+            for ear, channel in self._settings.channels.items():
+                samples[:, channel - 1] = ears[:, EARS.index(ear)]
+            self._playout.put(first, samples)

@@ -1,0 +1,14 @@
+"""Voltage units as amplifiers and people spell them."""
+
+import re
+
+_MICROVOLTS = {"n": 1e-3, "nano": 1e-3, "u": 1.0, "μ": 1.0, "micro": 1.0, "m": 1e3, "milli": 1e3, "": 1e6}
+
+
+def uv_per_unit(unit: str) -> float | None:
+    """`None` if `unit` is not a voltage. A bare whole number is a power of ten of volts, as MNE-LSL sends."""
+    text = re.sub(r"[\s_]", "", unit).casefold()
+    if text in ("0", "-3", "-6", "-9"):
+        return 10.0 ** (int(text) + 6)
+    match = re.fullmatch(r"(.*?)-?v(?:olts?)?", text)
+    return _MICROVOLTS.get(match[1]) if match else None

@@ -1,0 +1,1 @@
+"""A virtual listener and the virtual devices around it."""

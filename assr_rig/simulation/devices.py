@@ -1,0 +1,153 @@
+"""A virtual sound card, trigger box and amplifier. True time is the sound card's."""
+
+import math
+import time
+from collections import deque
+
+import numpy as np
+
+from assr_rig.arrays import Array
+from assr_rig.calibration.gate import Gate
+from assr_rig.detection.ring_buffer import RingBuffer
+from assr_rig.hardware.events import AudioTime, EegChunk, Event, TriggerSent
+from assr_rig.hardware.ports import Devices, EegInfo
+from assr_rig.hardware.rig import Rig, VirtualSettings
+from assr_rig.simulation.brain import Brain
+from assr_rig.simulation.cochlea import HOP_S, NEURAL_RATE_HZ
+from assr_rig.simulation.listener import Listener
+from assr_rig.simulation.scalp import SITES, Scalp
+from assr_rig.timing.resample import REACH, resample
+
+FULL_SCALE_DB_SPL = 120.0
+"""What the virtual earphone really gives for a full-scale sine, whatever a calibration says."""
+EEG_RATE_HZ = 1000.0
+_HOST_START_S = 1000.0
+_HOST_PPM = -15.0
+_LINK_S = Brain.LAG_S + HOP_S + 0.02
+"""The amplifier delivers this late, so that it always has samples in hand."""
+_PULSE_S = 0.01
+
+
+def _host_time_s(time_s: Array | float) -> Array | float:
+    return _HOST_START_S + time_s * (1 + _HOST_PPM * 1e-6)
+
+
+class VirtualSoundCard:
+    def __init__(self, gate: Gate) -> None:
+        self._gate = gate
+        self.frame = 0.0
+        self.muted = False
+        self._reported_frame = -math.inf
+
+    def start(self) -> None:
+        """Frames are counted from the first `Devices.wait`."""
+
+    def silence(self) -> None:
+        self.muted = True
+
+    def poll(self) -> list[Event]:
+        if self.frame - self._reported_frame < 0.19 * self._gate.sample_rate_hz:
+            return []
+        self._reported_frame = frame = round(self.frame)
+        return [AudioTime(frame, float(_host_time_s(frame / self._gate.sample_rate_hz)))]
+
+
+class VirtualTriggerBox:
+    def __init__(self, card: VirtualSoundCard, sample_rate_hz: int, jitter_s: float, seed: int) -> None:
+        self._card, self._sample_rate_hz, self._jitter_s = card, sample_rate_hz, jitter_s
+        self._random = np.random.default_rng(seed)
+        self._due: deque[tuple[int, int]] = deque()
+        self.pulses: deque[tuple[float, int]] = deque()
+        """When each code reaches the amplifier."""
+
+    def send_at(self, frame: int, code: int) -> None:
+        self._due.append((frame, code))
+        self.pulses.append((frame / self._sample_rate_hz + self._random.normal(0, self._jitter_s), code))
+
+    def poll(self) -> list[Event]:
+        events: list[Event] = []
+        while self._due and self._due[0][0] <= self._card.frame:
+            frame, code = self._due.popleft()
+            events.append(TriggerSent(code, frame))
+        return events
+
+
+class VirtualAmplifier:
+    """Samples the head on a crystal of its own."""
+
+    def __init__(
+        self, rig: Rig, settings: VirtualSettings, listener: Listener, box: VirtualTriggerBox, seed: int
+    ) -> None:
+        rate_hz = rig.eeg.sample_rate_hz or EEG_RATE_HZ
+        self.info = virtual_eeg_info(rig)
+        self._true_rate_hz = rate_hz * (1 + settings.drift_ppm * 1e-6)
+        self._box, self._stamp_jitter_s = box, settings.stamp_jitter_ms / 1000
+        mains_hz = 50.0 if rig.eeg.mains_hz is None else rig.eeg.mains_hz
+        self._scalp = Scalp(listener, rate_hz, mains_hz=mains_hz, hum_uv=settings.hum_uv, seed=seed)
+        self._random = np.random.default_rng([seed, 1])
+        self._response = RingBuffer(1, NEURAL_RATE_HZ, first_sample=-round(Brain.LAG_S * NEURAL_RATE_HZ))
+        self._sampled = RingBuffer(len(self.info.labels), round(5 * rate_hz))
+        self._n_delivered = 0
+        self.now_s = 0.0
+
+    def take(self, response_uv: Array) -> None:
+        self._response.write(response_uv[None])
+        stop = math.floor((self._response.stop - REACH - 1) / NEURAL_RATE_HZ * self._true_rate_hz)
+        times_s = np.arange(self._sampled.stop, stop) / self._true_rate_hz
+        held = self._response.read(self._response.start, self._response.stop)
+        response = resample(held, times_s * NEURAL_RATE_HZ - self._response.start)[0]
+        self._sampled.write(np.vstack([self._scalp.record(times_s, response), self._codes(times_s)]))
+
+    def poll(self) -> list[Event]:
+        start, stop = self._n_delivered, min(int((self.now_s - _LINK_S) * self._true_rate_hz), self._sampled.stop)
+        if stop <= start:
+            return []
+        self._n_delivered = stop
+        # As LSL does it: the last sample is stamped, and the others are spaced back at the nominal rate.
+        last_s = _host_time_s((stop - 1) / self._true_rate_hz) + self._random.normal(0, self._stamp_jitter_s)
+        stamps_s = last_s + np.arange(start - stop + 1, 1) / self.info.sample_rate_hz
+        samples = self._sampled.read(start, stop).astype(np.float32)
+        return [EegChunk(samples, stamps_s, 0.0, float(_host_time_s(self.now_s)))]
+
+    def _codes(self, times_s: Array) -> Array:
+        codes, pulses = np.zeros(times_s.size), self._box.pulses
+        width_s = max(_PULSE_S, 2.5 / self._true_rate_hz)
+        while pulses and pulses[0][0] + width_s < times_s[0]:
+            pulses.popleft()
+        for at_s, code in pulses:
+            if at_s > times_s[-1]:
+                break
+            codes[(times_s >= at_s) & (times_s < at_s + width_s)] = code
+        return codes
+
+
+def virtual_eeg_info(rig: Rig) -> EegInfo:
+    labels = (*SITES, rig.eeg.trigger_channel or "TRIG")
+    return EegInfo(rig.eeg.stream, rig.eeg.sample_rate_hz or EEG_RATE_HZ, labels, (*[1.0] * len(SITES), None))
+
+
+def virtual_devices(
+    rig: Rig, gate: Gate, listener: Listener, retspl_db: dict[float, float], *, seed: int, speed: float | None
+) -> Devices:
+    """`speed` is in multiples of real time; `None` is as fast as the computer allows."""
+    settings, rate_hz = rig.virtual or VirtualSettings(), gate.sample_rate_hz
+    box_seed, amplifier_seed = (int(one) for one in np.random.SeedSequence([seed, 1]).generate_state(2))
+    card = VirtualSoundCard(gate)
+    box = VirtualTriggerBox(card, rate_hz, settings.trigger_jitter_ms / 1000, box_seed)
+    amplifier = VirtualAmplifier(rig, settings, listener, box, amplifier_seed)
+    brain = Brain(listener, rate_hz, retspl_db)
+    step_s = min(0.04 * speed, HOP_S) if speed else HOP_S
+    started_s = None
+
+    def wait() -> None:
+        nonlocal started_s
+        started_s = started_s or time.perf_counter()
+        card.frame += round(step_s * rate_hz)
+        amplifier.now_s = card.frame / rate_hz
+        while gate.frame + brain.hop_frames <= card.frame:
+            pressure = gate.render(brain.hop_frames) * (2**0.5 * 10 ** (FULL_SCALE_DB_SPL / 20))
+            amplifier.take(brain.hear(pressure * (not card.muted)))
+        if speed:
+            time.sleep(max(started_s + amplifier.now_s / speed - time.perf_counter(), 0))
+
+    return Devices(card, box if rig.sync == "triggers" else None, amplifier, wait)
