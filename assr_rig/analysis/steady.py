@@ -65,7 +65,9 @@ class CleanRecording:
     def _find_mains(self) -> float | None:
         """Looked for ahead of time, so that weak hum is removed from the first epoch on."""
         scout = self._front_end(self.rates_hz, None)
-        for _, chunk in self._chunks(min(self.recording.n_samples, int(_MAINS_SEARCH_S * self.recording.sample_rate_hz))):
+        for _, chunk in self._chunks(
+            min(self.recording.n_samples, int(_MAINS_SEARCH_S * self.recording.sample_rate_hz))
+        ):
             scout.push(chunk)
             if scout.mains_hz:
                 break

@@ -1,0 +1,36 @@
+"""Gathers the commands."""
+
+from typing import Annotated
+
+import typer
+
+from assr_rig import __version__
+from assr_rig.cli import protocols, recordings, rigs, sessions
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    sessions.demo,
+    sessions.run,
+    sessions.analyze,
+    recordings.detect,
+    recordings.replay,
+    protocols.check,
+    protocols.render,
+    rigs.calibrate,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def window(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False
+) -> None:
+    """Measure auditory steady-state responses. With no command, open the window.
+
+    Exit status: 0 done, 1 ended early or failed a check, 2 bad input. This is not a certified medical device.
+    """
+    if version:
+        typer.echo(f"assr-rig {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        sessions.open_window()

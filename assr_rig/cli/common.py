@@ -1,0 +1,42 @@
+"""What all commands share: their options, their output and their exit status."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from assr_rig.errors import InputError, RigError
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object; progress goes to standard error.")]
+ProtocolName = Annotated[str, typer.Argument(metavar="PROTOCOL", help="A protocol file, or the name of a shipped one.")]
+RIG_HELP = "A rig file, or the name of a shipped one such as 'virtual'."
+
+
+@contextmanager
+def plain_errors(as_json: bool = False) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, RigError) as error:
+        typer.echo(str(error), err=True)
+        if as_json:
+            print_json({"format": 1, "errors": [str(message) for message in error.args]})
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+
+def print_json(result: dict[str, Any]) -> None:
+    typer.echo(json.dumps(result, indent=2, allow_nan=False))
+
+
+def finish(result: dict[str, Any], as_json: bool, show: Callable[[dict[str, Any]], None], status: int = 0) -> None:
+    (print_json if as_json else show)(result)
+    raise typer.Exit(status)
+
+
+def has_display() -> bool:
+    if sys.platform != "linux":
+        return "SSH_CONNECTION" not in os.environ
+    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))

@@ -1,0 +1,73 @@
+"""Commands that look at a protocol without running it."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from assr_rig.cli.common import RIG_HELP, Json, ProtocolName, finish, plain_errors
+from assr_rig.wording import minutes_text
+
+_COLUMNS = {
+    "condition": ("Condition", "{}"),
+    "name": ("Stimulus", "{}"),
+    "ear": ("Ear", "{}"),
+    "level": ("Level", "{}"),
+    "carrier": ("Carrier", "{}"),
+    "envelope": ("Envelope", "{}"),
+    "rate_hz": ("Rate Hz", "{:.6g}"),
+}
+
+
+def check(
+    protocol: ProtocolName, rig: Annotated[str | None, typer.Option(help=RIG_HELP)] = None, as_json: Json = False
+) -> None:
+    """List a protocol's errors, warnings, conditions and duration."""
+    from assr_rig.protocol.loader import load_protocol
+    from assr_rig.session.summary import summarise
+
+    with plain_errors(as_json):
+        summary = summarise(load_protocol(protocol), rig)
+    for error in summary["errors"]:
+        typer.echo(error, err=True)
+    finish(summary, as_json, _show, 2 if summary["errors"] else 0)
+
+
+def render(
+    protocol: ProtocolName,
+    out: Annotated[Path, typer.Option(help="The folder for the WAV files.")],
+    seconds: Annotated[float, typer.Option(help="The length of each.")] = 10.0,
+) -> None:
+    """Write one stereo WAV file for each condition, at the virtual rig's calibration."""
+    from assr_rig.protocol.loader import load_protocol
+    from assr_rig.session.render import render_protocol
+
+    with plain_errors():
+        for path in render_protocol(load_protocol(protocol), out, seconds):
+            typer.echo(path)
+
+
+def _show(summary: dict[str, Any]) -> None:
+    from assr_rig.cli.tables import console, table
+
+    rows = [
+        stimulus
+        | {
+            "condition": condition["name"],
+            "carrier": f"{hz:g} Hz" if (hz := stimulus["carrier"].get("frequency_hz")) else stimulus["carrier"]["kind"],
+            "envelope": stimulus.get("envelope", {}).get("kind", ""),
+        }
+        for condition in summary["conditions"]
+        for stimulus in condition["stimuli"]
+    ]
+    out = console()
+    out.print(": ".join(filter(None, (summary["protocol"], summary["title"]))))
+    out.print(table(rows, _COLUMNS))
+    for warning in summary["warnings"]:
+        out.print(f"Warning: {warning}", soft_wrap=True)
+    shortest, longest = minutes_text(summary["shortest_s"]), minutes_text(summary["duration_s"])
+    out.print(
+        f"{len(summary['conditions'])} condition(s) × {summary['repeats']}, taking "
+        f"{longest if shortest == longest else f'from {shortest} to {longest}'}. "
+        f"{len(summary['errors'])} error(s), {len(summary['warnings'])} warning(s)."
+    )

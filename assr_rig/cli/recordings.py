@@ -1,0 +1,105 @@
+"""Commands for other people's recordings."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from assr_rig.cli.common import Json, finish, plain_errors
+from assr_rig.errors import InputError
+
+File = Annotated[Path, typer.Argument(help="A recording: a format that MNE reads, or delimited text.")]
+SampleRate = Annotated[float | None, typer.Option(metavar="HZ", help="For a text file that does not give it.")]
+Unit = Annotated[str | None, typer.Option(help="nV, uV, mV or V, for a text file that does not give it.")]
+
+
+def detect(
+    file: File,
+    rate: Annotated[list[float], typer.Option(metavar="HZ", help="A modulation rate; repeat for more.")],
+    channel: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Repeat for more. Default: all EEG.")
+    ] = None,
+    reference: Annotated[str | None, typer.Option(metavar="NAME", help="Subtracted from each channel.")] = None,
+    stop: Annotated[
+        str, typer.Option(help="sequential, fixed (one test, on the whole record) or classic.")
+    ] = "sequential",
+    sample_rate_hz: SampleRate = None,
+    unit: Unit = None,
+    mains_hz: Annotated[
+        float | None, typer.Option(metavar="HZ", help="50, 60 or 0. Default: found in the EEG.")
+    ] = None,
+    alpha: Annotated[float | None, typer.Option(help="The false alarm rate for each rate. Default: 0.05.")] = None,
+    harmonics: Annotated[int | None, typer.Option(help="How many to test as one, the rate included.")] = None,
+    combine_channels: Annotated[bool, typer.Option("--combine-channels", help="Test the channels as one.")] = False,
+    weighting: Annotated[bool | None, typer.Option(help="Weight each epoch by its noise. Default: on.")] = None,
+    noise_bins: Annotated[int | None, typer.Option(help="Neighbouring bins in the F-test. Default: 120.")] = None,
+    reject_uv: Annotated[float | None, typer.Option(help="Epochs beyond this are left out. Default: 200.")] = None,
+    smallest_response_nv: Annotated[float | None, typer.Option(help="What 'absent' rules out. Default: 30.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Run the live detector on a recording, at exactly these rates."""
+    from assr_rig.analysis.detect import detect_in
+    from assr_rig.cli.tables import progress_bar, show_results
+    from assr_rig.storage.open_recording import open_recording
+
+    with plain_errors(as_json), progress_bar("Testing") as on_progress:
+        settings = _settings(
+            stop=stop,
+            alpha=alpha,
+            harmonics=harmonics,
+            combine_channels=combine_channels,
+            weighting=weighting,
+            noise_bins=noise_bins,
+            reject_uv=reject_uv,
+            smallest_response_nv=smallest_response_nv,
+        )
+        recording = open_recording(file, sample_rate_hz=sample_rate_hz, unit=unit)
+        results = detect_in(
+            recording,
+            rate,
+            settings,
+            channels=channel or (),
+            reference=reference,
+            mains_hz=mains_hz,
+            on_progress=on_progress,
+        )
+    finish(results, as_json, show_results)
+
+
+def replay(
+    file: File,
+    name: Annotated[str, typer.Option(help="The stream's name, as a rig's eeg.stream gives it.")] = "Replay",
+    loop: Annotated[bool, typer.Option("--loop", help="Start again at the end.")] = False,
+    network: Annotated[bool, typer.Option("--network", help="Let other computers find the stream.")] = False,
+    sample_rate_hz: SampleRate = None,
+    unit: Unit = None,
+) -> None:
+    """Stream a recording over LSL in real time, from when a reader connects."""
+    from assr_rig.hardware.lsl import keep_on_this_machine
+    from assr_rig.storage.lsl_player import stream_recording
+    from assr_rig.storage.open_recording import open_recording
+
+    if not network:
+        keep_on_this_machine()
+    with plain_errors():
+        if not name.strip():
+            raise InputError("--name is empty. Give the stream a name.")
+        recording = open_recording(file, sample_rate_hz=sample_rate_hz, unit=unit)
+        ready = f"Stream '{name}' is waiting for a reader: {', '.join(recording.labels)}."
+        stream_recording(recording, name, loop=loop, on_ready=lambda: typer.echo(ready, err=True))
+
+
+def _settings(**flags: Any) -> Any:
+    from pydantic import ValidationError
+
+    from assr_rig.detection.settings import DetectionSettings
+
+    try:
+        return DetectionSettings(**{key: value for key, value in flags.items() if value is not None})
+    except ValidationError as error:
+        raise InputError(
+            *(
+                f"--{str(e['loc'][0]).replace('_', '-')} {e['input']}: {e['msg'].replace('Input', 'it')}."
+                for e in error.errors()
+            )
+        ) from None

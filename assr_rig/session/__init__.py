@@ -1,0 +1,1 @@
+"""The engine, one module for each paradigm, and what hosts them."""

@@ -1,0 +1,64 @@
+"""Cuts clean EEG into epochs on the sound's clock."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from assr_rig.arrays import Array
+from assr_rig.detection.average import margin
+from assr_rig.detection.front_end import FrontEnd
+from assr_rig.detection.quality import Flaw
+from assr_rig.session.sync import Sync
+from assr_rig.timing.clock import Line, Unmapped
+from assr_rig.timing.resample import REACH, resample
+
+_GIVE_UP_S = 20.0
+_LOOSEST_RAD = 0.45
+"""Phase jitter that costs a tenth of the amplitude."""
+_KEPT_GAPS = 1000
+
+
+@dataclass(frozen=True)
+class Epoch:
+    samples_uv: Array | None
+    """(n_channels, n_samples) with a margin at each end, or `None` if it is lost."""
+    flaws: Array
+
+
+class Cutter:
+    """Epoch n covers n × `epoch_s` to (n + 1) × `epoch_s` of the sound card's count."""
+
+    def __init__(self, front_end: FrontEnd, sync: Sync, *, epoch_s: float, top_rate_hz: float) -> None:
+        self.front_end, self._sync = front_end, sync
+        self.epoch_s, self._top_rate_hz = epoch_s, top_rate_hz
+        self.n_samples = n = round(epoch_s * front_end.sample_rate_hz)
+        self._times_s = np.arange(-margin(n), n + margin(n)) * epoch_s / n
+        self._gaps_s: deque[tuple[float, float]] = deque(maxlen=_KEPT_GAPS)
+        self.n_gaps = 0
+
+    def sound_gap(self, start_s: float, stop_s: float) -> None:
+        self.n_gaps += not self._gaps_s or start_s > self._gaps_s[-1][1] + 0.1
+        self._gaps_s.append((start_s, stop_s))
+
+    def cut(self, index: int) -> Epoch | None:
+        """`None` while the epoch's samples, or the anchors after it, are still to come."""
+        start_s, stop_s = index * self.epoch_s + self._times_s[0], index * self.epoch_s + self._times_s[-1]
+        line = self._sync.clock.line(start_s, stop_s)
+        overdue = self._sync.now_s > stop_s + _GIVE_UP_S
+        if not isinstance(line, Line):
+            return self._lost() if line is Unmapped.NEVER or overdue else None
+        clean, factor = self.front_end.clean, self.front_end.factor
+        first, last = ((line.first_sample + line.samples_per_s * at_s) / factor for at_s in (start_s, stop_s))
+        start, stop = int(np.floor(first)) - REACH, int(last) + REACH + 2
+        if stop > clean.stop:
+            return self._lost() if overdue else None
+        if start < clean.start or any(begin_s < stop_s and end_s > start_s for begin_s, end_s in self._gaps_s):
+            return self._lost()
+        flaws = self.front_end.flaws(start, stop)
+        if 2 * np.pi * self._top_rate_hz * line.error_s > _LOOSEST_RAD:
+            flaws |= Flaw.JITTER
+        return Epoch(resample(clean.read(start, stop), np.linspace(first, last, self._times_s.size) - start), flaws)
+
+    def _lost(self) -> Epoch:
+        return Epoch(None, np.full(self.front_end.n_channels, int(Flaw.UNSYNCED)))

@@ -1,0 +1,118 @@
+"""Events in; commands and results out. It does no I/O and reads no clock, so a replay decides as the session did."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from assr_rig.arrays import Array
+from assr_rig.detection.front_end import FrontEnd
+from assr_rig.detection.montage import make_montage
+from assr_rig.hardware.events import EegChunk, End, Event, Fault, Notice, SoundGap, SoundOn, Stop
+from assr_rig.hardware.ports import EegInfo
+from assr_rig.hardware.rig import Rig
+from assr_rig.protocol.model import Protocol
+from assr_rig.schema import FORMAT
+from assr_rig.session.cutter import Cutter
+from assr_rig.session.paradigm import Command, Mark, Outcome, Paradigm
+from assr_rig.session.steady import Steady
+from assr_rig.session.sync import Sync
+
+Status = Literal["completed", "stopped", "interrupted"]
+_NO_ANCHOR_S = 5.0
+_NO_LOCK_S = 15.0
+_SYNC_REMEDIES = {
+    "triggers": "No triggers come back in the EEG. Check the trigger cable and the rig's triggers and eeg sections.",
+    "timestamps": "The EEG's time stamps do not follow the LSL clock. Correct the connector, or use triggers.",
+}
+
+
+class Engine:
+    def __init__(self, protocol: Protocol, rig: Rig, eeg: EegInfo, seed: int) -> None:
+        self._protocol, self._rig = protocol, rig
+        self.montage = make_montage(protocol.eeg.channels, eeg.labels)
+        self._rows = list(self.montage.rows)
+        self._scales = np.array([eeg.uv_per_unit[row] for row in self._rows], float)[:, None]
+        rates_hz = [hz for condition in protocol.conditions for hz in protocol.as_played(condition).rates_hz]
+        span_hz = [min(rates_hz), max(rates_hz) * protocol.detection.harmonics]
+        self._front_end = FrontEnd(self.montage, eeg.sample_rate_hz, frequencies_hz=span_hz, mains_hz=rig.eeg.mains_hz)
+        self.sync = Sync(rig, eeg)
+        self._cutter = Cutter(self._front_end, self.sync, epoch_s=protocol.eeg.epoch_s, top_rate_hz=max(rates_hz))
+        self.paradigm: Paradigm = Steady(protocol, seed, self._cutter, rig.audio.sample_rate_hz)
+        self.status: Status | None = None
+        """`None` while the session goes on."""
+        self.begun = False
+        self._notices: dict[str, None] = {}
+
+    def electrodes_uv(self, chunk: EegChunk) -> Array:
+        return chunk.samples[self._rows] * self._scales
+
+    def handle(self, event: Event) -> list[Command]:
+        if self.status:
+            return []
+        commands: list[Command] = []
+        frame_s = 1 / self._rig.audio.sample_rate_hz
+        self.sync.handle(event)
+        self.paradigm.handle(event)
+        match event:
+            case EegChunk():
+                self._front_end.push(self.electrodes_uv(event))
+                commands += self._advance()
+            case SoundOn():
+                commands.append(Mark(round(self.sync.clock.sample_at(event.frame * frame_s)), self.paradigm.activity))
+            case SoundGap():
+                self._cutter.sound_gap(event.first_frame * frame_s, event.stop_frame * frame_s)
+            case Notice():
+                self._notices[event.message] = None
+            case Fault():
+                self._interrupt(event.message)
+            case Stop():
+                self.status = "stopped"
+            case End():
+                self.status = "completed" if event.status == "completed" else "interrupted"
+        return commands
+
+    def _advance(self) -> list[Command]:
+        sync = self.sync
+        if sync.now_s - sync.anchored_s > _NO_ANCHOR_S or (sync.now_s > _NO_LOCK_S and not sync.clock.locked):
+            self._interrupt(_SYNC_REMEDIES[sync.source])
+            return []
+        if not self.begun:
+            self.begun = sync.clock.locked  # no sound until sound and EEG are known to share a clock
+            return [*self.paradigm.begin()] if self.begun else []
+        commands = self.paradigm.advance()
+        if self.paradigm.finished:
+            self.status = "completed"
+        return [*commands]
+
+    def _interrupt(self, message: str) -> None:
+        self._notices[message] = None
+        self.status = "interrupted"
+
+    def warnings(self, outcomes: list[Outcome]) -> list[str]:
+        found = [*self._notices, *self.sync.warnings()]
+        if self._cutter.n_gaps:
+            found.append(
+                f"The sound faded out {self._cutter.n_gaps} time(s) because the computer was too busy. Those epochs "
+                "were left out. Close other programs."
+            )
+        found += [
+            f"'{one.stimulus.name}' in '{one.condition}' was decided present, but the EEG recorded since does not "
+            "bear that out. Repeat it before relying on it."
+            for one in outcomes
+            if one.response.unconfirmed
+        ]
+        return list(dict.fromkeys(found))
+
+    def results(self) -> dict[str, Any]:
+        outcomes = self.paradigm.outcomes(final=True)
+        return {
+            "format": FORMAT,
+            "status": self.status or "interrupted",
+            "protocol": self._protocol.name,
+            "rig": self._rig.name,
+            "simulated": self._rig.virtual is not None,
+            "test_time_s": round(self.paradigm.test_time_s, 6),
+            "responses": [outcome.to_json() for outcome in outcomes],
+            "clock": self.sync.to_json(),
+            "warnings": self.warnings(outcomes),
+        }

@@ -1,0 +1,111 @@
+"""A session in a process of its own, so that a busy window cannot starve the sound and a dead one ends it."""
+
+import multiprocessing
+import signal
+import threading
+from collections import deque
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import Any
+
+from assr_rig.errors import InputError, RigError
+from assr_rig.hardware.events import Event, Fault
+from assr_rig.session.monitor import Snapshot
+from assr_rig.session.runner import Operator, run_session
+from assr_rig.session.setup import Request
+
+_SNAPSHOT_S = 0.03
+_CLOSE_S = 5.0
+
+
+@dataclass(frozen=True)
+class Finished:
+    results: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Refused:
+    """The session could not start, or its process died."""
+
+    message: str
+
+
+Message = Snapshot | Finished | Refused
+
+
+class SessionProcess:
+    def __init__(self, request: Request) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._inbox, child_out = context.Pipe(duplex=False)
+        child_in, self._outbox = context.Pipe(duplex=False)
+        self._process = context.Process(target=_serve, args=(request, child_in, child_out), name="assr-rig engine")
+        self._process.start()
+        child_in.close()
+        child_out.close()
+        self.pid = self._process.pid
+        self.ended = False
+
+    def send(self, event: Event) -> None:
+        with suppress(OSError):
+            self._outbox.send(event)
+
+    def poll(self) -> list[Message]:
+        """What has come since the last call. Never waits."""
+        messages: list[Message] = []
+        while not self.ended:
+            try:
+                if not self._inbox.poll():
+                    break
+                messages.append(self._inbox.recv())
+            except (EOFError, OSError):
+                messages.append(Refused("The engine stopped without warning. What it had recorded is saved."))
+            self.ended = not isinstance(messages[-1], Snapshot)
+        return messages
+
+    def close(self) -> None:
+        """Ends the session if it still runs."""
+        self.ended = True
+        self._outbox.close()
+        self._inbox.close()
+        self._process.join(_CLOSE_S)
+        if self._process.is_alive():
+            self._process.kill()
+            self._process.join()
+
+
+def _serve(request: Request, inbox: Connection, outbox: Connection) -> None:
+    pending: deque[Message] = deque(maxlen=2)  # the last snapshot and the results; older snapshots are dropped
+    fresh = threading.Event()
+
+    def post(message: Message) -> None:
+        pending.append(message)
+        fresh.set()
+
+    def send() -> None:  # only this thread waits for a window that is not reading
+        with suppress(OSError):
+            while True:
+                fresh.wait()
+                fresh.clear()
+                while pending:
+                    outbox.send(message := pending.popleft())
+                    if not isinstance(message, Snapshot):
+                        return
+
+    def listen() -> None:
+        with suppress(EOFError, OSError):
+            while True:
+                operator.send(inbox.recv())
+        operator.send(Fault("The window closed while the session was running."))
+
+    operator = Operator(post, every_s=_SNAPSHOT_S)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: operator.send(Fault("The session was ended by SIGTERM.")))
+    sender = threading.Thread(target=send, daemon=True)
+    sender.start()
+    threading.Thread(target=listen, daemon=True).start()
+    try:
+        post(Finished(run_session(request, operator)))
+    except (InputError, RigError) as error:
+        post(Refused(str(error)))
+    sender.join()

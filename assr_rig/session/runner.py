@@ -1,0 +1,164 @@
+"""Runs one session: devices to disk to engine, and the engine's commands back to the devices."""
+
+import gc
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from datetime import datetime
+from typing import Any
+
+from assr_rig import __version__
+from assr_rig.calibration.gate import Gate
+from assr_rig.errors import InputError, RigError
+from assr_rig.hardware.events import End, Event, Fault, Notice, Stop
+from assr_rig.hardware.ports import Devices
+from assr_rig.hardware.real import open_real_devices
+from assr_rig.schema import FORMAT
+from assr_rig.session.engine import Engine
+from assr_rig.session.monitor import Monitor, Snapshot
+from assr_rig.session.paradigm import Play
+from assr_rig.session.replay import session_results
+from assr_rig.session.setup import Request, Setup, check_on_rig, load_setup
+from assr_rig.simulation.devices import virtual_devices
+from assr_rig.storage.journal import Journal
+from assr_rig.storage.session_folder import SessionFolder, SessionHeader
+from assr_rig.timing.triggers import sync_schedule
+
+_TRIGGER_LEAD_S = 1.5
+
+
+class Operator:
+    """The way into a running session, from any thread or a signal handler, and the way out for snapshots."""
+
+    def __init__(self, show: Callable[[Snapshot], None] | None = None, *, every_s: float = 0.25) -> None:
+        self.show, self.every_s = show, every_s
+        self.silence: Callable[[], None] = lambda: None
+        self._events: deque[Event] = deque()
+
+    def send(self, event: Event) -> None:
+        if isinstance(event, Stop | Fault):
+            self.silence()
+        self._events.append(event)
+
+    def poll(self) -> list[Event]:
+        return [self._events.popleft() for _ in range(len(self._events))]
+
+
+def run_session(request: Request, operator: Operator | None = None) -> dict[str, Any]:
+    """Raises `InputError` or `RigError` only before anything is recorded; after that, the results tell."""
+    setup = load_setup(request)
+    gate = setup.gate()
+    with open_devices(setup, gate, request.speed) as devices:
+        return record(request, setup, gate, devices, operator or Operator())
+
+
+def open_devices(setup: Setup, gate: Gate, speed: float | None) -> AbstractContextManager[Devices]:
+    rig = setup.rig_file.rig
+    if rig.virtual:
+        retspl_db = setup.calibration_file.reference.retspl_db
+        return nullcontext(virtual_devices(rig, gate, setup.listener, retspl_db, seed=setup.seed, speed=speed))
+    return open_real_devices(rig, gate, setup.electrode_rows)
+
+
+def record(request: Request, setup: Setup, gate: Gate, devices: Devices, operator: Operator) -> dict[str, Any]:
+    eeg = devices.eeg.info
+    findings = check_on_rig(setup.protocol_file, setup.rig_file, None, eeg.sample_rate_hz)
+    if findings.errors:
+        raise InputError(*findings.errors)
+    engine = Engine(setup.protocol_file.protocol, setup.rig_file.rig, eeg, setup.seed)
+    now = datetime.now().astimezone().replace(microsecond=0)
+    header = SessionHeader(
+        format=FORMAT, version=__version__, subject=request.subject, started_at=now, seed=setup.seed, eeg=eeg
+    )
+    folder = SessionFolder.create(request.out, header, setup.copies)
+    try:
+        journal = Journal(folder.path, eeg)
+    except OSError as error:
+        raise InputError(f"{folder.path}: cannot be written ({error.strerror}). Choose another folder.") from None
+    _Loop(engine, gate, devices, journal, operator).run([Notice(warning) for warning in findings.warnings])
+    results = session_results(engine, folder)
+    try:
+        folder.write_results(results)
+    except OSError as error:
+        results["warnings"].append(f"The results could not be saved ({error.strerror}). Run 'assr-rig analyze' later.")
+    return results
+
+
+@contextmanager
+def _prompt_threads() -> Iterator[None]:
+    """The audio callback needs the interpreter: hand it over quickly, and keep collections short."""
+    interval_s = sys.getswitchinterval()
+    sys.setswitchinterval(0.0005)
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        sys.setswitchinterval(interval_s)
+
+
+class _Loop:
+    def __init__(self, engine: Engine, gate: Gate, devices: Devices, journal: Journal, operator: Operator) -> None:
+        self._engine, self._gate, self._devices = engine, gate, devices
+        self._journal, self._operator = journal, operator
+        self._monitor = Monitor(engine, devices.eeg.info.sample_rate_hz) if operator.show else None
+        self._schedule = sync_schedule(gate.sample_rate_hz)
+        self._scheduled_frame = 0
+        self._shown_s = 0.0
+
+    def run(self, first_events: list[Event]) -> None:
+        self._operator.silence = self._devices.audio.silence
+        try:
+            with _prompt_threads():
+                self._take(first_events + self._operator.poll())
+                self._devices.audio.start()
+                while self._engine.status is None:
+                    self._step()
+        except RigError as error:
+            self._fail(str(error))
+        except OSError as error:
+            self._fail(f"The recording could not be written ({error.strerror}). Free some space on the disk.")
+        finally:
+            self._devices.audio.silence()
+            with suppress(OSError):
+                self._journal.append([End(self._engine.status or "interrupted")])
+            with suppress(OSError):
+                self._journal.close()
+        self._show()
+
+    def _step(self) -> None:
+        devices = self._devices
+        horizon = devices.audio.frame + _TRIGGER_LEAD_S * self._gate.sample_rate_hz
+        while devices.triggers and self._scheduled_frame < horizon:
+            self._scheduled_frame, code = next(self._schedule)
+            devices.triggers.send_at(self._scheduled_frame, code)
+        devices.wait()
+        self._take(devices.poll() + self._operator.poll())
+        if time.perf_counter() - self._shown_s >= self._operator.every_s:
+            self._show()
+
+    def _take(self, events: list[Event]) -> None:
+        self._journal.append(events)
+        commands = [command for event in events for command in self._engine.handle(event)]
+        if self._monitor:
+            for event in events:
+                self._monitor.handle(event)
+        for command in commands:
+            if not isinstance(command, Play):
+                self._journal.mark(command.sample, command.text)
+            elif self._engine.status is None:
+                frame = self._gate.play(command.stimuli, seed=command.seed, pause_s=command.pause_s)
+                self._take([command.answer(frame)])
+
+    def _fail(self, message: str) -> None:
+        self._devices.audio.silence()
+        with suppress(OSError):
+            self._journal.append([Fault(message)])
+        self._engine.handle(Fault(message))
+
+    def _show(self) -> None:
+        self._shown_s = time.perf_counter()
+        if self._monitor and self._operator.show:
+            self._operator.show(self._monitor.snapshot())

@@ -1,0 +1,118 @@
+"""Turns events into anchors for the clock model: instants seen on both the sound's clock and the EEG's."""
+
+from collections import deque
+
+import numpy as np
+
+from assr_rig.detection.montage import find_label
+from assr_rig.hardware.events import AudioDropout, AudioTime, EegChunk, Event, Marker, TriggerSent
+from assr_rig.hardware.ports import EegInfo
+from assr_rig.hardware.rig import Rig
+from assr_rig.timing.clock import ClockModel
+from assr_rig.timing.triggers import INTERVAL_S, SYNC_CODES, EdgeFinder
+
+_LATEST_ECHO_S = 10.0
+"""Well under the time in which the sync codes come round again."""
+_KEPT_CHUNKS = 2000
+
+
+class Sync:
+    def __init__(self, rig: Rig, eeg: EegInfo) -> None:
+        self.source = rig.sync
+        self.clock = ClockModel(eeg.sample_rate_hz)
+        self._frame_rate_hz, self._sample_rate_hz = rig.audio.sample_rate_hz, eeg.sample_rate_hz
+        by_channel = rig.sync == "triggers" and rig.eeg.trigger_channel
+        self._trigger_row = find_label(by_channel, eeg.labels) if by_channel else None
+        self._edges = EdgeFinder()
+        self._sent_s: dict[int, float] = {}
+        self._markers: deque[Marker] = deque(maxlen=_KEPT_CHUNKS)
+        self._chunk_ends: deque[tuple[float, int]] = deque(maxlen=_KEPT_CHUNKS)
+        self._audio_times: deque[tuple[float, float]] = deque(maxlen=64)
+        self.n_samples = 0
+        self.now_s = 0.0
+        """On the sound's clock, as is `anchored_s`, which is when the latest anchor came."""
+        self.anchored_s = 0.0
+        self.n_sent = self.n_received = self.n_wrong = 0
+
+    def handle(self, event: Event) -> None:
+        match event:
+            case AudioTime():
+                self.now_s = event.frame / self._frame_rate_hz
+                self._audio_times.append((event.time_s, self.now_s))
+            case AudioDropout():
+                self.clock.break_at(event.frame / self._frame_rate_hz)
+            case TriggerSent() if event.code in SYNC_CODES:
+                self.n_sent += 1
+                self._sent_s[event.code] = event.frame / self._frame_rate_hz
+            case Marker() if self.source == "triggers" and self._trigger_row is None:
+                self._markers.append(event)
+                self._place_markers()
+            case EegChunk():
+                self._take(event)
+
+    def _take(self, chunk: EegChunk) -> None:
+        self.n_samples += chunk.stamps_s.size
+        if self._trigger_row is not None:
+            for sample, code in self._edges.push(chunk.samples[self._trigger_row]):
+                self._echo(code, sample - 0.5)  # the edge fell somewhere in the interval before this sample
+            return
+        # Only a chunk's last stamp is measured; the others are spaced back from it at the nominal rate.
+        self._chunk_ends.append((float(chunk.stamps_s[-1]) + chunk.offset_s, self.n_samples - 1))
+        if self.source == "timestamps":
+            self._anchor_stamps()
+        else:
+            self._place_markers()
+
+    def _echo(self, code: int, sample: float) -> None:
+        sent_s = self._sent_s.pop(code, None)
+        if sent_s is None or self.now_s - sent_s > _LATEST_ECHO_S:
+            self.n_wrong += 1
+        else:
+            self.n_received += 1
+            self._anchor(sent_s, sample)
+
+    def _place_markers(self) -> None:
+        """A marker waits for the EEG that it belongs to."""
+        while self._markers and self._chunk_ends and self._markers[0].time_s <= self._chunk_ends[-1][0]:
+            marker = self._markers.popleft()
+            while self._chunk_ends[0][0] < marker.time_s:
+                self._chunk_ends.popleft()
+            end_s, end_sample = self._chunk_ends[0]
+            self._echo(marker.code, end_sample - (end_s - marker.time_s) * self._sample_rate_hz)
+
+    def _anchor_stamps(self) -> None:
+        ends = self._chunk_ends
+        if not self._audio_times or ends[-1][1] - ends[0][1] < 0.8 * INTERVAL_S * self._sample_rate_hz:
+            return
+        times_s, samples = np.array(ends).T
+        ends.clear()
+        sample = float(samples.mean())
+        host_s = float(np.median(times_s - (samples - sample) / self._sample_rate_hz))
+        near_s, sound_s = min(self._audio_times, key=lambda pair: abs(pair[0] - host_s))
+        if abs(host_s - near_s) < 2 * INTERVAL_S + 1:
+            self._anchor(sound_s + host_s - near_s, sample)
+
+    def _anchor(self, time_s: float, sample: float) -> None:
+        self.clock.add(time_s, sample)
+        self.anchored_s = self.now_s
+
+    def to_json(self) -> dict[str, str | float]:
+        if not self.clock.locked:
+            return {"source": self.source}
+        drift_ppm, jitter_ms = round(self.clock.drift_ppm, 2), round(1000 * self.clock.jitter_s, 3)
+        return {"source": self.source, "drift_ppm": drift_ppm, "jitter_ms": jitter_ms}
+
+    def warnings(self) -> list[str]:
+        found = []
+        if n_breaks := len(self.clock.breaks_s):
+            found.append(
+                f"Sound and EEG slipped against each other {n_breaks} time(s), first at "
+                f"{self.clock.breaks_s[0]:.0f} s. The data around each slip were left out and the rest realigned."
+            )
+        on_their_way = 3 / INTERVAL_S
+        if self.n_wrong or self.n_received < 0.98 * self.n_sent - on_their_way:
+            found.append(
+                f"Of {self.n_sent} triggers sent, {self.n_received} came back, and {self.n_wrong} other codes arrived. "
+                "Check the trigger cable and the rig's triggers.box."
+            )
+        return found

@@ -1,0 +1,78 @@
+"""The formats that MNE reads, as recordings."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from assr_rig.arrays import Array
+from assr_rig.errors import InputError
+from assr_rig.storage.columns import Role, role_by_name, trigger_onsets
+from assr_rig.storage.recording import Markers, Recording
+
+_VOLTAGES = ("eeg", "eog", "ecg", "emg", "bio", "seeg", "ecog", "dbs")
+_BLOCK_SAMPLES = 100_000
+
+
+def read_mne_recording(path: Path) -> Recording:
+    if path.suffix.lower() in (".eeg", ".vmrk") and path.with_suffix(".vhdr").is_file():
+        path = path.with_suffix(".vhdr")
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            raw = mne.io.read_raw(path, verbose="warning" if path.suffix.lower() in (".edf", ".bdf") else "error")
+    except Exception as error:  # each of MNE's readers fails in its own way
+        reason = " ".join(str(error).split())[:300] or type(error).__name__
+        raise InputError(f"{path}: cannot be read as EEG ({reason}). Check that the file is whole.") from None
+    cut = any("does not match the file size" in str(warning.message) for warning in caught)
+    notes = [f"{path}: the file is shorter than its header says; what is there was used."] if cut else []
+    return raw_recording(raw, str(path), notes)
+
+
+def raw_recording(raw: Any, name: str, notes: Sequence[str] = ()) -> Recording:
+    kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
+    roles = {label: Role.TRIGGER if kind == "stim" else role_by_name(label) for label, kind in kinds.items()}
+    labels = tuple(label for label in kinds if kinds[label] in _VOLTAGES and roles[label] in (Role.EEG, Role.AUX))
+    eeg = [label for label in labels if kinds[label] == "eeg" and roles[label] is Role.EEG]
+    if not labels:
+        raise InputError(f"{name}: no channel holds a voltage (found: {', '.join(kinds)}). Is it the right file?")
+
+    def read(chosen: Sequence[str], start: int, stop: int) -> Array:
+        try:
+            return raw.get_data([raw.ch_names.index(label) for label in chosen], start, stop, verbose="error")
+        except Exception as error:
+            at_s = start / raw.info["sfreq"]
+            raise InputError(f"{name}: the samples after {at_s:g} s cannot be read ({error}). Is it whole?") from None
+
+    def read_markers() -> Markers:
+        samples = raw.time_as_index(raw.annotations.onset - raw.first_time, use_rounding=True)
+        markers = [(int(at), _code(text)) for at, text in zip(samples, raw.annotations.description, strict=True)]
+        for label in (label for label, role in roles.items() if role is Role.TRIGGER):
+            starts = range(0, raw.n_times, _BLOCK_SAMPLES)
+            values = np.concatenate([read([label], at, min(at + _BLOCK_SAMPLES, raw.n_times))[0] for at in starts])
+            if kinds[label] in _VOLTAGES:  # MNE took the codes for microvolts
+                values = values * 1e6
+            # BioSemi keeps its status in the upper bits.
+            markers += trigger_onsets(np.rint(np.nan_to_num(values)).astype(np.int64) & 0xFFFF)
+        return sorted(markers)
+
+    return Recording(
+        name,
+        float(raw.info["sfreq"]),
+        int(raw.n_times),
+        labels,
+        tuple(label for label in eeg if label not in raw.info["bads"]),
+        lambda rows, start, stop: 1e6 * read([labels[row] for row in rows], start, stop),
+        read_markers,
+        tuple(notes),
+    )
+
+
+def _code(description: str) -> str:
+    """BrainVision's `Stimulus/S  7` is code 7."""
+    match = re.fullmatch(r"(?:Stimulus/)?S\s*(\d+)", description)
+    return str(int(match[1])) if match else str(description)

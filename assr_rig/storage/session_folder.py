@@ -1,0 +1,89 @@
+"""The folder that holds one session."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import ValidationError
+
+from assr_rig.errors import InputError
+from assr_rig.files.text import read_text, safe_name, write_text
+from assr_rig.hardware.events import Event
+from assr_rig.hardware.ports import EegInfo
+from assr_rig.schema import Format, Model
+from assr_rig.storage.journal import read_events
+
+HEADER_FILE, RESULTS_FILE = "session.json", "results.json"
+
+
+class SessionHeader(Model):
+    format: Format
+    version: str
+    subject: str
+    started_at: datetime
+    seed: int
+    eeg: EegInfo
+
+
+@dataclass(frozen=True)
+class SessionFolder:
+    path: Path
+    header: SessionHeader
+
+    @classmethod
+    def create(cls, out: Path, header: SessionHeader, copies: Mapping[str, str]) -> Self:
+        """A new folder under `out`, private to its owner, with the text of each file that is in force."""
+        parent = out / safe_name(header.subject)
+        stamp = f"{header.started_at:%Y-%m-%dT%H%M%S}"
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            parent.mkdir(mode=0o700, exist_ok=True)
+            path = next(new for n in count(1) if _claim(new := parent / (stamp if n == 1 else f"{stamp}-{n}")))
+            for name, text in copies.items():
+                write_text(path / name, text)
+            write_text(path / HEADER_FILE, header.model_dump_json(indent=2) + "\n")
+        except OSError as error:
+            raise InputError(
+                f"{out}: a session cannot be saved there ({error.strerror}). Choose another folder."
+            ) from None
+        return cls(path, header)
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        path = path.parent if path.is_file() else path
+        if not (path / HEADER_FILE).is_file():
+            inside = sorted(found.parent for depth in ("*", "*/*") for found in path.glob(f"{depth}/{HEADER_FILE}"))
+            remedy = f"Did you mean '{inside[-1]}'?" if inside else "Give the folder that 'assr-rig run' made."
+            raise InputError(f"{path}: is not a session folder, as it has no {HEADER_FILE}. {remedy}")
+        try:
+            return cls(path, SessionHeader.model_validate(json.loads(read_text(path / HEADER_FILE))))
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise InputError(f"{path / HEADER_FILE}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+        except ValueError as error:
+            raise InputError(f"{path / HEADER_FILE}: is damaged ({error}). Restore it from a copy.") from None
+
+    def events(self) -> Iterator[Event]:
+        return read_events(self.path, len(self.header.eeg.labels))
+
+    def read_results(self) -> dict[str, Any] | None:
+        try:
+            results = json.loads((self.path / RESULTS_FILE).read_bytes())
+        except (OSError, ValueError):
+            return None
+        return results if isinstance(results, dict) else None
+
+    def write_results(self, results: Mapping[str, Any], name: str = RESULTS_FILE) -> None:
+        write_text(self.path / name, json.dumps(results, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def _claim(path: Path) -> bool:
+    try:
+        path.mkdir(mode=0o700)
+    except FileExistsError:
+        return False
+    return True
