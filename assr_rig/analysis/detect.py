@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from assr_rig.analysis.marked import Trials, detect_marked, onsets_s
 from assr_rig.analysis.steady import CleanRecording, detect_steady
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.montage import Montage, find_label, make_montage
@@ -22,6 +23,7 @@ def detect_in(
     channels: Sequence[str] = (),
     reference: str | None = None,
     mains_hz: float | None = None,
+    trials: Trials | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> dict[str, Any]:
     rates_hz = list(dict.fromkeys(rates_hz))
@@ -32,7 +34,12 @@ def detect_in(
             f"{recording.name}: {len(montage.channels)} channels are more than the {MAX_COMBINED_CHANNELS} that one "
             "test can combine. Name fewer with --channel."
         )
-    findings = detect_steady(CleanRecording(recording, montage, rates_hz, mains_hz, on_progress), settings)
+    source, warnings = CleanRecording(recording, montage, rates_hz, mains_hz, on_progress), list[str]()
+    if trials:
+        times_s, warnings = onsets_s(recording, trials)
+        findings = detect_marked(source, settings, trials, times_s)
+    else:
+        findings = detect_steady(source, settings)
     return {
         "format": FORMAT,
         "status": "completed",
@@ -41,7 +48,7 @@ def detect_in(
         **({"mains_hz": findings.mains_hz} if findings.mains_hz else {}),
         "test_time_s": round(findings.test_time_s, 6),
         "responses": [response.to_json() for response in findings.responses],
-        "warnings": list(recording.warnings),
+        "warnings": [*recording.warnings, *warnings],
     }
 
 

@@ -1,7 +1,7 @@
 """Commands for other people's recordings."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -28,6 +28,13 @@ def detect(
     mains_hz: Annotated[
         float | None, typer.Option(metavar="HZ", help="50, 60 or 0. Default: found in the EEG.")
     ] = None,
+    event: Annotated[list[str] | None, typer.Option(metavar="CODE", help="Test trials with this marker.")] = None,
+    window: Annotated[
+        tuple[float, float] | None, typer.Option(metavar="START_S END_S", help="From each marker.")
+    ] = None,
+    phase: Annotated[
+        Literal["either", "locked", "free"], typer.Option(help="Whether the response's phase is locked to the markers.")
+    ] = "either",
     alpha: Annotated[float | None, typer.Option(help="The false alarm rate for each rate. Default: 0.05.")] = None,
     harmonics: Annotated[int | None, typer.Option(help="How many to test as one, the rate included.")] = None,
     combine_channels: Annotated[bool, typer.Option("--combine-channels", help="Test the channels as one.")] = False,
@@ -39,6 +46,7 @@ def detect(
 ) -> None:
     """Run the live detector on a recording, at exactly these rates."""
     from assr_rig.analysis.detect import detect_in
+    from assr_rig.analysis.marked import Trials
     from assr_rig.cli.tables import progress_bar, show_results
     from assr_rig.storage.open_recording import open_recording
 
@@ -53,6 +61,9 @@ def detect(
             reject_uv=reject_uv,
             smallest_response_nv=smallest_response_nv,
         )
+        if bool(event) != bool(window):
+            raise InputError("--event and --window go together. Give both, as in --event 1 --window 0 3.")
+        trials = Trials(event, *window, phase) if event and window else None
         recording = open_recording(file, sample_rate_hz=sample_rate_hz, unit=unit)
         results = detect_in(
             recording,
@@ -61,6 +72,7 @@ def detect(
             channels=channel or (),
             reference=reference,
             mains_hz=mains_hz,
+            trials=trials,
             on_progress=on_progress,
         )
     finish(results, as_json, show_results)

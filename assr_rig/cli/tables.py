@@ -26,6 +26,7 @@ _RESPONSE_COLUMNS = {
     "channel": ("Channel", "{}"),
     "rate_hz": ("Rate Hz", "{:.6g}"),
     "decision": ("Decision", "{}"),
+    "n_trials": ("Trials", "{:d}"),
     "decided_at_s": ("At s", "{:.0f}"),
     "amplitude_nv": ("Ampl. nV", "{:.1f}"),
     "noise_nv": ("Noise nV", "{:.1f}"),

@@ -83,7 +83,7 @@ class RunningAverage:
         plain = (epoch[:, inside] @ self._waves[inside]).view(complex) * turn * 2 / self._n_samples
         signal = ((epoch * self._window) @ self._waves).view(complex) * turn
         rest = self._sweep_spectrum(self._without_strong(epoch, signal, turn))
-        power = np.abs(rest[:, self._bands.weight_bins]) ** 2 @ self._bands.weight_matrix
+        power = np.abs(rest[:, self._bands.weight_bins], dtype=float) ** 2 @ self._bands.weight_matrix
         noise = self._tracker.update(power, accepted)
         weight = 1 / noise if self._weighted else np.ones_like(noise)
         if self._combined and self._weighted:
@@ -105,7 +105,7 @@ class RunningAverage:
     def _sweep_spectrum(self, epoch: Array) -> Array:
         """The epoch's spectrum on the bins of a sweep."""
         finer = 2 if self._n_slots == 1 else 1  # with its margins, an epoch is longer than a one-epoch sweep
-        return fft.rfft(epoch * self._window, finer * self._n_slots * self._n_samples)[:, ::finer]
+        return fft.rfft((epoch * self._window).astype(np.float32), finer * self._n_slots * self._n_samples)[:, ::finer]
 
     def _without_strong(self, epoch: Array, signal: Array, turn: Array) -> Array:
         """The epoch less the responses that are beyond doubt, which would otherwise be counted as noise too."""

@@ -9,11 +9,11 @@ follows the information actually gained, so it stays exact when noise changes or
 from functools import cache
 
 import numpy as np
-from scipy import linalg, special
+from scipy import fft, linalg, special
 
 from assr_rig.arrays import Array
 
-_N_CELLS = 256
+_N_CELLS = 160
 
 
 @cache
@@ -60,3 +60,26 @@ class Boundary:
         self._spent += budget
         critical = (self._edges[cell] + position * (self._edges[1] - self._edges[0])) ** 2
         return np.where(budget > 0, critical, np.inf)
+
+
+class SumBoundary:
+    """The same for one running sum of unit exponentials, which grows by one term at each look."""
+
+    _STEP = 0.02
+
+    def __init__(self) -> None:
+        kernel = -np.diff(np.exp(-np.maximum(np.arange(-0.5, 1300) * self._STEP, 0)))
+        self._kernel, self._running = kernel / kernel.sum(), np.ones(1)
+        self._first_cell, self._spent = 0, 0.0
+
+    def look(self, alpha_so_far: float) -> float:
+        n = self._running.size + self._kernel.size - 1
+        n_fft = fft.next_fast_len(n, real=True)
+        running = np.maximum(fft.irfft(fft.rfft(self._running, n_fft) * fft.rfft(self._kernel, n_fft), n_fft)[:n], 0)
+        above = np.cumsum(running[::-1])[::-1]
+        stop = int(np.sum(above > max(alpha_so_far - self._spent, 1e-13)))
+        start = int(np.sum(np.cumsum(running) < 1e-13))
+        critical = (self._first_cell + stop - 0.5) * self._STEP if alpha_so_far > self._spent else np.inf
+        self._spent += float(running[stop:].sum())
+        self._running, self._first_cell = running[start:stop], self._first_cell + start
+        return critical

@@ -13,7 +13,7 @@ from assr_rig.detection.measures import EpochMeasures
 from assr_rig.detection.quality import ADVICE, REJECTING, Flaw
 from assr_rig.detection.response import Decision, Response, describe
 from assr_rig.detection.settings import DetectionSettings
-from assr_rig.detection.statistics import combined_evidence, p_value, single_channel_evidence
+from assr_rig.detection.statistics import combined_evidence, f_evidence, p_value
 from assr_rig.detection.stop_rules import FIRST_ABSENT_EPOCHS, Look, make_stop_rule, rules_out
 
 _DOUBTFUL_SHARE = 0.1
@@ -64,7 +64,7 @@ class Detector:
         # Channels tested apart share alpha, so that it stays the error rate for the stimulus.
         self._rule = make_stop_rule(settings, settings.alpha / shape[0], self._n_components.ravel())
         self._present, self._absent = np.zeros(shape, bool), np.zeros(shape, bool)
-        self._decided_at = np.zeros(shape, int)
+        self._decided_at, self._overturned_from = np.zeros(shape, int), np.zeros(shape, int)
         self._evidence, self._deciding_evidence = np.zeros(shape), np.zeros(shape)
         self._crossed = np.zeros(shape)
         self._n_accepted = np.zeros(len(channels), int)
@@ -101,7 +101,7 @@ class Detector:
         if self._combined:
             evidence, log_growth = combined_evidence(spectrum), log_growth.mean(axis=0, keepdims=True)
         else:
-            evidence = single_channel_evidence(spectrum)
+            evidence = f_evidence(spectrum.ratio, spectrum.n_noise_dimensions)
         self._evidence = evidence @ self._members
         n_rows, n_rates = self._evidence.shape
         look = Look(
@@ -113,6 +113,7 @@ class Detector:
         )
         present = self._rule.present(look).reshape(n_rows, n_rates) & ~self._present
         absent = self._ruled_out(spectrum) & ~(self._present | self._absent | present)
+        self._overturned_from[present] = self._decided_at[present]
         self._decided_at[present | absent] = self.n_epochs
         self._deciding_evidence[present | absent] = self._evidence[present | absent]
         self._crossed[present] = self._rule.critical.reshape(present.shape)[present]
@@ -162,6 +163,7 @@ class Detector:
             rate_hz=rate_hz,
             decision=decision,
             decided_at_s=int(self._decided_at[test]) * self._epoch_s if decision else None,
+            absent_at_s=int(self._overturned_from[test]) * self._epoch_s or None,
             averaged_s=n_accepted * self._epoch_s,
             rejected_s=(self.n_epochs - n_accepted) * self._epoch_s,
         )

@@ -1,4 +1,4 @@
-"""Removes mains hum and slow waves with one zero-phase filter, retuned to the mains every half second.
+"""Removes mains hum and slow waves with one zero-phase filter, retuned to the mains every second.
 
 Zero phase and unit gain mean that a response needs no correction afterwards. The price is a lag of two seconds.
 """
@@ -46,7 +46,7 @@ class HumRemover:
         # A gentle slope rings only briefly after a blink.
         self._high_pass = raised_cosine(2 * self._frequencies_hz / pass_from_hz - 1)
         self._gain = self._high_pass
-        self._tuned_hz = 0.0
+        self._tuned_hz, self._n_hops = 0.0, 0
         self._ramp = np.linspace(-1, 1, self._span)
         self._ramp /= np.linalg.norm(self._ramp)
         self._ring = RingBuffer(n_channels, 4 * self._span)
@@ -102,7 +102,9 @@ class HumRemover:
 
     def _filter(self, block: Array) -> tuple[Array, Array]:
         block = self._detrend(block)
-        self.mains.update(block)
+        self._n_hops += 1
+        if self._n_hops % 2:
+            self.mains.update(block)
         if self.mains.frequency_hz and abs(self.mains.frequency_hz - self._tuned_hz) > _RETUNE_HZ:
             self._tuned_hz = self.mains.frequency_hz
             self._gain = self._high_pass * notch_gain(self._frequencies_hz, self._tuned_hz)

@@ -16,6 +16,8 @@ class Response:
     decision: Decision | None
     """`None` while the test goes on."""
     decided_at_s: float | None = None
+    absent_at_s: float | None = None
+    """When it had been called absent, before later epochs showed it to be present."""
     amplitude_nv: float | None = None
     amplitude_low_nv: float | None = None
     amplitude_high_nv: float | None = None
@@ -31,6 +33,8 @@ class Response:
     evidence_needed: float | None = None
     averaged_s: float = 0.0
     rejected_s: float = 0.0
+    n_trials: int | None = None
+    phase_locked: bool | None = None
     measures: dict[str, float] = field(default_factory=dict)
     reason: str | None = None
 

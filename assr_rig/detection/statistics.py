@@ -10,10 +10,9 @@ from assr_rig.arrays import Array
 from assr_rig.detection.average import Spectrum
 
 
-def single_channel_evidence(spectrum: Spectrum) -> Array:
-    """-ln p of F(2, 2 × noise bins), shape (n_channels, n_bands)."""
-    n_noise = spectrum.n_noise_dimensions
-    return n_noise * np.log1p(spectrum.ratio / n_noise)
+def f_evidence(ratio: Array, n_noise: Array | float) -> Array:
+    """-ln p of F(2, 2 × `n_noise`)."""
+    return n_noise * np.log1p(ratio / n_noise)
 
 
 def combined_evidence(spectrum: Spectrum) -> Array:

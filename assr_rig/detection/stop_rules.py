@@ -52,11 +52,11 @@ def fewest_epochs(settings: DetectionSettings) -> int:
 def alpha_spent(progress: float) -> float:
     """The share of alpha spent when `progress` of the longest recording has passed.
 
-    Most goes where responses that the recording can find at all become clear, which is log-normal around a twelfth of
+    Most goes where responses that the recording can find at all become clear, which is log-normal around a tenth of
     its length. The rest is kept for the end, for the weakest.
     """
-    early = special.ndtr(np.log(progress / 0.085) / 0.9) / special.ndtr(np.log(1 / 0.085) / 0.9)
-    return float(0.93 * early + 0.07 * progress**8)
+    early = special.ndtr(np.log(progress / 0.1) / 0.9) / special.ndtr(np.log(1 / 0.1) / 0.9)
+    return float(0.96 * early + 0.04 * progress**8)
 
 
 class Sequential:

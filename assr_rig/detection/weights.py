@@ -4,7 +4,7 @@ import numpy as np
 
 from assr_rig.arrays import Array
 
-_SLOW_GAIN = 0.25
+_SLOW_GAIN = 0.15
 
 
 class NoiseTracker:
@@ -24,7 +24,7 @@ class NoiseTracker:
         measured = np.log(power + 1e-30)
         level = np.where(self._started, self._level, measured)
         change = measured - level
-        surprise = np.clip((np.abs(change) / self._error - 1.5) / 2, 0, 1)
+        surprise = np.clip((np.abs(change) / self._error - 2) / 2, 0, 1)
         estimate = level + change * (_SLOW_GAIN + (1 - _SLOW_GAIN) * surprise)
         # A burst passes; it must not make the calm epoch after it look noisy.
         remembered = np.minimum(estimate, level + self._error)

@@ -18,6 +18,8 @@ from assr_rig.session.steady import Steady
 from assr_rig.session.sync import Sync
 
 Status = Literal["completed", "stopped", "interrupted"]
+_BATCH_S = 0.3
+"""Small chunks are gathered first, since most of the cost is for each call and not for each sample."""
 _NO_ANCHOR_S = 5.0
 _NO_LOCK_S = 15.0
 _SYNC_REMEDIES = {
@@ -41,10 +43,12 @@ class Engine:
         self.status: Status | None = None
         """`None` while the session goes on."""
         self.begun = False
+        self._held: list[Array] = []
+        self._batch_samples = self._next_batch = round(_BATCH_S * eeg.sample_rate_hz)
         self._notices: dict[str, None] = {}
 
-    def electrodes_uv(self, chunk: EegChunk) -> Array:
-        return chunk.samples[self._rows] * self._scales
+    def electrodes_uv(self, samples: Array) -> Array:
+        return samples[self._rows] * self._scales
 
     def handle(self, event: Event) -> list[Command]:
         if self.status:
@@ -55,8 +59,9 @@ class Engine:
         self.paradigm.handle(event)
         match event:
             case EegChunk():
-                self._front_end.push(self.electrodes_uv(event))
-                commands += self._advance()
+                self._held.append(event.samples)
+                if self.sync.n_samples >= self._next_batch:
+                    commands += self._take_batch()
             case SoundOn():
                 commands.append(Mark(round(self.sync.clock.sample_at(event.frame * frame_s)), self.paradigm.activity))
             case SoundGap():
@@ -71,8 +76,11 @@ class Engine:
                 self.status = "completed" if event.status == "completed" else "interrupted"
         return commands
 
-    def _advance(self) -> list[Command]:
-        sync = self.sync
+    def _take_batch(self) -> list[Command]:
+        sync, samples, self._held = self.sync, np.concatenate(self._held, axis=1), []
+        self._next_batch = sync.n_samples + self._batch_samples
+        sync.read_back(samples)
+        self._front_end.push(self.electrodes_uv(samples))
         if sync.now_s - sync.anchored_s > _NO_ANCHOR_S or (sync.now_s > _NO_LOCK_S and not sync.clock.locked):
             self._interrupt(_SYNC_REMEDIES[sync.source])
             return []

@@ -44,7 +44,9 @@ class Monitor:
     def handle(self, event: Event) -> None:
         if not isinstance(event, EegChunk):
             return
-        channels = self._engine.montage.matrix @ np.nan_to_num(self._engine.electrodes_uv(event), posinf=0, neginf=0)
+        channels = self._engine.montage.matrix @ np.nan_to_num(
+            self._engine.electrodes_uv(event.samples), posinf=0, neginf=0
+        )
         held = np.concatenate([self._held, channels], axis=1)
         n_whole = held.shape[1] // self._factor * self._factor
         self._held = held[:, n_whole:]

@@ -4,6 +4,7 @@ from collections import deque
 
 import numpy as np
 
+from assr_rig.arrays import Array
 from assr_rig.detection.montage import find_label
 from assr_rig.hardware.events import AudioDropout, AudioTime, EegChunk, Event, Marker, TriggerSent
 from assr_rig.hardware.ports import EegInfo
@@ -50,11 +51,15 @@ class Sync:
             case EegChunk():
                 self._take(event)
 
+    def read_back(self, samples: Array) -> None:
+        """Takes every channel of the chunks that `handle` has seen, in order."""
+        if self._trigger_row is not None:
+            for sample, code in self._edges.push(samples[self._trigger_row]):
+                self._echo(code, sample - 0.5)  # the edge fell somewhere in the interval before this sample
+
     def _take(self, chunk: EegChunk) -> None:
         self.n_samples += chunk.stamps_s.size
         if self._trigger_row is not None:
-            for sample, code in self._edges.push(chunk.samples[self._trigger_row]):
-                self._echo(code, sample - 0.5)  # the edge fell somewhere in the interval before this sample
             return
         # Only a chunk's last stamp is measured; the others are spaced back from it at the nominal rate.
         self._chunk_ends.append((float(chunk.stamps_s[-1]) + chunk.offset_s, self.n_samples - 1))

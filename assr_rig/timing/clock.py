@@ -88,7 +88,7 @@ class ClockModel:
         if not self.locked:
             if len(segment.times_s) >= LOCK_ANCHORS:
                 self._lock(segment)
-        elif self._n_unfitted >= 5 or len(segment.times_s) <= LOCK_ANCHORS:
+        elif self._n_unfitted >= (5 if time_s < WINDOW_S / 4 else 10) or len(segment.times_s) <= LOCK_ANCHORS:
             self._fit()
             self._split_at_small_step()
 

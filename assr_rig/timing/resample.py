@@ -16,7 +16,7 @@ _N_PHASES = 8192
 def _kernels() -> Array:
     offsets = np.arange(-REACH + 1, REACH + 1) - np.arange(_N_PHASES + 1)[:, None] / _N_PHASES
     window = np.i0(7.5 * np.sqrt(np.clip(1 - (offsets / REACH) ** 2, 0, None))) / np.i0(7.5)
-    return np.sinc(offsets) * window
+    return (np.sinc(offsets) * window).astype(np.float32)
 
 
 def resample(samples: Array, positions: Array) -> Array:
@@ -26,5 +26,5 @@ def resample(samples: Array, positions: Array) -> Array:
         raise ValueError(f"positions need {REACH} samples on each side")
     kernels = _kernels()[np.rint((positions - whole) * _N_PHASES).astype(np.intp)]
     starts = whole - (REACH - 1)
-    windows = sliding_window_view(samples, 2 * REACH, axis=1)
-    return np.stack([np.einsum("nk,nk->n", channel[starts], kernels) for channel in windows])
+    windows = sliding_window_view(samples.astype(np.float32), 2 * REACH, axis=1)
+    return np.stack([np.einsum("nk,nk->n", channel[starts], kernels) for channel in windows], dtype=float)

@@ -33,10 +33,10 @@ class EdgeFinder:
 
     def push(self, values: Array) -> list[tuple[int, int]]:
         """(sample, code) of each change to a code other than zero."""
-        finite = np.where(np.abs(values) < 2**31, values, 0)
         # Only eight lines are driven; the others float or carry the amplifier's status. Some send -1 for "no change".
-        codes = np.where(finite == -1, 0, np.rint(finite).astype(np.int64) & 0xFF)
-        changes = np.flatnonzero((np.diff(codes, prepend=self._previous) != 0) & (codes != 0))
+        usable = (np.abs(values) < 2**31) & (values != -1)
+        codes = np.rint(np.where(usable, values, 0)).astype(np.int32) & 0xFF
+        changes = np.flatnonzero((codes != np.append(self._previous, codes[:-1])) & (codes != 0))
         edges = [(self._n_samples + int(n), int(codes[n])) for n in changes]
         self._n_samples += codes.size
         self._previous = int(codes[-1]) if codes.size else self._previous
