@@ -1,7 +1,11 @@
-"""Phrases that the terminal, the window and the report share."""
+"""Phrases and symbols that the terminal, the window and the report share."""
 
 from collections.abc import Mapping
 from typing import Any
+
+DISCLAIMER = "Not a certified medical device. The software has not been tried on a person or a physical rig."
+EAR_COLOURS = {"right": "#d11f1f", "left": "#1560d4", "both": "#7b4fc9"}
+EAR_SYMBOLS = {"right": "o", "left": "x", "both": "d"}
 
 
 def minutes_text(duration_s: float) -> str:

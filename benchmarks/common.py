@@ -1,10 +1,13 @@
 """What the benchmarks share."""
 
 import multiprocessing
-from collections.abc import Callable, Iterable, Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -75,3 +78,12 @@ def heading(*cells: str) -> None:
 
 def percent(hits: Any) -> str:
     return f"{100 * np.mean(hits):.2f} %"
+
+
+@contextmanager
+def sound_server() -> Iterator[None]:
+    """A null sink for PortAudio's device `pulse`, in this process and its children."""
+    from tests.support.booth import pulse_server
+
+    with pulse_server() as variables, mock.patch.dict(os.environ, variables):
+        yield

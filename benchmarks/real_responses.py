@@ -4,14 +4,12 @@ import json
 import tempfile
 from pathlib import Path
 
-import pytest
-
 from assr_rig.analysis.detect import detect_in
 from assr_rig.analysis.marked import Trials
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.storage.open_recording import open_recording
-from benchmarks.common import data, heading, row
-from tests.support.booth import Booth, pulse_server
+from benchmarks.common import data, heading, row, sound_server
+from tests.support.booth import Booth
 from tests.support.tools import start, tone, write_protocol
 
 RATES_HZ = (81, 83, 85, 87, 89, 91, 93, 95)
@@ -24,13 +22,10 @@ def _row(name: str, responses: list[dict]) -> None:
 
 def over_lsl(path: Path) -> list[dict]:
     stimuli = [tone(str(hz), level="50 dB SPL", carrier_hz=301 + 300 * n, rate_hz=hz) for n, hz in enumerate(RATES_HZ)]
-    with tempfile.TemporaryDirectory() as folder, pulse_server() as variables, pytest.MonkeyPatch.context() as patch:
-        for name, value in variables.items():
-            patch.setenv(name, value)
-        with Booth(Path(folder)) as booth, start("replay", path) as player:
-            booth.callback(player.kill)
-            rig = booth.rig("timestamps", eeg={"stream": "Replay", "trigger_channel": None, "mains_hz": 60})
-            out, _ = booth.start(write_protocol(booth.folder, stimuli, ["FC"], {"max_s": 230}), rig).communicate()
+    with tempfile.TemporaryDirectory() as folder, sound_server(), Booth(Path(folder)) as booth:
+        booth.callback(booth.enter_context(start("replay", path)).kill)
+        rig = booth.rig("timestamps", eeg={"stream": "Replay", "trigger_channel": None, "mains_hz": 60})
+        out, _ = booth.start(write_protocol(booth.folder, stimuli, ["FC"], {"max_s": 230}), rig).communicate()
     return json.loads(out)["responses"]
 
 

@@ -46,8 +46,8 @@ def shared():
 
 
 @pytest.fixture
-def pulse(monkeypatch):
-    with pulse_server() as variables:
+def pulse(monkeypatch, request):
+    with pulse_server(getattr(request, "param", 2)) as variables:
         for name, value in variables.items():
             monkeypatch.setenv(name, value)
         yield

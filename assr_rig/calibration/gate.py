@@ -1,4 +1,4 @@
-"""The one way to the sound card. It levels, limits and ramps; it refuses, and never clips or guesses."""
+"""The one way to the sound card. It levels, limits, ramps and counts the dose. It never clips or guesses."""
 
 import threading
 from collections.abc import Sequence
@@ -8,9 +8,9 @@ import numpy as np
 
 from assr_rig.arrays import Array, raised_cosine
 from assr_rig.calibration.levels import Leveller, Voice
-from assr_rig.calibration.limits import check_limits
+from assr_rig.calibration.limits import Limits, check_limits, dose_per_s
 from assr_rig.errors import RigError
-from assr_rig.schema import EARS
+from assr_rig.schema import EARS, EarName
 from assr_rig.stimuli.stimulus import Stimulus
 
 SHORTEST_RAMP_S = 0.005
@@ -28,56 +28,81 @@ class _Sounding:
 class Gate:
     """`play` and `render` may be called from different threads."""
 
-    def __init__(self, leveller: Leveller, *, ceiling_db_spl: float, ramp_s: float) -> None:
-        self._leveller, self._ceiling_db_spl = leveller, ceiling_db_spl
+    def __init__(self, leveller: Leveller, limits: Limits, *, ramp_s: float) -> None:
+        self.leveller, self.limits = leveller, limits
         self.sample_rate_hz = leveller.sample_rate_hz
         self.ramp_frames = round(max(ramp_s, SHORTEST_RAMP_S) * self.sample_rate_hz)
         self._lock = threading.Lock()
         self._sounding: list[_Sounding] = []
+        self._dosed: list[Voice] = []
+        self._dose_per_s = dict.fromkeys(EARS, 0.0)
+        self.dose: dict[EarName, float] = dict.fromkeys(EARS, 0.0)
+        """The share of the allowed dose that each ear has had. At 1 the gate closes for good."""
         self.frame = 0
         """The next frame to be rendered."""
 
     def admit(self, stimuli: Sequence[Stimulus], seed: int = 0) -> list[Voice]:
         """The voices that would play, or `SoundRefusedError`."""
         seeds = np.random.SeedSequence(seed).generate_state(len(stimuli))
-        voices = [v for one, its in zip(stimuli, seeds, strict=True) for v in self._leveller.voices(one, int(its))]
-        check_limits(voices, self._ceiling_db_spl)
+        voices = [v for one, its in zip(stimuli, seeds, strict=True) for v in self.leveller.voices(one, int(its))]
+        check_limits(voices, self.limits)
         return voices
 
-    def play(self, stimuli: Sequence[Stimulus], *, seed: int = 0, pause_s: float = 0.0) -> int:
+    def play(self, stimuli: Sequence[Stimulus], *, seed: int = 0, pause_s: float = 0.0, keep: bool = False) -> int:
         """Replace what is playing. Returns the frame from which the new sounds are at full level.
 
-        The old sounds end before the new begin, so the ear never gets the sum of two sets that were checked apart.
+        With `keep`, a stimulus that is already playing goes on undisturbed.
         """
-        voices = self.admit(stimuli, seed)
+        return self.sound(self.admit(stimuli, seed), pause_s=pause_s, keep=keep)
+
+    def sound(self, voices: Sequence[Voice], *, pause_s: float = 0.0, keep: bool = False) -> int:
         for voice in voices:
-            voice.waveform.render(0, 1)  # noise is drawn now, not while the sound card waits
+            voice.waveform.render(0, 1)  # tables are made now, not while the sound card waits
+        fresh = list(voices)
+        playing = {(one.voice.stimulus, one.voice.ear): one.voice for one in self._sounding if one.off_frame == _NEVER}
+        if keep:
+            fresh = [playing.pop((voice.stimulus, voice.ear), voice) for voice in voices]
+        check_limits(fresh, self.limits)
         with self._lock:
-            ending = [
-                replace(old, off_frame=min(old.off_frame, self.frame + self.ramp_frames))
-                for old in self._sounding
-                if old.on_frame < self.frame
-            ]
+            if max(self.dose.values()) >= 1:
+                fresh = []
+            kept = [one for one in self._sounding if one.voice in fresh and one.off_frame == _NEVER]
+            ending = self._ended([one for one in self._sounding if one not in kept])
+            # The old end before the new begin, so the ear never gets the sum of two sets that were checked apart.
             on_frame = max([self.frame, *(old.off_frame for old in ending)]) + round(pause_s * self.sample_rate_hz)
-            self._sounding = ending + [_Sounding(voice, on_frame) for voice in voices]
-        return on_frame + self.ramp_frames
+            new = [_Sounding(voice, on_frame) for voice in fresh if all(voice is not one.voice for one in kept)]
+            self._sounding = ending + kept + new
+        return max([on_frame, *(one.on_frame for one in kept)]) + self.ramp_frames
+
+    def _ended(self, sounding: list[_Sounding]) -> list[_Sounding]:
+        off_frame = self.frame + self.ramp_frames
+        return [replace(one, off_frame=min(one.off_frame, off_frame)) for one in sounding if one.on_frame < self.frame]
 
     def render(self, n_frames: int) -> Array:
         """The next frames, as (n_frames, 2): left, right."""
         with self._lock:
+            if max(self.dose.values()) >= 1:
+                self._sounding = self._ended(self._sounding)
             first = self.frame
             self.frame += n_frames
-            self._sounding = sounding = [one for one in self._sounding if one.off_frame > first]
+            self._sounding = [one for one in self._sounding if one.off_frame > first]
+            sounding = [one for one in self._sounding if one.on_frame < self.frame]
         block = np.zeros((len(EARS), n_frames), np.float32)
         for one in sounding:
-            if one.on_frame >= first + n_frames:
-                continue
             samples = one.voice.gain * one.voice.waveform.render(first, n_frames)
             if first < one.on_frame + self.ramp_frames or first + n_frames > one.off_frame - self.ramp_frames:
                 frames = np.arange(first, first + n_frames)
                 samples = samples * raised_cosine((frames - one.on_frame) / self.ramp_frames)
                 samples *= raised_cosine((one.off_frame - frames) / self.ramp_frames)
             block[EARS.index(one.voice.ear)] += samples
-        if not np.abs(block).max(initial=0) <= 1:
+        if not (block.max(initial=0) <= 1 and block.min(initial=0) >= -1):
             raise RigError("A sample passed full scale although its sound was admitted. Please report this.")
+        self._count_dose([one.voice for one in sounding], n_frames / self.sample_rate_hz)
         return block.T
+
+    def _count_dose(self, voices: list[Voice], duration_s: float) -> None:
+        if voices != self._dosed:
+            self._dosed = voices
+            self._dose_per_s = {ear: dose_per_s([voice for voice in voices if voice.ear == ear]) for ear in EARS}
+        for ear in EARS:
+            self.dose[ear] += duration_s * self._dose_per_s[ear] / self.limits.daily_dose

@@ -1,19 +1,23 @@
 """Turns a stimulus with a stated level into a waveform with a gain."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from assr_rig.arrays import Array
-from assr_rig.calibration.record import Calibration
-from assr_rig.calibration.transducer import Reference, interpolate_db
+from assr_rig.calibration.transducer import Norm, interpolate_db
 from assr_rig.errors import InputError
 from assr_rig.schema import EarName
-from assr_rig.stimuli.carriers import Noise, Tone
-from assr_rig.stimuli.stimulus import Stimulus
-from assr_rig.stimuli.waveforms import NoiseWaveform, ToneWaveform, Waveform
+from assr_rig.stimuli.carriers import Noise
+from assr_rig.stimuli.stimulus import Level, Stimulus
+from assr_rig.stimuli.waveforms import NoiseWaveform, Shape, ToneWaveform, Waveform, extremes
 
 _USABLE_SHARE = 0.47
+_SAME_FREQUENCY = 0.01
+"""A tone this near the end of the calibrated range, as audiometers' tolerance goes, is that frequency."""
+_KEPT_WAVEFORMS = 40
 
 
 class SoundRefusedError(InputError):
@@ -33,12 +37,23 @@ class Voice:
     waveform: Waveform
     gain: float
     """RMS at the sound card, where full scale is a peak of 1."""
-    powers_at_ear: Array
-    """Mean square pressure at each of the waveform's frequencies, in units of (20 µPa)²."""
+    powers: dict[str, Array]
+    """At the ear, at each of the waveform's frequencies, relative to 0 dB `SPL`, `A` and `HL`."""
+    crest_at_ear: float
 
     @property
     def level_db_spl(self) -> float:
-        return decibels(self.powers_at_ear.sum())
+        return decibels(self.powers["SPL"].sum())
+
+
+@dataclass(frozen=True)
+class _Sound:
+    """A waveform at unit gain, as it reaches one ear."""
+
+    waveform: Waveform
+    powers: dict[str, Array]
+    crest: float
+    peak_to_peak: float
 
 
 def decibels(power: float) -> float:
@@ -51,40 +66,80 @@ def a_weighting_db(frequencies_hz: Array) -> Array:
     return 20 * np.log10(gain) + 2.0
 
 
+def _gain(table: dict[float, float], sign: int, frequencies_hz: Array) -> Array:
+    return 10 ** (sign * interpolate_db(frequencies_hz, table) / 20)
+
+
 class Leveller:
-    def __init__(self, calibration: Calibration, reference: Reference) -> None:
-        self.sample_rate_hz = calibration.valid_for.sample_rate_hz
-        self._full_scale = calibration.full_scale_db_spl()
-        self._reference = reference
+    def __init__(
+        self,
+        sample_rate_hz: int,
+        full_scale_db_spl: dict[EarName, dict[float, float]],
+        retspl_db: dict[float, float],
+        norms: Sequence[Norm] = (),
+    ) -> None:
+        self.sample_rate_hz = sample_rate_hz
+        self._full_scale, self._retspl_db, self._norms = full_scale_db_spl, retspl_db, norms
+        self._sounds: dict[object, _Sound] = {}
 
     def voices(self, stimulus: Stimulus, seed: int) -> list[Voice]:
         for ear in stimulus.ears:
             if not self._full_scale[ear]:
                 raise SoundRefusedError(f"the {ear} ear is not calibrated. Add readings for it.", stimulus, "ear")
-        waveform = self._waveform(stimulus, seed)
-        return [self._voice(stimulus, ear, waveform) for ear in stimulus.ears]
+        band_hz, voices = self._band_hz(stimulus), []
+        for ear in stimulus.ears:
+            sound = self._sound(stimulus, ear, band_hz, seed)
+            power_gain = 10 ** (self._level_db_spl(stimulus, stimulus.level, sound) / 10) / sound.powers["SPL"].sum()
+            powers = {weighting: power_gain * powers for weighting, powers in sound.powers.items()}
+            voices.append(Voice(stimulus, ear, sound.waveform, float(np.sqrt(power_gain)), powers, sound.crest))
+        return voices
 
-    def _waveform(self, stimulus: Stimulus, seed: int) -> Waveform:
+    def _band_hz(self, stimulus: Stimulus) -> tuple[float, float]:
         low_hz = max(min(self._full_scale[ear]) for ear in stimulus.ears)
         high_hz = min(*(max(self._full_scale[ear]) for ear in stimulus.ears), _USABLE_SHARE * self.sample_rate_hz)
-        carrier, rate_hz = stimulus.carrier, self.sample_rate_hz
-        if isinstance(carrier, Tone):
-            band_hz = (carrier.frequency_hz, carrier.frequency_hz)
-        else:
-            band_hz = (carrier.low_hz or low_hz, carrier.high_hz or high_hz)
-        narrow = isinstance(carrier, Noise) and band_hz[1] < band_hz[0] + 10
-        if band_hz[0] < low_hz or band_hz[1] > high_hz or narrow:
-            asked = f"{band_hz[0]:g}" if isinstance(carrier, Tone) else f"{band_hz[0]:g} to {band_hz[1]:g}"
+        from_hz, to_hz = stimulus.carrier.band_hz(low_hz, high_hz)
+        slack = 1 + _SAME_FREQUENCY * (from_hz == to_hz)
+        narrow = isinstance(stimulus.carrier, Noise) and to_hz < from_hz + 10
+        if from_hz * slack < low_hz or to_hz > high_hz * slack or narrow:
+            asked = f"{from_hz:.5g}" if from_hz == to_hz else f"{from_hz:.5g} to {to_hz:.5g}"
             raise SoundRefusedError(
                 f"a carrier of {asked} Hz is outside this rig's calibrated range of {low_hz:g} to {high_hz:g} Hz. "
                 "Move the carrier or extend the calibration.",
                 stimulus,
                 "carrier",
             )
+        return from_hz, to_hz
+
+    def _sound(self, stimulus: Stimulus, ear: EarName, band_hz: tuple[float, float], seed: int) -> _Sound:
+        noise, exact = isinstance(stimulus.carrier, Noise), stimulus.level.unit in ("dB peSPL", "dB nHL")
+        key = (stimulus.carrier, stimulus.envelope, stimulus.equalise, ear, band_hz, noise and (seed, exact))
+        if key not in self._sounds:
+            table = self._full_scale[ear]
+            waveform = self._waveform(stimulus, band_hz, seed, partial(_gain, table, -1) if stimulus.equalise else None)
+            hz = waveform.frequencies_hz
+            # A full-scale sine has a mean square of one half.
+            powers = 2 * waveform.powers * _gain(table, 1, hz) ** 2
+            weighted = {
+                "A": powers * 10 ** (a_weighting_db(hz) / 10),
+                "HL": powers * _gain(self._retspl_db, -1, np.asarray(stimulus.frequency_hz or hz)) ** 2,
+            }
+            # Drawing a noise is slow, and its peak is bounded without that.
+            low, high = (
+                (-waveform.peak, waveform.peak)
+                if noise and not exact
+                else extremes(waveform, partial(_gain, table, 1), self.sample_rate_hz)
+            )
+            if len(self._sounds) >= _KEPT_WAVEFORMS:
+                del self._sounds[next(iter(self._sounds))]
+            self._sounds[key] = _Sound(waveform, {"SPL": powers, **weighted}, max(high, -low), high - low)
+        return self._sounds[key]
+
+    def _waveform(self, stimulus: Stimulus, band_hz: tuple[float, float], seed: int, shape: Shape | None) -> Waveform:
+        carrier, envelope, rate_hz = stimulus.carrier, stimulus.envelope, self.sample_rate_hz
         if isinstance(carrier, Noise):
             pink = carrier.spectrum == "pink"
-            return NoiseWaveform(band_hz, stimulus.envelope, pink=pink, seed=seed, sample_rate_hz=rate_hz)
-        waveform = ToneWaveform(carrier.frequency_hz, stimulus.envelope, sample_rate_hz=rate_hz)
+            return NoiseWaveform(band_hz, envelope, pink=pink, seed=seed, sample_rate_hz=rate_hz, shape=shape)
+        waveform = ToneWaveform(carrier.frequency_hz, envelope, sample_rate_hz=rate_hz, shape=shape)
         if waveform.frequencies_hz.max() >= rate_hz / 2:
             raise SoundRefusedError(
                 f"sidebands reach {waveform.frequencies_hz.max():g} Hz, past the {rate_hz / 2:g} Hz that the sound "
@@ -94,27 +149,28 @@ class Leveller:
             )
         return waveform
 
-    def _voice(self, stimulus: Stimulus, ear: EarName, waveform: Waveform) -> Voice:
-        # A full-scale sine has a mean square of one half.
-        at_unit_gain = 2 * waveform.powers * 10 ** (interpolate_db(waveform.frequencies_hz, self._full_scale[ear]) / 10)
-        level_db_spl = stimulus.level.db + self._to_spl_db(stimulus, waveform, at_unit_gain)
-        power_gain = 10 ** (level_db_spl / 10) / at_unit_gain.sum()
-        return Voice(stimulus, ear, waveform, float(np.sqrt(power_gain)), at_unit_gain * power_gain)
-
-    def _to_spl_db(self, stimulus: Stimulus, waveform: Waveform, powers: Array) -> float:
-        """What to add to the stated level to get RMS dB SPL."""
-        unit = stimulus.level.unit
-        if unit == "dBA":
-            return -decibels(np.average(10 ** (a_weighting_db(waveform.frequencies_hz) / 10), weights=powers))
-        if unit == "dB peSPL":
-            return -decibels(waveform.peak_to_peak**2 / 8)
-        if unit == "dB HL":
-            table, carrier = self._reference.retspl_db, stimulus.carrier
-            if not isinstance(carrier, Tone) or not min(table) <= carrier.frequency_hz <= max(table):
+    def _level_db_spl(self, stimulus: Stimulus, level: Level, sound: _Sound) -> float:
+        if level.unit == "dBA":
+            return level.db + decibels(sound.powers["SPL"].sum() / sound.powers["A"].sum())
+        if level.unit == "dB peSPL":
+            return level.db - decibels(sound.peak_to_peak**2 / 8)
+        if level.unit == "dB HL":
+            low_hz, high_hz, hz = min(self._retspl_db), max(self._retspl_db), stimulus.frequency_hz
+            if hz is None or not low_hz / (1 + _SAME_FREQUENCY) <= hz <= high_hz * (1 + _SAME_FREQUENCY):
                 raise SoundRefusedError(
-                    f"level {stimulus.level} has no meaning here: dB HL is known only for tones from {min(table):g} "
-                    f"to {max(table):g} Hz. Give the level in dB SPL.",
+                    f"level {level} has no meaning here: dB HL is known only for sounds centred on a frequency from "
+                    f"{low_hz:g} to {high_hz:g} Hz. Give the level in dB SPL.",
                     stimulus,
                 )
-            return float(interpolate_db(carrier.frequency_hz, table))
-        return 0.0
+            return level.db + float(interpolate_db(hz, self._retspl_db))
+        if level.unit == "dB nHL":
+            norm = next((norm for norm in self._norms if norm.fits(stimulus) and norm.zero.unit != "dB nHL"), None)
+            if norm is None:
+                at = f" at {stimulus.frequency_hz:g} Hz" if stimulus.frequency_hz else ""
+                raise SoundRefusedError(
+                    f"level {level} needs the clinic's norm for a {stimulus.carrier.kind}{at}. Add it to the table "
+                    "that the rig names as audio.nhl_table, or use another unit.",
+                    stimulus,
+                )
+            return level.db + self._level_db_spl(stimulus, norm.zero, sound)
+        return level.db

@@ -10,7 +10,7 @@ from assr_rig.files.document import Document
 from assr_rig.files.text import read_text
 from assr_rig.files.yaml_tree import Mapping, Text
 
-COLUMNS = tuple(Reading.model_fields)
+COLUMNS = ("ear", "frequency_hz", "output_dbfs", "measured_db_spl")
 
 
 def read_readings(path: Path) -> tuple[Reading, ...]:

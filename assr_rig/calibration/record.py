@@ -1,6 +1,7 @@
 """A calibration: what a sound level meter read, and the set-up for which that holds."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Annotated, Self
 
@@ -17,6 +18,7 @@ class Reading(Model):
     frequency_hz: AudibleHz
     output_dbfs: Annotated[float, Field(ge=-120, le=0)]
     measured_db_spl: Annotated[float, Field(ge=0, le=150)]
+    thd_percent: Annotated[float, Field(ge=0)] | None = None
 
     @property
     def full_scale_db_spl(self) -> float:
@@ -31,6 +33,13 @@ class Chain(Model):
     sample_rate_hz: int
     channels: dict[Ear, int]
     transducer: Name
+
+
+def full_scale_table(readings: Iterable[Reading]) -> dict[EarName, dict[float, float]]:
+    found: dict[EarName, dict[float, list[float]]] = {ear: defaultdict(list) for ear in EARS}
+    for reading in readings:
+        found[reading.ear][reading.frequency_hz].append(reading.full_scale_db_spl)
+    return {ear: {hz: sum(dbs) / len(dbs) for hz, dbs in sorted(table.items())} for ear, table in found.items()}
 
 
 def disagreement(readings: tuple[Reading, ...]) -> tuple[int, str] | None:
@@ -48,11 +57,30 @@ def disagreement(readings: tuple[Reading, ...]) -> tuple[int, str] | None:
     return None
 
 
+class Timing(Model):
+    valid_for: str
+    acoustic: bool
+    """Whether the sound was picked up after the earphone's tube."""
+    delay_ms: Annotated[float, Field(ge=-1000, le=1000)]
+    """How much later than its sync mark the sound came."""
+    jitter_ms: float
+    drift_ppm: float
+    n_sent: int
+    n_lost: int
+    delays_ms: tuple[float, ...] = ()
+
+
 class Calibration(Model):
     format: Format
     measured_at: datetime
+    operator: str = ""
+    instrument: str = ""
     valid_for: Chain
     coupler: Name
+    noise_floor_dba: float | None = None
+    crosstalk_db: dict[Ear, float] | None = None
+    """What reaches each earphone from the other's channel, against its own."""
+    timing: Timing | None = None
     readings: Annotated[tuple[Reading, ...], Field(min_length=1, max_length=1000)]
 
     @model_validator(mode="after")
@@ -63,7 +91,4 @@ class Calibration(Model):
 
     def full_scale_db_spl(self) -> dict[EarName, dict[float, float]]:
         """The level that a full-scale sine would reach, by ear and frequency."""
-        found: dict[EarName, dict[float, list[float]]] = {ear: defaultdict(list) for ear in EARS}
-        for reading in self.readings:
-            found[reading.ear][reading.frequency_hz].append(reading.full_scale_db_spl)
-        return {ear: {hz: sum(dbs) / len(dbs) for hz, dbs in sorted(table.items())} for ear, table in found.items()}
+        return full_scale_table(self.readings)

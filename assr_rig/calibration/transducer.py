@@ -1,4 +1,4 @@
-"""Reference tables of an earphone."""
+"""Reference tables: an earphone's, and a clinic's own norms."""
 
 from typing import Annotated, Literal
 
@@ -7,8 +7,10 @@ from pydantic import Field
 
 from assr_rig.arrays import Array
 from assr_rig.schema import Format, Model, Name, Positive
+from assr_rig.stimuli.stimulus import LevelField, Stimulus
 
 Status = Literal["two sources", "one source", "unconfirmed", "local"]
+_SAME_FREQUENCY = 0.02
 
 
 def interpolate_db(frequencies_hz: Array | float, table: dict[float, float]) -> Array:
@@ -22,10 +24,34 @@ class Reference(Model):
     source: str
     retspl_db: Annotated[dict[Positive, float], Field(min_length=1)]
     """The dB SPL in this coupler that is 0 dB HL, by frequency."""
+    typical_db: Annotated[dict[Positive, float], Field(min_length=1)] = {1000.0: 0.0}
+    """The usual response against 1 kHz. It sets no level: it only lets the wizard query an odd reading."""
 
 
 class Transducer(Model):
     format: Format
     name: Name
     title: str = ""
+    tube_delay_ms: Annotated[float, Field(ge=0, le=20)] = 0.0
     couplers: Annotated[dict[Name, Reference], Field(min_length=1)]
+
+
+class Norm(Model):
+    carrier: Name
+    frequency_hz: Positive | None = None
+    zero: LevelField
+    """The level that normal listeners just hear."""
+
+    def fits(self, stimulus: Stimulus) -> bool:
+        own_hz, its_hz = self.frequency_hz or 1.0, stimulus.frequency_hz or 1.0
+        return self.carrier.lower() == stimulus.carrier.kind and abs(its_hz / own_hz - 1) <= _SAME_FREQUENCY
+
+
+class NormTable(Model):
+    """What 0 dB nHL is."""
+
+    format: Format
+    source: str
+    transducer: Name
+    coupler: Name
+    norms: Annotated[tuple[Norm, ...], Field(min_length=1)]

@@ -17,6 +17,7 @@ for command in (
     protocols.check,
     protocols.render,
     rigs.calibrate,
+    rigs.doctor,
 ):
     app.command()(command)
 

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import ModuleType
 from typing import Annotated, Any
 
 import typer
@@ -40,3 +41,13 @@ def has_display() -> bool:
     if sys.platform != "linux":
         return "SSH_CONNECTION" not in os.environ
     return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def load_gui() -> ModuleType:
+    if not (has_display() or os.environ.get("QT_QPA_PLATFORM")):
+        raise InputError("There is no display for the window. Try 'assr-rig demo', or see 'assr-rig --help'.")
+    try:
+        from assr_rig.gui import app
+    except ImportError as error:
+        raise RigError(f"Qt cannot be loaded ({error}). Install the system packages that the README lists.") from None
+    return app

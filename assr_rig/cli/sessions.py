@@ -1,14 +1,12 @@
 """Commands that run a session or go back to one."""
 
-import os
 import signal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from assr_rig.cli.common import RIG_HELP, Json, ProtocolName, finish, has_display, plain_errors
-from assr_rig.errors import InputError, RigError
+from assr_rig.cli.common import RIG_HELP, Json, ProtocolName, finish, has_display, load_gui, plain_errors
 
 if TYPE_CHECKING:
     from assr_rig.session.setup import Request
@@ -24,12 +22,15 @@ def run(
     listener: Annotated[Path | None, typer.Option(help="Who the virtual rig tests.")] = None,
     seed: Annotated[int | None, typer.Option(help="Fixes the order, the noises and the simulation.")] = None,
     realtime: Annotated[bool, typer.Option("--realtime", help="Run a virtual rig at true speed.")] = False,
+    allow_loud: Annotated[bool, typer.Option("--allow-loud", help="Confirm levels above 100 dB HL.")] = False,
+    operator: Annotated[str, typer.Option(help="Who runs the session, for the report.")] = "",
     as_json: Json = False,
 ) -> None:
     """Run one session, with no prompts."""
     from assr_rig.session.setup import Request
 
-    _run_in_terminal(Request(protocol, rig, subject, out, listener, seed, 1.0 if realtime else None), as_json)
+    speed = 1.0 if realtime else None
+    _run_in_terminal(Request(protocol, rig, subject, out, listener, seed, speed, allow_loud, operator), as_json)
 
 
 def demo(
@@ -62,15 +63,7 @@ def analyze(session: Annotated[Path, typer.Argument(help="A session folder.")], 
 
 def open_window(request: "Request | None" = None) -> None:
     with plain_errors():
-        if not (has_display() or os.environ.get("QT_QPA_PLATFORM")):
-            raise InputError("There is no display for the window. Try 'assr-rig demo', or see 'assr-rig --help'.")
-        try:
-            from assr_rig.gui.app import run_window
-        except ImportError as error:
-            raise RigError(
-                f"Qt cannot be loaded ({error}). Install the system packages that the README lists."
-            ) from None
-    raise typer.Exit(run_window(request))
+        raise typer.Exit(load_gui().run_window(request))
 
 
 def _run_in_terminal(request: "Request", as_json: bool) -> None:

@@ -48,7 +48,10 @@ class Document:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        text = read_text(path)
+        return cls.parse(path, read_text(path))
+
+    @classmethod
+    def parse(cls, path: Path, text: str) -> Self:
         return cls(path, text, parse_yaml(text, path))
 
     def place(self, *keys: str | int) -> str:

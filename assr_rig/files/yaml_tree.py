@@ -107,3 +107,13 @@ def to_yaml(data: dict[str, Any]) -> str:
     stream = io.StringIO()
     yaml.dump(data, stream)
     return stream.getvalue()
+
+
+def with_values(text: str, section: str, values: dict[str, Any]) -> str:
+    """`text` with some keys of one section set, and its comments kept."""
+    yaml, stream = YAML(), io.StringIO()
+    yaml.width = 120
+    tree = yaml.load(text)
+    tree[section].update(values)
+    yaml.dump(tree, stream)
+    return stream.getvalue()

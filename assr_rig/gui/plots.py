@@ -5,9 +5,8 @@ import pyqtgraph as pg
 from PySide6.QtGui import QPalette
 
 from assr_rig.session.monitor import TRACE_S, Snapshot
+from assr_rig.wording import EAR_COLOURS, EAR_SYMBOLS
 
-EAR_COLOURS = {"right": "#d62828", "left": "#1d6fe0", "both": "#7b4fc9"}
-EAR_SYMBOLS = {"right": "o", "left": "x", "both": "d"}
 _SPACING_UV = 100.0
 
 
@@ -22,6 +21,7 @@ class Plot(pg.PlotWidget):
         for side, label in (("bottom", bottom), ("left", left)):
             self.getAxis(side).setTextPen(self.ink)
             self.setLabel(side, label)
+        self.getAxis("bottom").setHeight(round(2.6 * self.fontMetrics().height()))
 
 
 class EegPlot(Plot):

@@ -64,6 +64,14 @@ class SoundOn:
 
 
 @dataclass(frozen=True)
+class Dose:
+    """The share of the allowed daily noise dose that each ear has had."""
+
+    left: float
+    right: float
+
+
+@dataclass(frozen=True)
 class Notice:
     """A warning for the results."""
 
@@ -87,4 +95,6 @@ class End:
     status: str
 
 
-Event = EegChunk | Marker | AudioTime | AudioDropout | SoundGap | TriggerSent | SoundOn | Notice | Stop | Fault | End
+Event = (
+    EegChunk | Marker | AudioTime | AudioDropout | SoundGap | TriggerSent | SoundOn | Dose | Notice | Stop | Fault | End
+)

@@ -4,6 +4,15 @@ import os
 from typing import Any
 
 from assr_rig.errors import RigError
+from assr_rig.schema import Model, Name
+
+
+class Card(Model):
+    device: Name
+    host_api: Name
+
+    def __str__(self) -> str:
+        return f"{self.device} ({self.host_api})"
 
 
 def load_sounddevice(host_api: str = "") -> Any:
@@ -19,6 +28,13 @@ def load_sounddevice(host_api: str = "") -> Any:
 def list_devices(sounddevice: Any) -> list[dict[str, Any]]:
     apis = sounddevice.query_hostapis()
     return [{**device, "host_api": apis[device["hostapi"]]["name"]} for device in sounddevice.query_devices()]
+
+
+def list_cards(direction: str, host_api: str = "") -> list[Card]:
+    usable = [device for device in list_devices(load_sounddevice(host_api)) if device[f"max_{direction}_channels"]]
+    return [
+        Card(device=device["name"], host_api=device["host_api"]) for device in usable if device["name"].isprintable()
+    ]
 
 
 def find_device(devices: list[dict[str, Any]], name: str, host_api: str, *, direction: str, n_channels: int) -> int:

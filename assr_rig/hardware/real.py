@@ -6,22 +6,42 @@ from contextlib import ExitStack, closing, contextmanager
 
 from assr_rig.calibration.gate import Gate
 from assr_rig.hardware.amplifier import LslAmplifier
-from assr_rig.hardware.ports import Devices
-from assr_rig.hardware.rig import Rig
+from assr_rig.hardware.audio_pulses import AudioPulses
+from assr_rig.hardware.ports import Devices, EegIn, TriggerOut
+from assr_rig.hardware.rig_file import RigFile
 from assr_rig.hardware.sound_card import SoundCard
 from assr_rig.hardware.trigger_box import TriggerBox
 
-_POLL_S = 0.03
+POLL_S = 0.03
 
 
 @contextmanager
-def open_real_devices(rig: Rig, gate: Gate, rows_of: Callable[[Sequence[str]], Sequence[int]]) -> Iterator[Devices]:
+def open_real_devices(
+    rig_file: RigFile, gate: Gate, rows_of: Callable[[Sequence[str]], Sequence[int]]
+) -> Iterator[Devices]:
+    with (
+        closing(SoundCard(rig_file.rig.audio, gate)) as audio,
+        closing(LslAmplifier(rig_file.rig.eeg, rows_of)) as eeg,
+        join_devices(rig_file, audio, eeg) as devices,
+    ):
+        yield devices
+
+
+@contextmanager
+def join_devices(rig_file: RigFile, audio: SoundCard, eeg: EegIn) -> Iterator[Devices]:
+    """Adds whatever carries the sync from the sound card to the amplifier."""
+    rig, eeg_rate_hz = rig_file.rig, eeg.info.sample_rate_hz
     with ExitStack() as stack:
-        audio = stack.enter_context(closing(SoundCard(rig.audio, gate)))
-        eeg = stack.enter_context(closing(LslAmplifier(rig.eeg, rows_of)))
-        triggers = None
-        if rig.triggers and rig.sync == "triggers":
-            box = TriggerBox(rig.triggers, audio.clock, eeg_rate_hz=eeg.info.sample_rate_hz)
-            triggers = stack.enter_context(closing(box))
+        triggers: TriggerOut | None = None
+        if rig.sync == "audio":
+            level_dbfs = rig.audio.sync_level_dbfs
+            triggers = pulses = AudioPulses(
+                audio, rig.audio.sample_rate_hz, level_dbfs=level_dbfs, eeg_rate_hz=eeg_rate_hz
+            )
+            audio.render_sync = pulses.render
+        elif rig.sync == "triggers" and rig.triggers and rig_file.box:
+            triggers = stack.enter_context(
+                closing(TriggerBox(rig.triggers, rig_file.box, audio.clock, eeg_rate_hz=eeg_rate_hz))
+            )
         stack.callback(audio.silence)  # first of all on the way out, whatever the reason
-        yield Devices(audio, triggers, eeg, lambda: time.sleep(_POLL_S))
+        yield Devices(audio, triggers, eeg, lambda: time.sleep(POLL_S))

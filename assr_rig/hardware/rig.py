@@ -31,19 +31,26 @@ class AudioSettings(Model):
     transducer: Name
     calibration: str | None = None
     ceiling_db_spl: Annotated[float, Field(ge=40, le=125)] = 110.0
+    peak_ceiling_db_spl: Annotated[float, Field(ge=40, le=135)] = 125.0
+    dose_limit_percent: Annotated[float, Field(gt=0, le=100)] = 100.0
+    nhl_table: Name | None = None
+    sync_channel: ChannelNumber | None = None
+    sync_level_dbfs: Annotated[float, Field(ge=-80, le=0)] = -20.0
     latency_s: Annotated[float, Field(ge=0.02, le=1)] = 0.1
 
     @model_validator(mode="after")
     def _ears_are_apart(self) -> Self:
         if len(set(self.channels.values())) < len(self.channels):
             raise problem(f"both ears are on channel {self.channels['left']}. Give each its own.", "channels")
+        if self.sync_channel in self.channels.values():
+            raise problem(f"sync_channel {self.sync_channel} goes to an ear. Choose a spare output.", "sync_channel")
         return self
 
 
 class TriggerSettings(Model):
-    box: Annotated[Literal["generic"], AnyCase] = "generic"
+    box: Name = "generic"
     port: Name
-    baud: Annotated[int, Field(ge=2400, le=4_000_000)] = 115_200
+    baud: Annotated[int, Field(ge=2400, le=4_000_000)] | None = None
     pulse_ms: Annotated[float, Field(ge=1, le=50)] | None = None
 
 
@@ -64,6 +71,9 @@ class VirtualSettings(Model):
     trigger_jitter_ms: Annotated[float, Field(ge=0, le=20)] = 0.3
     stamp_jitter_ms: Annotated[float, Field(ge=0, le=20)] = 1.0
     hum_uv: Annotated[float, Field(ge=0, le=10_000)] = 10.0
+    delay_ms: Annotated[float, Field(ge=0, le=100)] = 0.0
+    earphone_db: dict[Ear, Annotated[dict[Positive, float], Field(min_length=1)]] = {}
+    """The response of each earphone, against the flat one."""
 
 
 class Rig(Model):
@@ -72,7 +82,7 @@ class Rig(Model):
     audio: AudioSettings
     triggers: TriggerSettings | None = None
     eeg: AmplifierSettings
-    sync: Annotated[Literal["triggers", "timestamps"], AnyCase] = "triggers"
+    sync: Annotated[Literal["triggers", "audio", "timestamps"], AnyCase] = "triggers"
     virtual: VirtualSettings | None = None
     """With this section, every device is simulated."""
 
@@ -82,4 +92,6 @@ class Rig(Model):
             raise problem("sync by triggers needs a 'triggers' section. Add one, or write 'sync: timestamps'.", "sync")
         if self.sync == "triggers" and not (self.eeg.trigger_channel or self.eeg.marker_stream):
             raise problem("sync by triggers must read them back. Add trigger_channel or marker_stream.", "eeg")
+        if self.sync == "audio" and not (self.audio.sync_channel and self.eeg.trigger_channel):
+            raise problem("sync by audio needs audio.sync_channel and eeg.trigger_channel. Add both.", "sync")
         return self

@@ -1,21 +1,29 @@
-"""A rig together with the transducer table and the calibration that it names."""
+"""A rig together with the tables and the calibration that it names."""
 
+import glob
+import json
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import count
 from pathlib import Path
+from typing import Any, TypeVar
 
 from assr_rig.calibration.gate import Gate
 from assr_rig.calibration.levels import Leveller
-from assr_rig.calibration.record import Calibration, Chain, Reading
-from assr_rig.calibration.transducer import Reference, Transducer
+from assr_rig.calibration.limits import Limits
+from assr_rig.calibration.record import Calibration, Chain, Timing
+from assr_rig.calibration.transducer import NormTable, Reference, Transducer
 from assr_rig.errors import InputError, suggest
 from assr_rig.files.document import Document
-from assr_rig.files.shipped import find, shipped
+from assr_rig.files.shipped import find, is_shipped
 from assr_rig.files.text import write_text
 from assr_rig.files.yaml_tree import to_yaml
+from assr_rig.hardware.box import Box
 from assr_rig.hardware.rig import Rig
-from assr_rig.schema import FORMAT
+from assr_rig.schema import FORMAT, Model
+
+M = TypeVar("M", bound=Model)
+VALID_FOR = timedelta(days=365)
 
 
 @dataclass(frozen=True)
@@ -30,7 +38,10 @@ class RigFile:
     rig: Rig
     document: Document
     transducer: Transducer
-    transducer_document: Document
+    box: Box | None
+    norms: NormTable | None
+    texts: dict[str, str]
+    """The tables as they were read."""
 
     @property
     def calibration_path(self) -> Path:
@@ -38,9 +49,41 @@ class RigFile:
         return path.parent / (self.rig.audio.calibration or f"{path.stem}.calibration.yaml")
 
     @property
+    def daily_log_path(self) -> Path:
+        return self.calibration_path.with_name(f"{self.document.path.stem}.daily-checks.jsonl")
+
+    @property
     def chain(self) -> Chain:
         settings = self.rig.audio.model_dump(include=set(Chain.model_fields))
         return Chain.model_validate(settings | {"transducer": self.transducer.name})
+
+    @property
+    def timing_chain(self) -> str:
+        """What a measured delay depends on, beyond `chain`."""
+        rig = self.rig
+        by = f"triggers through {self.box.name}" if rig.sync == "triggers" and self.box else rig.sync
+        back = rig.eeg.trigger_channel or rig.eeg.marker_stream or "stamps"
+        return f"{by} into {back} of {rig.eeg.stream}, at {rig.audio.latency_s:g} s of latency"
+
+    def stored_calibration(self, path: Path | None = None) -> Calibration | None:
+        """Whatever is on file, whether or not it is valid for this rig."""
+        try:
+            return Document.read(path or self.calibration_path).validate(Calibration)
+        except InputError:
+            return None
+
+    def earlier_calibration(self) -> Calibration | None:
+        path = self.calibration_path
+        kept = [self.stored_calibration(old) for old in path.parent.glob(f"{glob.escape(path.stem)}.until-*")]
+        return max(filter(None, kept), key=lambda one: one.measured_at.astimezone(), default=None)
+
+    def last_daily_check(self) -> tuple[datetime, list[str]] | None:
+        """When it was, and what failed."""
+        try:
+            entry = json.loads(self.daily_log_path.read_text(encoding="utf-8").splitlines()[-1])
+            return datetime.fromisoformat(entry["checked_at"]), list(entry["failures"])
+        except (OSError, ValueError, LookupError, TypeError):
+            return None
 
     def load_calibration(self) -> CalibrationFile:
         """Refuses a calibration that is missing or was measured on anything else."""
@@ -58,7 +101,42 @@ class RigFile:
                     f"{self.document.place('audio', key)}: {key} is '{now}', but {document.path} was measured with "
                     f"'{then}', so the rig will not play. Change it back, or calibrate again. {remedy}"
                 )
+        ours = (self.transducer.name.lower(), calibration.coupler.lower())
+        if self.norms and (theirs := (self.norms.transducer.lower(), self.norms.coupler.lower())) != ours:
+            raise InputError(
+                f"{self.document.place('audio', 'nhl_table')}: the norms are for {' in '.join(theirs)}, but the rig is "
+                f"calibrated for {' in '.join(ours)}. Use the table that matches, or remove this line."
+            )
         return CalibrationFile(calibration, document, self.reference(calibration.coupler, document.place("coupler")))
+
+    def valid_timing(self, calibration: Calibration | None) -> Timing | None:
+        same = calibration and calibration.valid_for == self.chain
+        timing = calibration.timing if calibration and same else None
+        return timing if timing and timing.valid_for == self.timing_chain else None
+
+    def delay_s(self, calibration: Calibration) -> float:
+        """From a frame's sync mark in the EEG to that frame's arrival at the ear."""
+        timing = self.valid_timing(calibration)
+        tube_ms = 0.0 if timing and timing.acoustic else self.transducer.tube_delay_ms
+        return (tube_ms + (timing.delay_ms if timing else 0.0)) / 1000
+
+    def cautions(self, calibration: Calibration) -> list[str]:
+        found = []
+        age = datetime.now().astimezone() - calibration.measured_at.astimezone()
+        if age > VALID_FOR and not is_shipped(self.document.path):
+            found.append(
+                f"The calibration of {calibration.measured_at:%Y-%m-%d} is over a year old, and overdue. Repeat it."
+            )
+        if (daily := self.last_daily_check()) and daily[1] and daily[0] >= calibration.measured_at.astimezone():
+            found.append(
+                f"The daily check of {daily[0]:%Y-%m-%d} failed: {' '.join(daily[1])} Mend that, and repeat it."
+            )
+        if calibration.timing and not self.valid_timing(calibration):
+            found.append(
+                f"The delay was measured with {calibration.timing.valid_for}, which has changed, so phases are not "
+                "corrected for it. Run the timing check again."
+            )
+        return found
 
     def reference(self, coupler: str, place: str) -> Reference:
         couplers = {name.lower(): table for name, table in self.transducer.couplers.items()}
@@ -69,28 +147,35 @@ class RigFile:
             )
         return couplers[coupler.lower()]
 
-    def gate(self, calibration: CalibrationFile, *, ramp_s: float) -> Gate:
-        leveller = Leveller(calibration.calibration, calibration.reference)
-        return Gate(leveller, ceiling_db_spl=self.rig.audio.ceiling_db_spl, ramp_s=ramp_s)
+    def gate(self, calibration: CalibrationFile, *, ramp_s: float, loud_confirmed: bool = False) -> Gate:
+        audio, record = self.rig.audio, calibration.calibration
+        norms = self.norms.norms if self.norms else ()
+        leveller = Leveller(
+            record.valid_for.sample_rate_hz, record.full_scale_db_spl(), calibration.reference.retspl_db, norms
+        )
+        limits = Limits(audio.ceiling_db_spl, audio.peak_ceiling_db_spl, loud_confirmed, audio.dose_limit_percent / 100)
+        return Gate(leveller, limits, ramp_s=ramp_s)
 
-    def save_calibration(self, readings: tuple[Reading, ...], coupler: str) -> Path | None:
-        """Writes the rig's calibration file. Returns where the one before it was kept."""
-        if self.document.path in shipped("rig").values():
+    def new_calibration(self, **measured: Any) -> Calibration:
+        now = datetime.now().astimezone().replace(microsecond=0)
+        return Calibration(format=FORMAT, measured_at=now, valid_for=self.chain, **measured)
+
+    def refuse_if_shipped(self) -> None:
+        if is_shipped(self.document.path):
             raise InputError(f"{self.document.path}: a shipped rig cannot be calibrated. Calibrate a copy of it.")
-        self.reference(coupler, "--coupler")
-        if stray := [reading.ear for reading in readings if reading.ear not in self.rig.audio.channels]:
+
+    def save_calibration(self, new: Calibration) -> Path | None:
+        """Writes the rig's calibration file. Returns where the one before it was kept."""
+        self.refuse_if_shipped()
+        if stray := [reading.ear for reading in new.readings if reading.ear not in self.rig.audio.channels]:
             raise InputError(
                 f"{self.document.place('audio', 'channels')}: there are readings for the {stray[0]} ear, which has no "
                 f"channel. {suggest('', self.rig.audio.channels)}"
             )
-        now = datetime.now().astimezone().replace(microsecond=0)
-        new = Calibration(
-            format=FORMAT, measured_at=now, valid_for=self.chain, coupler=coupler.lower(), readings=readings
-        )
         path, kept = self.calibration_path, None
         try:
             if path.exists():
-                names = (f"{path.stem}.until-{now:%Y-%m-%d}-{n}{path.suffix}" for n in count(1))
+                names = (f"{path.stem}.until-{new.measured_at:%Y-%m-%d}-{n}{path.suffix}" for n in count(1))
                 kept = next(old for name in names if not (old := path.with_name(name)).exists())
                 kept.write_bytes(path.read_bytes())
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -103,11 +188,22 @@ class RigFile:
 
 
 def load_rig(name: str | Path) -> RigFile:
-    document = Document.read(find("rig", name))
-    rig = document.validate(Rig)
-    try:
-        path = find("transducer", rig.audio.transducer, beside=document.path.parent)
-    except InputError as error:
-        raise InputError(f"{document.place('audio', 'transducer')}: {error}") from None
-    table = Document.read(path)
-    return RigFile(rig, document, table.validate(Transducer), table)
+    return rig_from(Document.read(find("rig", name)))
+
+
+def rig_from(document: Document) -> RigFile:
+    rig, texts = document.validate(Rig), {}
+
+    def table(kind: str, name: str, model: type[M], *keys: str) -> M:
+        try:
+            path = find(kind, name, beside=document.path.parent)
+        except InputError as error:
+            raise InputError(f"{document.place(*keys)}: {error}") from None
+        read = Document.read(path)
+        texts[kind] = read.text
+        return read.validate(model)
+
+    transducer = table("transducer", rig.audio.transducer, Transducer, "audio", "transducer")
+    box = table("box", rig.triggers.box, Box, "triggers", "box") if rig.triggers else None
+    norms = table("norms", rig.audio.nhl_table, NormTable, "audio", "nhl_table") if rig.audio.nhl_table else None
+    return RigFile(rig, document, transducer, box, norms, texts)

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -32,12 +33,13 @@ class SoundCard:
         self._playout = Playout(self._block_frames)
         self.clock = FrameClock(settings.sample_rate_hz, self._block_frames)
         self.frame = 0.0
+        self.render_sync: Callable[[int, int], Array] | None = None
         self._events: deque[Event] = deque()
         self._closing = threading.Event()
         self._feeder = threading.Thread(target=self._feed, name="sound", daemon=True)
         self._polled_s = self._called_s = self._reported_s = 0.0
         self._told_of_guess = False
-        self._n_channels = max(2, *settings.channels.values())
+        self._n_channels = max(2, settings.sync_channel or 0, *settings.channels.values())
         sounddevice = load_sounddevice(settings.host_api)
         self._error = sounddevice.PortAudioError
         devices = list_devices(sounddevice)
@@ -122,4 +124,6 @@ class SoundCard:
             samples = np.zeros((len(ears), self._n_channels), np.float32)
             for ear, channel in self._settings.channels.items():
                 samples[:, channel - 1] = ears[:, EARS.index(ear)]
+            if self.render_sync and self._settings.sync_channel:
+                samples[:, self._settings.sync_channel - 1] = self.render_sync(first, len(ears))
             self._playout.put(first, samples)

@@ -21,6 +21,8 @@ def channel_scales(
     name = f"The stream '{settings.stream}'"
     if stated := settings.uv_per_count or uv_per_unit(settings.unit or ""):
         return [stated] * len(units), []
+    if integers and not used:
+        return [None] * len(units), []
     if integers:
         raise RigError(f"{name} sends whole numbers, whose size is unknown. Set eeg.uv_per_count in the rig.")
     scales = [uv_per_unit(unit) for unit in units]

@@ -8,7 +8,8 @@ from collections import deque
 import serial
 
 from assr_rig.errors import RigError
-from assr_rig.hardware.events import Event, Fault, TriggerSent
+from assr_rig.hardware.box import Box, fill
+from assr_rig.hardware.events import Event, Fault, Notice, TriggerSent
 from assr_rig.hardware.frame_clock import FrameClock
 from assr_rig.hardware.rig import TriggerSettings
 
@@ -17,13 +18,15 @@ _TOO_LATE_S = 0.05
 
 
 class TriggerBox:
-    def __init__(self, settings: TriggerSettings, clock: FrameClock, *, eeg_rate_hz: float) -> None:
-        self._name, self._clock = settings.port, clock
+    def __init__(self, settings: TriggerSettings, box: Box, clock: FrameClock, *, eeg_rate_hz: float) -> None:
+        self._name, self._box, self._clock = settings.port, box, clock
         # A pulse must span two EEG samples to be sure of being seen.
         self._pulse_s = settings.pulse_ms / 1000 if settings.pulse_ms else max(0.01, 2.5 / eeg_rate_hz)
         try:
-            self._port = serial.Serial(settings.port, settings.baud, timeout=0, write_timeout=0.5, exclusive=True)
-            self._port.write(b"\0")
+            baud = settings.baud or box.baud
+            self._port = serial.Serial(settings.port, baud, timeout=0, write_timeout=0.5, exclusive=True)
+            time.sleep(box.start_up_s)
+            self._write(box.open)
         except (OSError, ValueError) as error:
             raise RigError(
                 f"The trigger port {settings.port} cannot be opened ({error}). Plug the box in, close other programs "
@@ -31,6 +34,9 @@ class TriggerBox:
             ) from None
         self._due: deque[tuple[int, int]] = deque()
         self._events: list[Event] = []
+        if box.fixed_pulse_ms and box.fixed_pulse_ms * eeg_rate_hz < 1500:
+            slow = f"The {box.fixed_pulse_ms:g} ms pulses of this box can fall between EEG samples. Sample faster."
+            self._events.append(Notice(slow))
         self._lock = threading.Lock()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="triggers", daemon=True)
@@ -47,8 +53,12 @@ class TriggerBox:
     def close(self) -> None:
         self._closing.set()
         self._thread.join(2)
-        with contextlib.suppress(OSError):
-            self._port.close()
+        with contextlib.suppress(OSError), self._port:
+            self._write(self._box.close)
+
+    def _write(self, template: str, code: int = 0) -> None:
+        if template:
+            self._port.write(fill(template, code, self._pulse_s))
 
     def _run(self) -> None:
         try:
@@ -69,7 +79,7 @@ class TriggerBox:
         with self._lock:
             # What is logged is when the code went, not when it was due, so a late wake-up costs no accuracy.
             sent_s = time.perf_counter()
-            self._port.write(bytes([code]))
+            self._write(self._box.send, code)
             self._events.append(TriggerSent(code, round(self._clock.frame_at(sent_s), 2)))
         time.sleep(self._pulse_s)
-        self._port.write(b"\0")
+        self._write(self._box.clear)

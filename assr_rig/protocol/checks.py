@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from assr_rig.calibration.gate import Gate
-from assr_rig.calibration.levels import SoundRefusedError
+from assr_rig.calibration.levels import SoundRefusedError, Voice
+from assr_rig.calibration.limits import DOSE_WARNING, LoudSoundError, dose_per_s
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.mains import TOO_CLOSE_HZ, distance_to_mains_hz
 from assr_rig.protocol.loader import ProtocolFile
 from assr_rig.protocol.model import Condition
+from assr_rig.schema import EARS
 from assr_rig.stimuli.carriers import Tone
 from assr_rig.stimuli.waveforms import ToneWaveform
 
@@ -24,6 +26,8 @@ _ALIAS_POWER = 1e-4
 class Findings:
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    loud: list[str] = field(default_factory=list)
+    """Sounds that play only once the operator confirms them."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +40,23 @@ class RigFacts:
 
 
 def check_protocol(file: ProtocolFile, rig: RigFacts) -> Findings:
-    errors, warnings = [], []
-    for n, written in enumerate(file.protocol.conditions):
-        check = _ConditionCheck(file, n, file.protocol.as_played(written), rig)
-        errors += [*check.sound(), *check.too_fast()]
-        warnings += [*check.moved(written), *check.collisions(), *check.mains(), *check.aliases()]
-    return Findings(list(dict.fromkeys(errors)), list(dict.fromkeys(warnings)))
+    found, protocol = Findings(), file.protocol
+    dose = dict.fromkeys(EARS, 0.0)
+    for n, written in enumerate(protocol.conditions):
+        check = _ConditionCheck(file, n, protocol.as_played(written), rig)
+        voices = check.sound(found)
+        for ear in EARS:
+            dose[ear] += (
+                dose_per_s([one for one in voices if one.ear == ear]) * protocol.detection.max_s * protocol.repeats
+            )
+        found.errors += check.too_fast()
+        found.warnings += [*check.moved(written), *check.collisions(), *check.mains(), *check.aliases()]
+    if rig.gate and (share := max(dose.values()) / rig.gate.limits.daily_dose) > DOSE_WARNING:
+        found.warnings.append(
+            f"{file.document.path}: at its longest this gives an ear {100 * share:.0f} % of its daily noise dose, and "
+            "the sound stops at 100 %. Lower the levels or max_s."
+        )
+    return Findings(*(list(dict.fromkeys(texts)) for texts in (found.errors, found.warnings, found.loud)))
 
 
 class _ConditionCheck:
@@ -54,12 +69,18 @@ class _ConditionCheck:
         keys = keys or ("envelope", "rate_hz")
         return self._file.document.place("conditions", self._index, "stimuli", stimulus, *keys)
 
-    def sound(self) -> Iterator[str]:
-        if self._rig.gate:
-            try:
-                self._rig.gate.admit(self._played.stimuli)
-            except SoundRefusedError as refusal:
-                yield f"{self._place(self._played.stimuli.index(refusal.stimulus), refusal.key)}: {refusal}"
+    def sound(self, found: Findings) -> list[Voice]:
+        if self._rig.gate is None:
+            return []
+        try:
+            return self._rig.gate.admit(self._played.stimuli)
+        except SoundRefusedError as refusal:
+            message = f"{self._place(self._played.stimuli.index(refusal.stimulus), refusal.key)}: {refusal}"
+            if not isinstance(refusal, LoudSoundError):
+                found.errors.append(message)
+                return []
+            found.loud.append(message)
+            return [voice for one in self._played.stimuli for voice in self._rig.gate.leveller.voices(one, 0)]
 
     def too_fast(self) -> Iterator[str]:
         eeg_rate_hz = self._rig.eeg_rate_hz

@@ -27,11 +27,11 @@ class Epoch:
 
 
 class Cutter:
-    """Epoch n covers n × `epoch_s` to (n + 1) × `epoch_s` of the sound card's count."""
+    """Epoch n covers n × `epoch_s` to (n + 1) × `epoch_s` of the sound card's count, as it reaches the ear."""
 
-    def __init__(self, front_end: FrontEnd, sync: Sync, *, epoch_s: float, top_rate_hz: float) -> None:
+    def __init__(self, front_end: FrontEnd, sync: Sync, *, epoch_s: float, top_rate_hz: float, delay_s: float) -> None:
         self.front_end, self._sync = front_end, sync
-        self.epoch_s, self._top_rate_hz = epoch_s, top_rate_hz
+        self.epoch_s, self._top_rate_hz, self._delay_s = epoch_s, top_rate_hz, delay_s
         self.n_samples = n = round(epoch_s * front_end.sample_rate_hz)
         self._times_s = np.arange(-margin(n), n + margin(n)) * epoch_s / n
         self._gaps_s: deque[tuple[float, float]] = deque(maxlen=_KEPT_GAPS)
@@ -49,7 +49,9 @@ class Cutter:
         if not isinstance(line, Line):
             return self._lost() if line is Unmapped.NEVER or overdue else None
         clean, factor = self.front_end.clean, self.front_end.factor
-        first, last = ((line.first_sample + line.samples_per_s * at_s) / factor for at_s in (start_s, stop_s))
+        first, last = (
+            (line.first_sample + line.samples_per_s * (at_s + self._delay_s)) / factor for at_s in (start_s, stop_s)
+        )
         start, stop = int(np.floor(first)) - REACH, int(last) + REACH + 2
         if stop > clean.stop:
             return self._lost() if overdue else None

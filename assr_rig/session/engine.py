@@ -5,9 +5,10 @@ from typing import Any, Literal
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.calibration.limits import DOSE_WARNING
 from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.montage import make_montage
-from assr_rig.hardware.events import EegChunk, End, Event, Fault, Notice, SoundGap, SoundOn, Stop
+from assr_rig.hardware.events import Dose, EegChunk, End, Event, Fault, Notice, SoundGap, SoundOn, Stop
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
 from assr_rig.protocol.model import Protocol
@@ -15,22 +16,19 @@ from assr_rig.schema import FORMAT
 from assr_rig.session.cutter import Cutter
 from assr_rig.session.paradigm import Command, Mark, Outcome, Paradigm
 from assr_rig.session.steady import Steady
-from assr_rig.session.sync import Sync
+from assr_rig.session.sync import REMEDIES, Sync
 
 Status = Literal["completed", "stopped", "interrupted"]
 _BATCH_S = 0.3
 """Small chunks are gathered first, since most of the cost is for each call and not for each sample."""
 _NO_ANCHOR_S = 5.0
 _NO_LOCK_S = 15.0
-_SYNC_REMEDIES = {
-    "triggers": "No triggers come back in the EEG. Check the trigger cable and the rig's triggers and eeg sections.",
-    "timestamps": "The EEG's time stamps do not follow the LSL clock. Correct the connector, or use triggers.",
-}
 
 
 class Engine:
-    def __init__(self, protocol: Protocol, rig: Rig, eeg: EegInfo, seed: int) -> None:
-        self._protocol, self._rig = protocol, rig
+    def __init__(self, protocol: Protocol, rig: Rig, eeg: EegInfo, seed: int, delay_s: float = 0.0) -> None:
+        self._protocol, self._rig, self._delay_s = protocol, rig, delay_s
+        self.dose = Dose(0.0, 0.0)
         self.montage = make_montage(protocol.eeg.channels, eeg.labels)
         self._rows = list(self.montage.rows)
         self._scales = np.array([eeg.uv_per_unit[row] for row in self._rows], float)[:, None]
@@ -38,7 +36,9 @@ class Engine:
         span_hz = [min(rates_hz), max(rates_hz) * protocol.detection.harmonics]
         self._front_end = FrontEnd(self.montage, eeg.sample_rate_hz, frequencies_hz=span_hz, mains_hz=rig.eeg.mains_hz)
         self.sync = Sync(rig, eeg)
-        self._cutter = Cutter(self._front_end, self.sync, epoch_s=protocol.eeg.epoch_s, top_rate_hz=max(rates_hz))
+        self._cutter = Cutter(
+            self._front_end, self.sync, epoch_s=protocol.eeg.epoch_s, top_rate_hz=max(rates_hz), delay_s=delay_s
+        )
         self.paradigm: Paradigm = Steady(protocol, seed, self._cutter, rig.audio.sample_rate_hz)
         self.status: Status | None = None
         """`None` while the session goes on."""
@@ -63,9 +63,15 @@ class Engine:
                 if self.sync.n_samples >= self._next_batch:
                     commands += self._take_batch()
             case SoundOn():
-                commands.append(Mark(round(self.sync.clock.sample_at(event.frame * frame_s)), self.paradigm.activity))
+                commands.append(
+                    Mark(
+                        round(self.sync.clock.sample_at(event.frame * frame_s + self._delay_s)), self.paradigm.activity
+                    )
+                )
             case SoundGap():
                 self._cutter.sound_gap(event.first_frame * frame_s, event.stop_frame * frame_s)
+            case Dose():
+                self._count_dose(event)
             case Notice():
                 self._notices[event.message] = None
             case Fault():
@@ -82,7 +88,7 @@ class Engine:
         sync.read_back(samples)
         self._front_end.push(self.electrodes_uv(samples))
         if sync.now_s - sync.anchored_s > _NO_ANCHOR_S or (sync.now_s > _NO_LOCK_S and not sync.clock.locked):
-            self._interrupt(_SYNC_REMEDIES[sync.source])
+            self._interrupt(REMEDIES[sync.source])
             return []
         if not self.begun:
             self.begun = sync.clock.locked  # no sound until sound and EEG are known to share a clock
@@ -91,6 +97,18 @@ class Engine:
         if self.paradigm.finished:
             self.status = "completed"
         return [*commands]
+
+    def _count_dose(self, dose: Dose) -> None:
+        self.dose = dose
+        for ear, share in vars(dose).items():
+            if share >= 1:
+                self._interrupt(
+                    f"The {ear} ear has had its whole daily noise dose, so the sound was stopped. Go on another day."
+                )
+            elif share >= DOSE_WARNING:
+                self._notices[
+                    f"The {ear} ear has had over half its daily noise dose. The sound stops at all of it."
+                ] = None
 
     def _interrupt(self, message: str) -> None:
         self._notices[message] = None
@@ -121,6 +139,7 @@ class Engine:
             "simulated": self._rig.virtual is not None,
             "test_time_s": round(self.paradigm.test_time_s, 6),
             "responses": [outcome.to_json() for outcome in outcomes],
-            "clock": self.sync.to_json(),
+            "clock": self.sync.to_json() | {"delay_ms": round(1000 * self._delay_s, 3)},
+            "dose_percent": {ear: round(100 * share, 3) for ear, share in vars(self.dose).items()},
             "warnings": self.warnings(outcomes),
         }

@@ -6,7 +6,6 @@ from typing import Any, Protocol
 from assr_rig.arrays import Array
 from assr_rig.detection.response import Response
 from assr_rig.hardware.events import Event, SoundOn
-from assr_rig.stimuli.carriers import Tone
 from assr_rig.stimuli.stimulus import Stimulus
 
 
@@ -44,13 +43,12 @@ class Outcome:
     repeat: int | None = None
 
     def to_json(self) -> dict[str, Any]:
-        carrier = self.stimulus.carrier
         about = {
             "condition": self.condition,
             "repeat": self.repeat,
             "stimulus": self.stimulus.name,
             "ear": self.stimulus.ear,
-            "carrier_hz": carrier.frequency_hz if isinstance(carrier, Tone) else None,
+            "carrier_hz": self.stimulus.frequency_hz,
             "level": str(self.stimulus.level),
         }
         return {key: value for key, value in about.items() if value is not None} | self.response.to_json()

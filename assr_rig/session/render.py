@@ -27,7 +27,7 @@ def render_protocol(file: ProtocolFile, out: Path, seconds: float, seed: int = 0
         stem = safe_name(condition.name)
         name = next(name for n in count(1) if (name := stem if n == 1 else f"{stem}-{n}").casefold() not in paths)
         paths[name.casefold()] = path = out / f"{name}.wav"
-        gate = rig_file.gate(calibration, ramp_s=protocol.ramp_s)
+        gate = rig_file.gate(calibration, ramp_s=protocol.ramp_s, loud_confirmed=True)
         gate.play(protocol.as_played(condition).stimuli, seed=seed)
         n_steady = round(seconds * gate.sample_rate_hz) - gate.ramp_frames
         try:

@@ -23,7 +23,7 @@ def session_results(engine: Engine, folder: SessionFolder) -> dict[str, Any]:
 def replay(folder: SessionFolder) -> Engine:
     protocol = load_protocol(folder.path / "protocol.yaml").protocol
     rig = Document.read(folder.path / "rig.yaml").validate(Rig)
-    engine = Engine(protocol, rig, folder.header.eeg, folder.header.seed)
+    engine = Engine(protocol, rig, folder.header.eeg, folder.header.seed, folder.header.delay_s)
     for event in folder.events():
         engine.handle(event)
     engine.handle(Fault(_UNCLOSED))  # ignored by a session that has ended

@@ -12,7 +12,7 @@ from typing import Any
 from assr_rig import __version__
 from assr_rig.calibration.gate import Gate
 from assr_rig.errors import InputError, RigError
-from assr_rig.hardware.events import End, Event, Fault, Notice, Stop
+from assr_rig.hardware.events import Dose, End, Event, Fault, Notice, Stop
 from assr_rig.hardware.ports import Devices
 from assr_rig.hardware.real import open_real_devices
 from assr_rig.schema import FORMAT
@@ -20,13 +20,13 @@ from assr_rig.session.engine import Engine
 from assr_rig.session.monitor import Monitor, Snapshot
 from assr_rig.session.paradigm import Play
 from assr_rig.session.replay import session_results
-from assr_rig.session.setup import Request, Setup, check_on_rig, load_setup
+from assr_rig.session.setup import Request, Setup, check_on_rig, dose_today, load_setup
+from assr_rig.session.sync import SyncSender
 from assr_rig.simulation.devices import virtual_devices
 from assr_rig.storage.journal import Journal
 from assr_rig.storage.session_folder import SessionFolder, SessionHeader
-from assr_rig.timing.triggers import sync_schedule
 
-_TRIGGER_LEAD_S = 1.5
+_DOSE_STEP = 0.001
 
 
 class Operator:
@@ -49,17 +49,19 @@ class Operator:
 def run_session(request: Request, operator: Operator | None = None) -> dict[str, Any]:
     """Raises `InputError` or `RigError` only before anything is recorded; after that, the results tell."""
     setup = load_setup(request)
-    gate = setup.gate()
+    gate = setup.gate(loud_confirmed=request.allow_loud)
+    if not setup.rig_file.rig.virtual:
+        gate.dose.update(dose_today(request))
     with open_devices(setup, gate, request.speed) as devices:
         return record(request, setup, gate, devices, operator or Operator())
 
 
 def open_devices(setup: Setup, gate: Gate, speed: float | None) -> AbstractContextManager[Devices]:
-    rig = setup.rig_file.rig
-    if rig.virtual:
+    rig_file = setup.rig_file
+    if rig_file.rig.virtual:
         retspl_db = setup.calibration_file.reference.retspl_db
-        return nullcontext(virtual_devices(rig, gate, setup.listener, retspl_db, seed=setup.seed, speed=speed))
-    return open_real_devices(rig, gate, setup.electrode_rows)
+        return nullcontext(virtual_devices(rig_file, gate, setup.listener, retspl_db, seed=setup.seed, speed=speed))
+    return open_real_devices(rig_file, gate, setup.electrode_rows)
 
 
 def record(request: Request, setup: Setup, gate: Gate, devices: Devices, operator: Operator) -> dict[str, Any]:
@@ -67,17 +69,26 @@ def record(request: Request, setup: Setup, gate: Gate, devices: Devices, operato
     findings = check_on_rig(setup.protocol_file, setup.rig_file, None, eeg.sample_rate_hz)
     if findings.errors:
         raise InputError(*findings.errors)
-    engine = Engine(setup.protocol_file.protocol, setup.rig_file.rig, eeg, setup.seed)
+    calibration = setup.calibration_file.calibration
+    delay_s, warnings = setup.rig_file.delay_s(calibration), setup.rig_file.cautions(calibration) + findings.warnings
+    engine = Engine(setup.protocol_file.protocol, setup.rig_file.rig, eeg, setup.seed, delay_s)
     now = datetime.now().astimezone().replace(microsecond=0)
     header = SessionHeader(
-        format=FORMAT, version=__version__, subject=request.subject, started_at=now, seed=setup.seed, eeg=eeg
+        format=FORMAT,
+        version=__version__,
+        subject=request.subject,
+        started_at=now,
+        seed=setup.seed,
+        eeg=eeg,
+        delay_s=delay_s,
+        operator=request.operator,
     )
     folder = SessionFolder.create(request.out, header, setup.copies)
     try:
         journal = Journal(folder.path, eeg)
     except OSError as error:
         raise InputError(f"{folder.path}: cannot be written ({error.strerror}). Choose another folder.") from None
-    _Loop(engine, gate, devices, journal, operator).run([Notice(warning) for warning in findings.warnings])
+    _Loop(engine, gate, devices, journal, operator).run([Notice(warning) for warning in warnings])
     results = session_results(engine, folder)
     try:
         folder.write_results(results)
@@ -104,8 +115,7 @@ class _Loop:
         self._engine, self._gate, self._devices = engine, gate, devices
         self._journal, self._operator = journal, operator
         self._monitor = Monitor(engine, devices.eeg.info.sample_rate_hz) if operator.show else None
-        self._schedule = sync_schedule(gate.sample_rate_hz)
-        self._scheduled_frame = 0
+        self._sender = SyncSender(devices, gate.sample_rate_hz)
         self._shown_s = 0.0
 
     def run(self, first_events: list[Event]) -> None:
@@ -116,7 +126,7 @@ class _Loop:
                 self._devices.audio.start()
                 while self._engine.status is None:
                     self._step()
-        except RigError as error:
+        except (RigError, InputError) as error:
             self._fail(str(error))
         except OSError as error:
             self._fail(f"The recording could not be written ({error.strerror}). Free some space on the disk.")
@@ -129,15 +139,16 @@ class _Loop:
         self._show()
 
     def _step(self) -> None:
-        devices = self._devices
-        horizon = devices.audio.frame + _TRIGGER_LEAD_S * self._gate.sample_rate_hz
-        while devices.triggers and self._scheduled_frame < horizon:
-            self._scheduled_frame, code = next(self._schedule)
-            devices.triggers.send_at(self._scheduled_frame, code)
-        devices.wait()
-        self._take(devices.poll() + self._operator.poll())
+        self._sender.top_up()
+        self._devices.wait()
+        self._take(self._dose() + self._devices.poll() + self._operator.poll())
         if time.perf_counter() - self._shown_s >= self._operator.every_s:
             self._show()
+
+    def _dose(self) -> list[Event]:
+        now, told = Dose(**{str(ear): share for ear, share in self._gate.dose.items()}), self._engine.dose
+        grown = max(now.left - told.left, now.right - told.right) > _DOSE_STEP
+        return [now] if grown or max(now.left, now.right) >= 1 else []
 
     def _take(self, events: list[Event]) -> None:
         self._journal.append(events)

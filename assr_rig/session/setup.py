@@ -2,19 +2,23 @@
 
 import secrets
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from assr_rig.calibration.gate import Gate
 from assr_rig.detection.montage import Montage, find_label, make_montage
 from assr_rig.errors import InputError, suggest
 from assr_rig.files.document import Document
+from assr_rig.hardware.events import Dose
 from assr_rig.hardware.rig_file import CalibrationFile, RigFile, load_rig
 from assr_rig.protocol.checks import Findings, RigFacts, check_protocol
 from assr_rig.protocol.loader import ProtocolFile, load_protocol
-from assr_rig.schema import FORMAT
+from assr_rig.schema import EARS, FORMAT, EarName
 from assr_rig.simulation.devices import virtual_eeg_info
 from assr_rig.simulation.listener import Listener
+from assr_rig.storage.session_folder import subject_sessions
 
 MAX_SEED = 2**32 - 1
 
@@ -31,6 +35,8 @@ class Request:
     seed: int | None = None
     speed: float | None = None
     """Of a virtual rig, in multiples of real time; `None` is as fast as it can go."""
+    allow_loud: bool = False
+    operator: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,15 +51,18 @@ class Setup:
     @property
     def copies(self) -> dict[str, str]:
         """The files in force, under the names that they have in a session folder."""
-        return {
-            "protocol.yaml": self.protocol_file.document.text,
-            "rig.yaml": self.rig_file.document.text,
-            "calibration.yaml": self.calibration_file.document.text,
-            "transducer.yaml": self.rig_file.transducer_document.text,
-        } | ({"listener.yaml": self.listener_text} if self.listener_text else {})
+        texts = {
+            "protocol": self.protocol_file.document.text,
+            "rig": self.rig_file.document.text,
+            "calibration": self.calibration_file.document.text,
+            "listener": self.listener_text,
+            **self.rig_file.texts,
+        }
+        return {f"{name}.yaml": text for name, text in texts.items() if text}
 
-    def gate(self) -> Gate:
-        return self.rig_file.gate(self.calibration_file, ramp_s=self.protocol_file.protocol.ramp_s)
+    def gate(self, *, loud_confirmed: bool) -> Gate:
+        ramp_s = self.protocol_file.protocol.ramp_s
+        return self.rig_file.gate(self.calibration_file, ramp_s=ramp_s, loud_confirmed=loud_confirmed)
 
     def electrode_rows(self, labels: Sequence[str]) -> Sequence[int]:
         return checked_montage(self.protocol_file, self.rig_file, labels).rows
@@ -75,10 +84,28 @@ def load_setup(request: Request) -> Setup:
             )
         document = Document.read(request.listener)
         listener, text = document.validate(Listener), document.text
-    if errors := check_on_rig(protocol_file, rig_file, calibration_file).errors:
+    findings = check_on_rig(protocol_file, rig_file, calibration_file)
+    if errors := findings.errors or ([] if request.allow_loud else findings.loud):
         raise InputError(*errors)
     seed = secrets.randbelow(10**6) if request.seed is None else request.seed
     return Setup(protocol_file, rig_file, calibration_file, listener, text, seed)
+
+
+def dose_today(request: Request) -> dict[EarName, float]:
+    """What this subject's ears have had in today's earlier sessions, each of which counted on from those before."""
+    dose = dict.fromkeys(EARS, 0.0)
+    for folder in subject_sessions(request.out, request.subject):
+        results = folder.read_results() or {}
+        if folder.header.started_at.astimezone().date() != date.today() or results.get("simulated"):
+            continue
+        shares = {ear: percent / 100 for ear, percent in results.get("dose_percent", {}).items()}
+        with suppress(InputError):
+            for event in () if shares else folder.events():  # after a crash, only the log knows
+                shares = vars(event) if isinstance(event, Dose) else shares
+        dose = {ear: max(share, shares.get(ear, 0.0)) for ear, share in dose.items()}
+    if max(dose.values()) >= 1:
+        raise InputError(f"subject '{request.subject}' has had a whole daily noise dose today. Go on another day.")
+    return dose
 
 
 def check_on_rig(
@@ -109,13 +136,20 @@ def checked_montage(protocol_file: ProtocolFile, rig_file: RigFile, labels: Sequ
         montage = make_montage(protocol_file.protocol.eeg.channels, labels)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    if name := rig.eeg.trigger_channel:
-        row = find_label(name, labels)
-        if row is None and rig.sync == "triggers":
-            raise InputError(
-                f"{rig_file.document.place('eeg', 'trigger_channel')}: the stream '{rig.eeg.stream}' has no channel "
-                f"'{name}'. {suggest(name, labels)}"
-            )
-        if row in montage.rows:
-            raise InputError(f"{place}: '{name}' is the rig's trigger channel, not an electrode. Choose another.")
+    if check_trigger_channel(rig_file, labels) in montage.rows:
+        raise InputError(
+            f"{place}: '{rig.eeg.trigger_channel}' is the rig's trigger channel, not an electrode. Choose another."
+        )
     return montage
+
+
+def check_trigger_channel(rig_file: RigFile, labels: Sequence[str]) -> int | None:
+    """Its row, if the rig has one."""
+    rig, name = rig_file.rig, rig_file.rig.eeg.trigger_channel
+    row = find_label(name, labels) if name else None
+    if name and row is None and rig.sync != "timestamps":
+        raise InputError(
+            f"{rig_file.document.place('eeg', 'trigger_channel')}: the stream '{rig.eeg.stream}' has no channel "
+            f"'{name}'. {suggest(name, labels)}"
+        )
+    return row

@@ -27,7 +27,7 @@ def summarise(file: ProtocolFile, rig: str | Path | None) -> dict[str, Any]:
         "title": protocol.title,
         "paradigm": protocol.paradigm,
         "errors": findings.errors,
-        "warnings": findings.warnings,
+        "warnings": findings.loud + findings.warnings,
         "conditions": [_condition(protocol.as_played(condition)) for condition in protocol.conditions],
         "repeats": protocol.repeats,
         "shortest_s": shortest_s,
@@ -43,11 +43,13 @@ def _findings(file: ProtocolFile, rig: str | Path | None) -> Findings:
         return check_protocol(file, RigFacts(virtual.gate(stand_in, ramp_s=file.protocol.ramp_s)))
     rig_file = load_rig(rig)
     try:
-        return check_on_rig(file, rig_file, rig_file.load_calibration())
+        calibration = rig_file.load_calibration()
+        cautions = rig_file.cautions(calibration.calibration)
     except InputError as refusal:
-        findings = check_on_rig(file, rig_file, stand_in)
-        findings.warnings += refusal.messages
-        return findings
+        calibration, cautions = stand_in, refusal.messages
+    findings = check_on_rig(file, rig_file, calibration)
+    findings.warnings += cautions
+    return findings
 
 
 def duration_s(protocol: Protocol) -> tuple[float, float]:

@@ -1,20 +1,27 @@
 """Turns events into anchors for the clock model: instants seen on both the sound's clock and the EEG's."""
 
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.detection.montage import find_label
 from assr_rig.hardware.events import AudioDropout, AudioTime, EegChunk, Event, Marker, TriggerSent
-from assr_rig.hardware.ports import EegInfo
+from assr_rig.hardware.ports import Devices, EegInfo
 from assr_rig.hardware.rig import Rig
 from assr_rig.timing.clock import ClockModel
-from assr_rig.timing.triggers import INTERVAL_S, SYNC_CODES, EdgeFinder
+from assr_rig.timing.pulses import PulseFinder, PulseMatcher
+from assr_rig.timing.triggers import INTERVAL_S, SYNC_CODES, EdgeFinder, sync_schedule
 
 _LATEST_ECHO_S = 10.0
 """Well under the time in which the sync codes come round again."""
 _KEPT_CHUNKS = 2000
+REMEDIES = {
+    "triggers": "No triggers come back in the EEG. Check the trigger cable and the rig's triggers and eeg sections.",
+    "audio": "No sync pulses come back in the EEG. Check the cable from audio.sync_channel to eeg.trigger_channel.",
+    "timestamps": "The EEG's time stamps do not follow the LSL clock. Correct the connector, or use triggers.",
+}
 
 
 class Sync:
@@ -22,9 +29,12 @@ class Sync:
         self.source = rig.sync
         self.clock = ClockModel(eeg.sample_rate_hz)
         self._frame_rate_hz, self._sample_rate_hz = rig.audio.sample_rate_hz, eeg.sample_rate_hz
-        by_channel = rig.sync == "triggers" and rig.eeg.trigger_channel
+        by_channel = rig.sync != "timestamps" and rig.eeg.trigger_channel
         self._trigger_row = find_label(by_channel, eeg.labels) if by_channel else None
         self._edges = EdgeFinder()
+        self._pulses, self._matcher = PulseFinder(eeg.sample_rate_hz), PulseMatcher(eeg.sample_rate_hz)
+        self._pulses_sent_s: deque[float] = deque(maxlen=round(_LATEST_ECHO_S / INTERVAL_S))
+        self.on_anchor: Callable[[float, float], None] = self.clock.add
         self._sent_s: dict[int, float] = {}
         self._markers: deque[Marker] = deque(maxlen=_KEPT_CHUNKS)
         self._chunk_ends: deque[tuple[float, int]] = deque(maxlen=_KEPT_CHUNKS)
@@ -45,6 +55,7 @@ class Sync:
             case TriggerSent() if event.code in SYNC_CODES:
                 self.n_sent += 1
                 self._sent_s[event.code] = event.frame / self._frame_rate_hz
+                self._pulses_sent_s.append(self._sent_s[event.code])
             case Marker() if self.source == "triggers" and self._trigger_row is None:
                 self._markers.append(event)
                 self._place_markers()
@@ -53,7 +64,12 @@ class Sync:
 
     def read_back(self, samples: Array) -> None:
         """Takes every channel of the chunks that `handle` has seen, in order."""
-        if self._trigger_row is not None:
+        if self._trigger_row is not None and self.source == "audio":
+            for edge in self._pulses.push(samples[self._trigger_row]):
+                self.n_received += 1
+                if (sent_s := self._matcher.match(edge, list(self._pulses_sent_s))) is not None:
+                    self._anchor(sent_s, edge)
+        elif self._trigger_row is not None:
             for sample, code in self._edges.push(samples[self._trigger_row]):
                 self._echo(code, sample - 0.5)  # the edge fell somewhere in the interval before this sample
 
@@ -98,7 +114,7 @@ class Sync:
             self._anchor(sound_s + host_s - near_s, sample)
 
     def _anchor(self, time_s: float, sample: float) -> None:
-        self.clock.add(time_s, sample)
+        self.on_anchor(time_s, sample)
         self.anchored_s = self.now_s
 
     def to_json(self) -> dict[str, str | float]:
@@ -121,3 +137,20 @@ class Sync:
                 "Check the trigger cable and the rig's triggers.box."
             )
         return found
+
+
+class SyncSender:
+    """Keeps a rig's trigger port supplied with the sync schedule."""
+
+    _LEAD_S = 3.0
+    """Beyond what the sound card may already have queued."""
+
+    def __init__(self, devices: Devices, sample_rate_hz: int) -> None:
+        self._devices, self._lead_frames = devices, self._LEAD_S * sample_rate_hz
+        self._schedule, self._frame = sync_schedule(sample_rate_hz), 0
+        self.top_up()
+
+    def top_up(self) -> None:
+        while self._devices.triggers and self._frame < self._devices.audio.frame + self._lead_frames:
+            self._frame, code = next(self._schedule)
+            self._devices.triggers.send_at(self._frame, code)

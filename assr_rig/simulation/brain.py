@@ -7,8 +7,9 @@ from scipy import signal
 
 from assr_rig.arrays import Array, raised_cosine
 from assr_rig.calibration.transducer import interpolate_db
-from assr_rig.schema import EARS
+from assr_rig.schema import EARS, EarName
 from assr_rig.simulation.cochlea import MARGIN_S, NEURAL_RATE_HZ, Cochlea
+from assr_rig.simulation.earphone import Earphones, response_db
 from assr_rig.simulation.listener import NORMAL_DB_HL, Listener
 
 FAST_LATENCY_S = 0.017
@@ -32,12 +33,16 @@ class Brain:
     LAG_S = MARGIN_S + _KERNEL_LEAD_S
     """How much later than its true time each output sample is handed over."""
 
-    def __init__(self, listener: Listener, sample_rate_hz: int, retspl_db: dict[float, float]) -> None:
-        def threshold_db_spl(audiogram: dict[float, float], frequencies_hz: Array) -> Array:
-            return interpolate_db(frequencies_hz, audiogram) + interpolate_db(frequencies_hz, retspl_db)
+    def __init__(
+        self, listener: Listener, sample_rate_hz: int, retspl_db: dict[float, float], earphones: Earphones
+    ) -> None:
+        def threshold_db_spl(ear: EarName, frequencies_hz: Array) -> Array:
+            """Of the sound as a flat earphone would give it."""
+            audiogram = listener.thresholds_db_hl.get(ear, {1000.0: NORMAL_DB_HL})
+            at_ear = interpolate_db(frequencies_hz, audiogram) + interpolate_db(frequencies_hz, retspl_db)
+            return at_ear - response_db(earphones, ear, frequencies_hz)
 
-        audiograms = [listener.thresholds_db_hl.get(ear, {1000.0: NORMAL_DB_HL}) for ear in EARS]
-        self._ears = [Cochlea(sample_rate_hz, partial(threshold_db_spl, audiogram)) for audiogram in audiograms]
+        self._ears = [Cochlea(sample_rate_hz, partial(threshold_db_spl, ear)) for ear in EARS]
         self.hop_frames = self._ears[0].hop_frames
         n_taps = round(_KERNEL_S * NEURAL_RATE_HZ)
         rates_hz = np.fft.rfftfreq(8 * n_taps, 1 / NEURAL_RATE_HZ)

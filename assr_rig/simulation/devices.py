@@ -9,17 +9,20 @@ import numpy as np
 from assr_rig.arrays import Array
 from assr_rig.calibration.gate import Gate
 from assr_rig.detection.ring_buffer import RingBuffer
+from assr_rig.hardware.audio_pulses import pulse_shape
 from assr_rig.hardware.events import AudioTime, EegChunk, Event, TriggerSent
 from assr_rig.hardware.ports import Devices, EegInfo
 from assr_rig.hardware.rig import Rig, VirtualSettings
+from assr_rig.hardware.rig_file import RigFile
 from assr_rig.simulation.brain import Brain
 from assr_rig.simulation.cochlea import HOP_S, NEURAL_RATE_HZ
+from assr_rig.simulation.earphone import FULL_SCALE_PRESSURE
 from assr_rig.simulation.listener import Listener
 from assr_rig.simulation.scalp import SITES, Scalp
 from assr_rig.timing.resample import REACH, resample
 
-FULL_SCALE_DB_SPL = 120.0
-"""What the virtual earphone really gives for a full-scale sine, whatever a calibration says."""
+LOOPBACK_LABEL = "LOOP"
+_WIRE_UV = 1e5
 EEG_RATE_HZ = 1000.0
 _HOST_START_S = 1000.0
 _HOST_PPM = -15.0
@@ -76,27 +79,35 @@ class VirtualAmplifier:
     """Samples the head on a crystal of its own."""
 
     def __init__(
-        self, rig: Rig, settings: VirtualSettings, listener: Listener, box: VirtualTriggerBox, seed: int
+        self, rig_file: RigFile, listener: Listener, box: VirtualTriggerBox, seed: int, *, loopback: bool
     ) -> None:
-        rate_hz = rig.eeg.sample_rate_hz or EEG_RATE_HZ
-        self.info = virtual_eeg_info(rig)
+        rig, settings = rig_file.rig, rig_file.rig.virtual or VirtualSettings()
+        self.info = virtual_eeg_info(rig, loopback=loopback)
+        rate_hz = self.info.sample_rate_hz
         self._true_rate_hz = rate_hz * (1 + settings.drift_ppm * 1e-6)
-        self._box, self._stamp_jitter_s = box, settings.stamp_jitter_ms / 1000
+        self._box, self._stamp_jitter_s, self._analog = box, settings.stamp_jitter_ms / 1000, rig.sync == "audio"
+        self._card_delay_s, self._tube_s = settings.delay_ms / 1000, rig_file.transducer.tube_delay_ms / 1000
         mains_hz = 50.0 if rig.eeg.mains_hz is None else rig.eeg.mains_hz
         self._scalp = Scalp(listener, rate_hz, mains_hz=mains_hz, hum_uv=settings.hum_uv, seed=seed)
         self._random = np.random.default_rng([seed, 1])
-        self._response = RingBuffer(1, NEURAL_RATE_HZ, first_sample=-round(Brain.LAG_S * NEURAL_RATE_HZ))
+        self._response = _silent_ring(NEURAL_RATE_HZ, -round(Brain.LAG_S * NEURAL_RATE_HZ))
+        self._frame_rate_hz = rig.audio.sample_rate_hz
+        self._wire = _silent_ring(self._frame_rate_hz, 0) if loopback else None
         self._sampled = RingBuffer(len(self.info.labels), round(5 * rate_hz))
         self._n_delivered = 0
         self.now_s = 0.0
 
-    def take(self, response_uv: Array) -> None:
+    def take(self, response_uv: Array, sound: Array) -> None:
         self._response.write(response_uv[None])
         stop = math.floor((self._response.stop - REACH - 1) / NEURAL_RATE_HZ * self._true_rate_hz)
         times_s = np.arange(self._sampled.stop, stop) / self._true_rate_hz
-        held = self._response.read(self._response.start, self._response.stop)
-        response = resample(held, times_s * NEURAL_RATE_HZ - self._response.start)[0]
-        self._sampled.write(np.vstack([self._scalp.record(times_s, response), self._codes(times_s)]))
+        response = _read_at(self._response, (times_s - self._card_delay_s - self._tube_s) * NEURAL_RATE_HZ)
+        rows = [self._scalp.record(times_s, response), self._codes(times_s)]
+        if self._wire:
+            self._wire.write(sound.sum(axis=1)[None])
+            looped = _read_at(self._wire, (times_s - self._card_delay_s) * self._frame_rate_hz)
+            rows.append(_WIRE_UV * looped + self._random.normal(0, 1, times_s.size))
+        self._sampled.write(np.vstack(rows))
 
     def poll(self) -> list[Event]:
         start, stop = self._n_delivered, min(int((self.now_s - _LINK_S) * self._true_rate_hz), self._sampled.stop)
@@ -112,30 +123,54 @@ class VirtualAmplifier:
     def _codes(self, times_s: Array) -> Array:
         codes, pulses = np.zeros(times_s.size), self._box.pulses
         width_s = max(_PULSE_S, 2.5 / self._true_rate_hz)
-        while pulses and pulses[0][0] + width_s < times_s[0]:
+        while pulses and pulses[0][0] + 0.1 < times_s[0]:
             pulses.popleft()
         for at_s, code in pulses:
-            if at_s > times_s[-1]:
+            if at_s > times_s[-1] + 0.01:
                 break
-            codes[(times_s >= at_s) & (times_s < at_s + width_s)] = code
+            if self._analog:  # each sample is the mean over its interval, as a converter's filter makes it
+                within_s = np.linspace(-0.5, 0.5, 9)[:, None] / self._true_rate_hz
+                codes += 0.1 * _WIRE_UV * pulse_shape(times_s + within_s - at_s, self._true_rate_hz).mean(axis=0)
+            else:
+                codes[(times_s >= at_s) & (times_s < at_s + width_s)] = code
         return codes
 
 
-def virtual_eeg_info(rig: Rig) -> EegInfo:
-    labels = (*SITES, rig.eeg.trigger_channel or "TRIG")
-    return EegInfo(rig.eeg.stream, rig.eeg.sample_rate_hz or EEG_RATE_HZ, labels, (*[1.0] * len(SITES), None))
+def _silent_ring(rate_hz: int, stop: int) -> RingBuffer:
+    ring = RingBuffer(1, rate_hz, first_sample=stop - rate_hz)
+    ring.write(np.zeros((1, rate_hz)))
+    return ring
+
+
+def _read_at(ring: RingBuffer, positions: Array) -> Array:
+    start = math.floor(positions[0]) - REACH
+    return resample(ring.read(start, ring.stop), positions - start)[0]
+
+
+def virtual_eeg_info(rig: Rig, *, loopback: bool = False) -> EegInfo:
+    labels = (*SITES, rig.eeg.trigger_channel or "TRIG", *[LOOPBACK_LABEL] * loopback)
+    scales = (*[1.0] * len(SITES), None, *[1.0] * loopback)
+    return EegInfo(rig.eeg.stream, rig.eeg.sample_rate_hz or EEG_RATE_HZ, labels, scales)
 
 
 def virtual_devices(
-    rig: Rig, gate: Gate, listener: Listener, retspl_db: dict[float, float], *, seed: int, speed: float | None
+    rig_file: RigFile,
+    gate: Gate,
+    listener: Listener,
+    retspl_db: dict[float, float],
+    *,
+    seed: int,
+    speed: float | None,
+    loopback: bool = False,
 ) -> Devices:
     """`speed` is in multiples of real time; `None` is as fast as the computer allows."""
+    rig = rig_file.rig
     settings, rate_hz = rig.virtual or VirtualSettings(), gate.sample_rate_hz
     box_seed, amplifier_seed = (int(one) for one in np.random.SeedSequence([seed, 1]).generate_state(2))
     card = VirtualSoundCard(gate)
-    box = VirtualTriggerBox(card, rate_hz, settings.trigger_jitter_ms / 1000, box_seed)
-    amplifier = VirtualAmplifier(rig, settings, listener, box, amplifier_seed)
-    brain = Brain(listener, rate_hz, retspl_db)
+    box = VirtualTriggerBox(card, rate_hz, settings.trigger_jitter_ms / 1000 * (rig.sync != "audio"), box_seed)
+    amplifier = VirtualAmplifier(rig_file, listener, box, amplifier_seed, loopback=loopback)
+    brain = Brain(listener, rate_hz, retspl_db, settings.earphone_db)
     step_s = min(0.04 * speed, HOP_S) if speed else HOP_S
     started_s = None
 
@@ -145,9 +180,9 @@ def virtual_devices(
         card.frame += round(step_s * rate_hz)
         amplifier.now_s = card.frame / rate_hz
         while gate.frame + brain.hop_frames <= card.frame:
-            pressure = gate.render(brain.hop_frames) * (2**0.5 * 10 ** (FULL_SCALE_DB_SPL / 20))
-            amplifier.take(brain.hear(pressure * (not card.muted)))
+            sound = gate.render(brain.hop_frames) * (not card.muted)
+            amplifier.take(brain.hear(sound * FULL_SCALE_PRESSURE), sound)
         if speed:
             time.sleep(max(started_s + amplifier.now_s / speed - time.perf_counter(), 0))
 
-    return Devices(card, box if rig.sync == "triggers" else None, amplifier, wait)
+    return Devices(card, None if rig.sync == "timestamps" else box, amplifier, wait)

@@ -10,7 +10,7 @@ from assr_rig.schema import EARS, AnyCase, EarName, Model, Name, problem
 from assr_rig.stimuli.carriers import Carrier, Noise
 from assr_rig.stimuli.envelopes import Envelope, Fm, Mixed
 
-UNITS = ("dB SPL", "dB HL", "dBA", "dB peSPL")
+UNITS = ("dB SPL", "dB HL", "dBA", "dB peSPL", "dB nHL")
 _SPELLINGS = {unit.replace(" ", "").lower(): unit for unit in UNITS}
 
 
@@ -33,13 +33,18 @@ def parse_level(value: Any) -> Level:
     return Level(float(match[1].replace(",", ".")), unit)
 
 
+LevelField = Annotated[Level, PlainValidator(parse_level, json_schema_input_type=str), PlainSerializer(str)]
+
+
 class Stimulus(Model):
     name: Name
     ear: Annotated[Literal["left", "right", "both"], AnyCase]
-    level: Annotated[Level, PlainValidator(parse_level, json_schema_input_type=str), PlainSerializer(str)]
+    level: LevelField
     carrier: Carrier
     envelope: Envelope | None = None
     """Without one, the sound is steady, as a masker is, and is not tested."""
+    equalise: bool = False
+    """Undo the earphone's measured response, so that the spectrum at the ear is the one described."""
 
     @model_validator(mode="after")
     def _can_be_made(self) -> Self:
@@ -58,3 +63,7 @@ class Stimulus(Model):
     @property
     def ears(self) -> tuple[EarName, ...]:
         return EARS if self.ear == "both" else (self.ear,)
+
+    @property
+    def frequency_hz(self) -> float | None:
+        return getattr(self.carrier, "frequency_hz", None)

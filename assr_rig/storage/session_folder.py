@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import count
@@ -27,6 +28,8 @@ class SessionHeader(Model):
     started_at: datetime
     seed: int
     eeg: EegInfo
+    delay_s: float = 0.0
+    operator: str = ""
 
 
 @dataclass(frozen=True)
@@ -87,3 +90,14 @@ def _claim(path: Path) -> bool:
     except FileExistsError:
         return False
     return True
+
+
+def subject_sessions(out: Path, subject: str) -> list[SessionFolder]:
+    """Oldest first. Folders that cannot be opened are passed over."""
+    found = []
+    for path in (out / safe_name(subject)).glob(f"*/{HEADER_FILE}"):
+        with suppress(InputError):
+            found.append(SessionFolder.open(path))
+    return sorted(
+        (one for one in found if one.header.subject == subject), key=lambda one: (one.header.started_at, one.path)
+    )

@@ -14,19 +14,24 @@ import pytest
 
 from tests.support.tools import SAMPLES, cli, start, wait_for, write_yaml
 
+CHANNEL_MAP = ("front-left", "front-right", "rear-left", "rear-right")
 FULL_SCALE_DB_SPL = {1000: 100.0, 2000: 102.1}
 """As the sample readings give it."""
 
 
 @contextmanager
 def pulse_server(n_channels=2):
+    """What is played goes to the sink `rig`, and what is recorded comes from the sink `mic`."""
     if sys.platform != "linux" or not shutil.which("pulseaudio"):
         pytest.skip("needs PulseAudio, which 'python3 dev.py test' installs on Debian")
     with tempfile.TemporaryDirectory(prefix="pa-") as folder:
         variables = {"XDG_RUNTIME_DIR": folder, "PULSE_SERVER": f"unix:{folder}/pulse/native"}
-        sink = f"module-null-sink sink_name=rig rate=48000 format=float32le channels={n_channels} norewinds=1"
+        variables |= {"PULSE_SINK": "rig", "PULSE_SOURCE": "mic.monitor"}
+        sink = "module-null-sink rate=48000 format=float32le norewinds=1"
+        channels = ",".join(CHANNEL_MAP[:n_channels])
         command = ["pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1", "--realtime=no"]
-        command += ["-L", "module-native-protocol-unix auth-anonymous=1", "-L", sink]
+        command += ["-L", f"{sink} sink_name=rig channel_map={channels}", "-L", f"{sink} sink_name=mic channels=2"]
+        command += ["-L", "module-native-protocol-unix auth-anonymous=1"]
         environment = os.environ | variables | {"HOME": folder}
         with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as server:
             try:
@@ -68,8 +73,10 @@ class Booth(ExitStack):
         return path
 
     def listen(self, **options):
-        options |= {"pty": self._master, "capture": str(self.folder / "heard.f32")}
-        command = [sys.executable, Path(__file__).with_name("ear.py"), json.dumps(options)]
+        self.plug_in("ear.py", **options, pty=self._master, capture=str(self.folder / "heard.f32"))
+
+    def plug_in(self, script, **options):
+        command = [sys.executable, Path(__file__).with_name(script), json.dumps(options)]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self._ear = self.enter_context(subprocess.Popen(command, pass_fds=[self._master], **pipes))
         self.callback(self._ear.kill)
@@ -77,6 +84,7 @@ class Booth(ExitStack):
 
     def tell(self, **order):
         print(json.dumps(order), file=self._ear.stdin, flush=True)
+        assert self._ear.stdout.readline() == "done\n"
 
     def start(self, protocol, rig):
         process = self.enter_context(

@@ -64,6 +64,7 @@ class Ear:
                     print("ready", flush=True)
                 while not self.orders.empty():
                     vars(self).update(self.orders.get())
+                    print("done", flush=True)
                 if self.n_frames % (2 * BLOCK) == 0:
                     self.stream()
 

@@ -1,9 +1,12 @@
 """Small things that many tests need."""
 
 import json
+import os
+import re
 import subprocess
 import sys
 import time
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -27,9 +30,11 @@ def cli_json(*words, status=0):
     return json.loads(cli(*words, "--json", status=status).stdout)
 
 
-def start(*words):
+def start(*words, **options):
     """The command in a process of its own."""
-    return subprocess.Popen([*COMMAND, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        [*COMMAND, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
 
 
 def results_of(process, status=0):
@@ -81,7 +86,8 @@ def write_protocol(folder, stimuli=TWO_TONES, channels=("Cz-M2",), detection=Non
 
 def write_virtual_rig(folder, sync="triggers", audio=None, eeg=None, **virtual):
     calibration = find("rig", "virtual").with_suffix(".calibration.yaml")
-    (folder / "rig.calibration.yaml").write_text(calibration.read_text())
+    today = f"measured_at: {datetime.now().astimezone().isoformat()}"
+    (folder / "rig.calibration.yaml").write_text(re.sub("measured_at: .*", today, calibration.read_text()))
     return write_yaml(
         folder / "rig.yaml",
         name="bench",
@@ -109,3 +115,9 @@ def dbfs(samples):
 
 def degrees_apart(first, second):
     return abs((first - second + 180) % 360 - 180)
+
+
+def picture(widget, name):
+    """Kept only if ASSR_RIG_PICTURES names a folder, for a person to look through."""
+    if folder := os.environ.get("ASSR_RIG_PICTURES"):
+        widget.grab().save(str(Path(folder) / f"{name}.png"))

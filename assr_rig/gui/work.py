@@ -1,0 +1,72 @@
+"""Long work, kept off the window's thread."""
+
+import traceback
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from assr_rig.errors import InputError, RigError
+
+DEVICES = ThreadPoolExecutor(1, "devices")
+"""One thread for everything that touches PortAudio, which on Windows must be used where it was started."""
+FILES = ThreadPoolExecutor(1, "files")
+
+
+class CancelledError(Exception):
+    pass
+
+
+class Worker(QObject):
+    """Runs jobs in order, and hands each result or error back on the window's thread."""
+
+    busy_changed = Signal(bool)
+    progressed = Signal(float)
+    _ended = Signal(object, object)
+
+    def __init__(self, parent: QObject, on_error: Callable[[str], None], thread: ThreadPoolExecutor = FILES) -> None:
+        super().__init__(parent)
+        self._on_error, self._thread = on_error, thread
+        self._n_jobs, self._cancelled = 0, False
+        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._n_jobs > 0
+
+    def run(self, job: Callable[[], Any], then: Callable[[Any], object] = lambda result: None) -> None:
+        def work() -> None:
+            outcome: tuple[Callable[[Any], object], Any]
+            try:
+                outcome = then, job()
+            except CancelledError:
+                outcome = self._on_error, "Stopped."
+            except (InputError, RigError) as error:
+                outcome = self._on_error, str(error)
+            except Exception as error:
+                traceback.print_exc()
+                outcome = self._on_error, f"Something went wrong in the program ({error!r}). Please report it."
+            with suppress(RuntimeError):  # the window has gone
+                self._ended.emit(*outcome)
+
+        if not self.busy:
+            self._cancelled = False
+        self._n_jobs += 1
+        self.busy_changed.emit(True)
+        self._thread.submit(work)
+
+    def progress(self, share: float) -> None:
+        """For a job to call; this is also where a cancelled job ends."""
+        if self._cancelled:
+            raise CancelledError
+        self.progressed.emit(share)
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def _deliver(self, callback: Callable[[Any], object], value: Any) -> None:
+        self._n_jobs -= 1
+        self.busy_changed.emit(self.busy)
+        callback(value)

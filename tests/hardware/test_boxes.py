@@ -1,0 +1,58 @@
+import os
+import select
+import time
+from contextlib import closing
+from types import SimpleNamespace
+
+import pytest
+
+from assr_rig.files.document import Document
+from assr_rig.files.shipped import shipped
+from assr_rig.hardware.box import Box
+from assr_rig.hardware.rig import TriggerSettings
+from assr_rig.hardware.rig_file import load_rig
+from assr_rig.hardware.trigger_box import TriggerBox
+
+pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
+CODES = range(1, 256)
+CLEARED = b"\0" + b"".join(bytes([code, 0]) for code in CODES)
+EXPECTED = {
+    "generic": (115_200, CLEARED),
+    "triggerbox": (115_200, CLEARED),
+    "triggerbox-plus": (2_000_000, CLEARED),
+    "biosemi": (115_200, bytes(CODES)),
+    "mmbt-s": (9600, bytes(CODES)),
+    "mmbt-s-simple": (9600, CLEARED),
+    "cedrus": (115_200, b"mp\2\0\0\0" + b"".join(b"mh" + bytes([code, 0]) for code in CODES) + b"mz"),
+    "bbtk": (115_200, b"RR" + b"".join(b"%02X00" % code for code in CODES) + b"RR"),
+    "arduino": (115_200, CLEARED),
+}
+ALWAYS_DUE = SimpleNamespace(ready=True, time_of=lambda frame: time.perf_counter(), frame_at=lambda time_s: 0.0)
+
+
+@pytest.mark.parametrize("name", shipped("box"))
+def test_every_code_gives_the_exact_bytes(name):
+    (baud, expected), (master, slave) = EXPECTED[name], pty.openpty()
+    profile, sent, received = Document.read(shipped("box")[name]).validate(Box), [], b""
+    opened_s = time.monotonic()
+    with closing(
+        TriggerBox(TriggerSettings(port=os.ttyname(slave), pulse_ms=2), profile, ALWAYS_DUE, eeg_rate_hz=1000)
+    ) as box:
+        assert name != "arduino" or time.monotonic() - opened_s > 2  # the board restarts, and is deaf meanwhile
+        assert termios.tcgetattr(slave)[5] == getattr(termios, f"B{baud}")
+        for code in CODES:
+            box.send_at(0, code)
+        while len(sent) < len(CODES) and select.select([master], [], [], 10)[0]:
+            received += os.read(master, 4096)
+            sent += [event.code for event in box.poll()]
+    while len(received) < len(expected) and select.select([master], [], [], 10)[0]:
+        received += os.read(master, 4096)
+    os.close(master)
+    os.close(slave)
+    assert received == expected
+    assert sent == list(CODES)
+
+
+@pytest.mark.parametrize("name", shipped("rig"))
+def test_sample_rigs_load(name):
+    assert load_rig(name).rig.name == name
