@@ -11,7 +11,7 @@ from benchmarks.common import MissingDataError
 NAMES = [
     found.name
     for found in pkgutil.iter_modules([str(Path(__file__).parent)])
-    if found.name not in ("__main__", "common")
+    if found.name not in ("__main__", "common", "quick_session")
 ]
 
 

@@ -11,7 +11,7 @@ from assr_rig.hardware.events import AudioTime, EegChunk, Event, TriggerSent
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.protocol.loader import load_protocol
-from assr_rig.session.engine import Engine
+from assr_rig.session.engine import Engine, Plan
 from assr_rig.session.paradigm import Play
 from assr_rig.timing.triggers import sync_schedule
 from benchmarks.common import heading, row
@@ -47,9 +47,8 @@ def costs_s(n_channels: int, rate_hz: int, duration_s: int) -> Iterator[float]:
     protocol = protocol.model_copy(
         update={"detection": endless, "eeg": protocol.eeg.model_copy(update={"channels": labels})}
     )
-    engine = Engine(
-        protocol, load_rig("virtual").rig, EegInfo("", rate_hz, (*labels, "TRIG"), (1.0,) * (n_channels + 1)), 0
-    )
+    rig_file, eeg = load_rig("virtual"), EegInfo("", rate_hz, (*labels, "TRIG"), (1.0,) * (n_channels + 1))
+    engine = Engine(Plan(protocol, rig_file.rig, rig_file.transducer, eeg, 0))
     for _, events in zip(range(duration_s), seconds_of_events(n_channels, rate_hz), strict=False):
         started_s = time.process_time()
         for event in events:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from assr_rig.arrays import Array
 from assr_rig.detection.average import margin
-from assr_rig.detection.detector import Detector
+from assr_rig.detection.detector import Detector, n_epochs_in
 from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.montage import Montage
 from assr_rig.detection.response import Response
@@ -89,7 +89,7 @@ def detect_steady(source: CleanRecording, settings: DetectionSettings) -> Findin
         mains_hz=front_end.mains_hz,
     )
     for _ in source.feed(front_end):
-        while detector.n_epochs < detector.max_epochs:
+        while detector.n_epochs < n_epochs_in(source.recording.duration_s, epoch_s):
             start = detector.n_epochs * n_samples - margin(n_samples)
             stop = start + n_samples + 2 * margin(n_samples)
             if stop > front_end.clean.stop:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from assr_rig.arrays import Array
 from assr_rig.calibration.transducer import Norm, interpolate_db
 from assr_rig.errors import InputError
 from assr_rig.schema import EarName
-from assr_rig.stimuli.carriers import Noise
+from assr_rig.stimuli.carriers import Noise, Pulse
 from assr_rig.stimuli.stimulus import Level, Stimulus
-from assr_rig.stimuli.waveforms import NoiseWaveform, Shape, ToneWaveform, Waveform, extremes
+from assr_rig.stimuli.waveforms import NoiseWaveform, PulseWaveform, Shape, ToneWaveform, Waveform, extremes
 
 _USABLE_SHARE = 0.47
 _SAME_FREQUENCY = 0.01
@@ -54,6 +55,7 @@ class _Sound:
     powers: dict[str, Array]
     crest: float
     peak_to_peak: float
+    retspl_db: dict[float, float]
 
 
 def decibels(power: float) -> float:
@@ -70,16 +72,20 @@ def _gain(table: dict[float, float], sign: int, frequencies_hz: Array) -> Array:
     return 10 ** (sign * interpolate_db(frequencies_hz, table) / 20)
 
 
+@dataclass(frozen=True)
+class Output:
+    """The transducer at one ear."""
+
+    full_scale_db_spl: dict[float, float]
+    retspl_db: dict[float, float]
+    bone: bool = False
+    """Its "dB SPL" are then decibels of force, re 1 µN."""
+
+
 class Leveller:
-    def __init__(
-        self,
-        sample_rate_hz: int,
-        full_scale_db_spl: dict[EarName, dict[float, float]],
-        retspl_db: dict[float, float],
-        norms: Sequence[Norm] = (),
-    ) -> None:
-        self.sample_rate_hz = sample_rate_hz
-        self._full_scale, self._retspl_db, self._norms = full_scale_db_spl, retspl_db, norms
+    def __init__(self, sample_rate_hz: int, outputs: dict[EarName, Output], norms: Sequence[Norm] = ()) -> None:
+        self.sample_rate_hz, self.outputs, self._norms = sample_rate_hz, outputs, norms
+        self._full_scale = {ear: output.full_scale_db_spl for ear, output in outputs.items()}
         self._sounds: dict[object, _Sound] = {}
 
     def voices(self, stimulus: Stimulus, seed: int) -> list[Voice]:
@@ -89,7 +95,9 @@ class Leveller:
         band_hz, voices = self._band_hz(stimulus), []
         for ear in stimulus.ears:
             sound = self._sound(stimulus, ear, band_hz, seed)
-            power_gain = 10 ** (self._level_db_spl(stimulus, stimulus.level, sound) / 10) / sound.powers["SPL"].sum()
+            power_gain = (
+                10 ** (self._level_db_spl(stimulus, stimulus.level, sound) / 10) / sound.powers["metered"].sum()
+            )
             powers = {weighting: power_gain * powers for weighting, powers in sound.powers.items()}
             voices.append(Voice(stimulus, ear, sound.waveform, float(np.sqrt(power_gain)), powers, sound.crest))
         return voices
@@ -112,7 +120,15 @@ class Leveller:
 
     def _sound(self, stimulus: Stimulus, ear: EarName, band_hz: tuple[float, float], seed: int) -> _Sound:
         noise, exact = isinstance(stimulus.carrier, Noise), stimulus.level.unit in ("dB peSPL", "dB nHL")
-        key = (stimulus.carrier, stimulus.envelope, stimulus.equalise, ear, band_hz, noise and (seed, exact))
+        key = (
+            stimulus.carrier,
+            stimulus.envelope,
+            stimulus.polarity,
+            stimulus.equalise,
+            ear,
+            band_hz,
+            noise and (seed, exact),
+        )
         if key not in self._sounds:
             table = self._full_scale[ear]
             waveform = self._waveform(stimulus, band_hz, seed, partial(_gain, table, -1) if stimulus.equalise else None)
@@ -121,7 +137,7 @@ class Leveller:
             powers = 2 * waveform.powers * _gain(table, 1, hz) ** 2
             weighted = {
                 "A": powers * 10 ** (a_weighting_db(hz) / 10),
-                "HL": powers * _gain(self._retspl_db, -1, np.asarray(stimulus.frequency_hz or hz)) ** 2,
+                "HL": powers * _gain(self.outputs[ear].retspl_db, -1, np.asarray(stimulus.frequency_hz or hz)) ** 2,
             }
             # Drawing a noise is slow, and its peak is bounded without that.
             low, high = (
@@ -129,9 +145,17 @@ class Leveller:
                 if noise and not exact
                 else extremes(waveform, partial(_gain, table, 1), self.sample_rate_hz)
             )
+            if self.outputs[ear].bone:  # force says nothing of loudness or harm, but hearing level does
+                weighted = dict.fromkeys(("A", "HL", "SPL"), weighted["HL"])
             if len(self._sounds) >= _KEPT_WAVEFORMS:
                 del self._sounds[next(iter(self._sounds))]
-            self._sounds[key] = _Sound(waveform, {"SPL": powers, **weighted}, max(high, -low), high - low)
+            self._sounds[key] = _Sound(
+                waveform,
+                {"SPL": powers, "metered": powers, **weighted},
+                max(high, -low),
+                high - low,
+                self.outputs[ear].retspl_db,
+            )
         return self._sounds[key]
 
     def _waveform(self, stimulus: Stimulus, band_hz: tuple[float, float], seed: int, shape: Shape | None) -> Waveform:
@@ -139,7 +163,20 @@ class Leveller:
         if isinstance(carrier, Noise):
             pink = carrier.spectrum == "pink"
             return NoiseWaveform(band_hz, envelope, pink=pink, seed=seed, sample_rate_hz=rate_hz, shape=shape)
-        waveform = ToneWaveform(carrier.frequency_hz, envelope, sample_rate_hz=rate_hz, shape=shape)
+        options: dict[str, Any] = {
+            "sample_rate_hz": rate_hz,
+            "shape": shape,
+            "alternating": stimulus.polarity == "alternating",
+        }
+        if isinstance(carrier, Pulse):
+            assert envelope
+            try:
+                return PulseWaveform(carrier.spectrum, band_hz, envelope.rate_hz, **options)
+            except ValueError as error:
+                raise SoundRefusedError(
+                    f"this {carrier.kind} cannot be made: {error}. Lower the rate.", stimulus, "envelope"
+                ) from None
+        waveform = ToneWaveform(carrier.frequency_hz, envelope, **options)
         if waveform.frequencies_hz.max() >= rate_hz / 2:
             raise SoundRefusedError(
                 f"sidebands reach {waveform.frequencies_hz.max():g} Hz, past the {rate_hz / 2:g} Hz that the sound "
@@ -151,18 +188,18 @@ class Leveller:
 
     def _level_db_spl(self, stimulus: Stimulus, level: Level, sound: _Sound) -> float:
         if level.unit == "dBA":
-            return level.db + decibels(sound.powers["SPL"].sum() / sound.powers["A"].sum())
+            return level.db + decibels(sound.powers["metered"].sum() / sound.powers["A"].sum())
         if level.unit == "dB peSPL":
             return level.db - decibels(sound.peak_to_peak**2 / 8)
         if level.unit == "dB HL":
-            low_hz, high_hz, hz = min(self._retspl_db), max(self._retspl_db), stimulus.frequency_hz
+            low_hz, high_hz, hz = min(sound.retspl_db), max(sound.retspl_db), stimulus.frequency_hz
             if hz is None or not low_hz / (1 + _SAME_FREQUENCY) <= hz <= high_hz * (1 + _SAME_FREQUENCY):
                 raise SoundRefusedError(
                     f"level {level} has no meaning here: dB HL is known only for sounds centred on a frequency from "
                     f"{low_hz:g} to {high_hz:g} Hz. Give the level in dB SPL.",
                     stimulus,
                 )
-            return level.db + float(interpolate_db(hz, self._retspl_db))
+            return level.db + float(interpolate_db(hz, sound.retspl_db))
         if level.unit == "dB nHL":
             norm = next((norm for norm in self._norms if norm.fits(stimulus) and norm.zero.unit != "dB nHL"), None)
             if norm is None:

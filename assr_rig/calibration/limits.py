@@ -17,6 +17,10 @@ class LoudSoundError(SoundRefusedError):
     """The sound may be played once the operator has agreed to it."""
 
 
+class ClippingError(SoundRefusedError):
+    """The sound would be safe, but the sound card cannot give it."""
+
+
 @dataclass(frozen=True)
 class Limits:
     ceiling_db_spl: float
@@ -62,7 +66,8 @@ def check_limits(voices: Sequence[Voice], limits: Limits) -> None:
             (decibels(peak_at_card**2) + 2 * _ROUNDING_DB, "more than the sound card can give without clipping"),
         ):
             if over_db > _ROUNDING_DB:
-                raise SoundRefusedError(f"{what} is {_excess(over_db)} {limit}. {remedy}", loudest.stimulus)
+                kind = ClippingError if "clipping" in limit else SoundRefusedError
+                raise kind(f"{what} is {_excess(over_db)} {limit}. {remedy}", loudest.stimulus)
     for heard in ears:
         if not limits.loud_confirmed and (over_db := summed_level_db(heard, "HL") - LOUD_DB_HL) > 0.05:
             loudest, what = _describe(heard)

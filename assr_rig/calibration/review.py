@@ -51,8 +51,8 @@ def review(new: Calibration, previous: Calibration | None, reference: Reference)
     for ear, leak_db in (new.crosstalk_db or {}).items():
         if leak_db > CROSSTALK_DB:
             cautions.append(
-                f"The other channel reaches the {ear} earphone at {leak_db:.0f} dB, so a good ear may answer for a deaf "
-                "one. Turn off mono mixing and spatial sound, and check the cables."
+                f"The other channel reaches the {ear} earphone at {leak_db:.0f} dB, so a good ear may answer for a "
+                "deaf one. Turn off mono mixing and spatial sound, and check the cables."
             )
     if new.timing and (new.timing.n_lost or new.timing.jitter_ms > JITTER_MS):
         cautions.append(

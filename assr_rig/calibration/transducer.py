@@ -32,6 +32,9 @@ class Transducer(Model):
     format: Format
     name: Name
     title: str = ""
+    conduction: Literal["air", "bone"] = "air"
+    interaural_db: Annotated[dict[Positive, float], Field(min_length=1)] = {1000.0: 40.0}
+    """The least that is lost on the way to the other cochlea."""
     tube_delay_ms: Annotated[float, Field(ge=0, le=20)] = 0.0
     couplers: Annotated[dict[Name, Reference], Field(min_length=1)]
 

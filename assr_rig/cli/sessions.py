@@ -45,7 +45,7 @@ def demo(
 
     windowed = has_display() and not (terminal or as_json)
     listener, speed = find("listener", "one-sided-loss"), _DEMO_SPEED if windowed else None
-    request = Request("screening-80hz", "virtual", "demo", out or sessions_folder(), listener, speed=speed)
+    request = Request("audiogram-80hz", "virtual", "demo", out or sessions_folder(), listener, speed=speed)
     if windowed:
         open_window(request)
     else:

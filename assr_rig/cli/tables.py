@@ -12,7 +12,7 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from assr_rig.wording import clock_text, minutes_text
+from assr_rig.wording import THRESHOLD_COLUMNS, clock_text, minutes_text, threshold_cells
 
 if TYPE_CHECKING:
     from assr_rig.session.monitor import Snapshot
@@ -64,6 +64,16 @@ def _response_table(responses: Sequence[dict[str, Any]]) -> Table:
 def show_results(results: dict[str, Any]) -> None:
     out, responses = console(), results["responses"]
     out.print(_response_table(responses))
+    if "thresholds" in results:
+        out.print(
+            table(
+                [dict(zip(THRESHOLD_COLUMNS, threshold_cells(one), strict=True)) for one in results["thresholds"]],
+                {name: (name, "{}") for name in THRESHOLD_COLUMNS},
+            )
+        )
+        responses = [
+            row for row in responses if "epochs" in row.get("reason", "")
+        ]  # a search leaves most levels undecided
     reasons: dict[str, list[str]] = {}
     for row in responses:
         if "reason" in row:
@@ -94,7 +104,9 @@ def live_progress() -> Iterator[Callable[["Snapshot"], None]]:
         if not latest:
             return Text("Opening the rig ...")
         snapshot = latest[-1]
-        rows = [{"decision": "...", **outcome.to_json()} for outcome in snapshot.outcomes[-16:]]
+        rows = [
+            {"decision": "...", **outcome.to_json()} for outcome in [one for one in snapshot.outcomes if one.live][:24]
+        ]
         state = f"{minutes_text(snapshot.test_time_s)}  {snapshot.activity}  {clock_text(snapshot.clock)}"
         return Group(Text(f"{state}  (Ctrl-C ends it)"), _response_table(rows))
 
@@ -103,7 +115,7 @@ def live_progress() -> Iterator[Callable[["Snapshot"], None]]:
             f"{one.condition} {one.stimulus.name} at {one.stimulus.level}, {one.response.channel}: "
             f"{one.response.decision} after {one.response.decided_at_s:g} s"
             for one in snapshot.outcomes
-            if one.response.decision
+            if one.response.decision in ("present", "absent")
         ]
         for line in lines:
             if line not in told:

@@ -54,7 +54,10 @@ class RunningAverage:
         angles = 2 * np.pi * np.outer(at * epoch_s / n_samples, bands.frequencies_hz)
         # Cosine and sine side by side, so that a real product can be viewed as complex.
         self._waves = np.exp(-1j * angles).view(float)
-        self._turns = np.exp(-2j * np.pi * np.arange(self._n_slots) / self._n_slots)
+        slots = np.arange(self._n_slots)
+        self._turns = np.exp(-2j * np.pi * slots / self._n_slots)[
+            slots[:, None, None] * bands.noise_bins % self._n_slots
+        ]
         self._tracker = NoiseTracker(n_channels, bands.n_weight_dimensions)
         self._combined = settings.combine_channels and n_channels > 1
         shape = (n_channels, bands.frequencies_hz.size)
@@ -76,30 +79,41 @@ class RunningAverage:
         """The share of the weight that lies in epochs which cannot support `absent`."""
         return self._doubt_sum / np.maximum(self._weight_sum, 1e-300)
 
-    def add(self, index: int, epoch: Array, accepted: Array, doubtful: Array) -> Array:
-        """Take epoch number `index`, margins included. Returns its own plain coefficient in each band."""
+    @property
+    def state(self) -> list[Array]:
+        """The sums, each with channels and bands as its first axes."""
+        return [
+            self._signal_sum,
+            self._neighbour_sum,
+            self._slot_variance,
+            self._weight_sum,
+            self._doubt_sum,
+            self._last_weight,
+        ]
+
+    def add(self, index: int, epoch: Array, accepted: Array, doubtful: Array, active: Array) -> Array:
+        """Take epoch number `index`, margins included, into the `active` bands. Returns its plain coefficients."""
         turn = np.exp(-2j * np.pi * (self._bands.frequencies_hz * self._epoch_s * index % 1))
         inside = slice(self._margin, self._margin + self._n_samples)
         plain = (epoch[:, inside] @ self._waves[inside]).view(complex) * turn * 2 / self._n_samples
         signal = ((epoch * self._window) @ self._waves).view(complex) * turn
-        rest = self._sweep_spectrum(self._without_strong(epoch, signal, turn))
+        rest = self._sweep_spectrum(self._without_strong(epoch, signal, turn, active))
         power = np.abs(rest[:, self._bands.weight_bins], dtype=float) ** 2 @ self._bands.weight_matrix
         noise = self._tracker.update(power, accepted)
         weight = 1 / noise if self._weighted else np.ones_like(noise)
         if self._combined and self._weighted:
             # Channels share a weight, or the noise they have in common would no longer cancel between them.
             weight = np.broadcast_to(np.exp(-np.log(noise).mean(axis=0)), noise.shape)
-        weight = np.where(accepted[:, None], weight, 0)
+        weight = weight * (accepted[:, None] & active)
 
         slot = index % self._n_slots
-        bins = self._bands.noise_bins
-        self._neighbour_sum += weight[..., None] * rest[:, bins] * self._turns[bins * slot % self._n_slots]
+        self._neighbour_sum += weight[..., None] * rest[:, self._bands.noise_bins] * self._turns[slot]
         self._signal_sum += weight * signal
         self._weight_sum += weight
         self._doubt_sum += weight * doubtful[:, None]
         self._slot_variance[..., slot] += weight**2 * noise
-        self._last_weight = np.where(accepted[:, None], weight, self._last_weight)
-        self.spectrum = self._summarise()
+        self._last_weight = np.where(weight > 0, weight, self._last_weight)
+        self.summarise()
         return plain
 
     def _sweep_spectrum(self, epoch: Array) -> Array:
@@ -107,7 +121,7 @@ class RunningAverage:
         finer = 2 if self._n_slots == 1 else 1  # with its margins, an epoch is longer than a one-epoch sweep
         return fft.rfft((epoch * self._window).astype(np.float32), finer * self._n_slots * self._n_samples)[:, ::finer]
 
-    def _without_strong(self, epoch: Array, signal: Array, turn: Array) -> Array:
+    def _without_strong(self, epoch: Array, signal: Array, turn: Array, active: Array) -> Array:
         """The epoch less the responses that are beyond doubt, which would otherwise be counted as noise too."""
         if self.spectrum is None:
             whole_cycles = np.abs(fft.rfft(epoch[:, self._margin : -self._margin])) ** 2 * (2 / self._n_samples) ** 2
@@ -119,11 +133,11 @@ class RunningAverage:
             estimate = np.where(
                 self.spectrum.ratio > _STRONG, (self._signal_sum + self._last_weight * signal) / total, 0
             )
-        if not estimate.any():
+        if not estimate[:, active].any():
             return epoch
-        return epoch - (estimate / turn).view(float) @ self._waves.T
+        return epoch - (estimate * active / turn).view(float) @ self._waves.T
 
-    def _summarise(self) -> Spectrum:
+    def summarise(self) -> None:
         scale = 1 / np.maximum(self._weight_sum, 1e-300)
         neighbours = self._neighbour_sum * scale[..., None]
         power = neighbours.real**2 + neighbours.imag**2
@@ -132,7 +146,7 @@ class RunningAverage:
         # Before a whole sweep, or while a few epochs hold all the weight, neighbouring bins are not independent.
         shares = self._slot_variance / np.maximum(self.variance, 1e-300)[..., None]
         n_slots = 1 / np.maximum((shares**2).sum(axis=2), 1 / self._n_slots)
-        return Spectrum(
+        self.spectrum = Spectrum(
             signal=self._signal_sum * scale,
             neighbours=neighbours,
             neighbour_mask=mask,

@@ -40,6 +40,10 @@ class Boundary:
         self._running = np.tile(shares, (n_tests, 1))
         self._spent = np.zeros(n_tests)
 
+    @property
+    def state(self) -> list[Array]:
+        return [self._running, self._spent]
+
     def look(self, log_growth: Array, alpha_so_far: Array) -> Array:
         """Critical values for one look; infinite where `alpha_so_far` allows nothing new.
 

@@ -14,6 +14,10 @@ class EpochMeasures:
         self._sum, self._square_sum, self._direction_sum = (np.zeros(shape, complex) for _ in range(3))
         self._power_sum = np.zeros(shape)
 
+    @property
+    def state(self) -> list[Array]:
+        return [self._n, self._sum, self._square_sum, self._power_sum, self._direction_sum]
+
     def add(self, coefficients: Array, accepted: Array) -> None:
         values = np.where(accepted, coefficients, 0)
         sizes = np.abs(values)

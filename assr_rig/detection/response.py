@@ -28,6 +28,7 @@ class Response:
     phase_deg: float | None = None
     phase_error_deg: float | None = None
     p: float | None = None
+    alpha: float | None = None
     f_ratio: float | None = None
     evidence: float | None = None
     evidence_needed: float | None = None

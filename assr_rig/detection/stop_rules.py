@@ -1,7 +1,7 @@
 """When to say `present`, and when the noise is low enough to say `absent`."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import special
@@ -10,6 +10,8 @@ from assr_rig.arrays import Array
 from assr_rig.detection.boundary import Boundary
 from assr_rig.detection.settings import DetectionSettings
 
+Parts = list[tuple[Array, Any]]
+"""Arrays, each with an index into it."""
 MISS_RATE = 0.05
 """At most this share of responses of the stated size is called absent."""
 FIRST_LOOK_EPOCHS = 4
@@ -25,8 +27,9 @@ class Look:
     accepted: Array
     log_growth: Array
     evidence: Array
-    progress: float
-    """The share of the longest recording that has passed."""
+    progress: Array
+    """The share of the longest recording that has passed; above 1 once it has been extended."""
+    last: Array
 
 
 class StopRule(Protocol):
@@ -34,6 +37,9 @@ class StopRule(Protocol):
     """The evidence that the latest look needed."""
 
     def present(self, look: Look) -> Array: ...
+
+    def parts(self, tests: Array) -> Parts:
+        """Where the state of the tests under this mask is kept."""
 
 
 def make_stop_rule(settings: DetectionSettings, alpha: float, n_components: Array) -> StopRule:
@@ -49,14 +55,15 @@ def fewest_epochs(settings: DetectionSettings) -> int:
     return CLASSIC_RUN * settings.sweep_epochs if settings.stop == "classic" else FIRST_LOOK_EPOCHS
 
 
-def alpha_spent(progress: float) -> float:
+def alpha_spent(progress: Array | float) -> Array:
     """The share of alpha spent when `progress` of the longest recording has passed.
 
     Most goes where responses that the recording can find at all become clear, which is log-normal around a tenth of
-    its length. The rest is kept for the end, for the weakest.
+    its length. The rest is kept for the end, for the weakest. An extension spends more than all of it.
     """
-    early = special.ndtr(np.log(progress / 0.1) / 0.9) / special.ndtr(np.log(1 / 0.1) / 0.9)
-    return float(0.96 * early + 0.04 * progress**8)
+    within = np.clip(progress, 1e-9, 1)
+    early = special.ndtr(np.log(within / 0.1) / 0.9) / special.ndtr(np.log(1 / 0.1) / 0.9)
+    return 0.96 * early + 0.04 * within**8 + 0.5 * np.maximum(np.asarray(progress) - 1, 0)
 
 
 class Sequential:
@@ -70,13 +77,18 @@ class Sequential:
         self.critical = np.full(n_components.size, np.inf)
 
     def present(self, look: Look) -> Array:
-        due = (look.n_accepted >= FIRST_LOOK_EPOCHS) & (look.accepted | (look.progress >= 1))
+        due = (look.n_accepted >= FIRST_LOOK_EPOCHS) & (look.accepted | look.last)
         alpha_so_far = np.where(due, self._alpha * alpha_spent(look.progress), 0)
         critical = np.empty(due.size)
         for members, boundary in self._groups:
             critical[members] = boundary.look(look.log_growth[members], alpha_so_far[members])
         self.critical = np.where(due, critical, self.critical)
         return look.evidence > critical
+
+    def parts(self, tests: Array) -> Parts:
+        return [(self.critical, tests)] + [
+            (array, tests[members]) for members, one in self._groups for array in one.state
+        ]
 
 
 class Fixed:
@@ -86,7 +98,10 @@ class Fixed:
         self.critical = special.gammainccinv(n_components, alpha)
 
     def present(self, look: Look) -> Array:
-        return (look.evidence > self.critical) & (look.n_accepted >= FIRST_LOOK_EPOCHS) & (look.progress >= 1)
+        return (look.evidence > self.critical) & (look.n_accepted >= FIRST_LOOK_EPOCHS) & look.last
+
+    def parts(self, tests: Array) -> Parts:
+        return []
 
 
 class Classic:
@@ -101,6 +116,9 @@ class Classic:
         due = look.accepted & (look.n_accepted % self._sweep_epochs == 0)
         self._run = np.where(due, np.where(look.evidence > self.critical, self._run + 1, 0), self._run)
         return self._run >= CLASSIC_RUN
+
+    def parts(self, tests: Array) -> Parts:
+        return [(self._run, tests)]
 
 
 def rules_out(ratio: Array, expected_ratio: Array, *, only_look: bool) -> Array:

@@ -81,7 +81,8 @@ class TrialTest:
         n = self._signal.size
         if self._settings.stop == "fixed":
             return self._alpha * (np.arange(1, n + 1) == n)
-        return self._alpha * np.array([alpha_spent(k / n) * (k >= FEWEST_TRIALS) for k in range(1, n + 1)])
+        counts = np.arange(1, n + 1)
+        return self._alpha * alpha_spent(counts / n) * (counts >= FEWEST_TRIALS)
 
     def _locked(self) -> _Series:
         variance = np.cumsum(self._weights**2 * self._noise)

@@ -14,6 +14,7 @@ _FOLDERS = {
     "box": "hardware/boxes",
     "listener": "hardware/listeners",
     "transducer": "calibration/transducers",
+    "correction": "calibration/corrections",
     "norms": "calibration/norms",
 }
 

@@ -4,6 +4,7 @@
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 from assr_rig.arrays import Array
 
@@ -61,6 +62,41 @@ class SoundOn:
     presentation: int
     frame: int
     """From here the sound is at full level."""
+    levels_db: list[float | None]
+    masked_ear: str | None = None
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How loud each stimulus of a threshold search can be on this rig, and whether the other ear can be masked."""
+
+    alone_db: list[float]
+    together_db: list[float]
+    maskable: list[bool]
+
+
+@dataclass(frozen=True)
+class Override:
+    """The operator takes a hand in one stimulus."""
+
+    stimulus: str
+    action: Literal["level", "extend", "repeat", "skip"]
+    level_db: float | None = None
+
+
+@dataclass(frozen=True)
+class Pause:
+    """The operator has silenced the sound. EEG is still recorded."""
+
+
+@dataclass(frozen=True)
+class Resume:
+    pass
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
 
 
 @dataclass(frozen=True)
@@ -95,6 +131,6 @@ class End:
     status: str
 
 
-Event = (
-    EegChunk | Marker | AudioTime | AudioDropout | SoundGap | TriggerSent | SoundOn | Dose | Notice | Stop | Fault | End
-)
+DeviceEvent = EegChunk | Marker | AudioTime | AudioDropout | SoundGap | TriggerSent | Notice | Fault
+OperatorEvent = Override | Pause | Resume | Note | Stop
+Event = DeviceEvent | OperatorEvent | SoundOn | Reach | Dose | End

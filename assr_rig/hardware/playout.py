@@ -10,13 +10,14 @@ from assr_rig.arrays import Array, raised_cosine
 class Playout:
     """The last block in the queue is spent fading out, so running dry makes no click and keeps the frame count."""
 
-    def __init__(self, block_frames: int) -> None:
+    def __init__(self, block_frames: int, sync_channel: int | None = None) -> None:
+        self._sync_channel = sync_channel
         self._block_frames = block_frames
         self._blocks: deque[tuple[int, Array]] = deque()
         self._fade_in = raised_cosine(np.arange(block_frames) / block_frames).astype(np.float32)[:, None]
         self._fade_out = self._fade_in[::-1].copy()
         self.frame = 0
-        self.muted = False
+        self.muted = self._was_muted = False
         self.audible = True
         self.gap_frames: deque[int] = deque()
         """The first frame of each block that was not played whole."""
@@ -39,5 +40,8 @@ class Playout:
             return
         else:
             np.multiply(block, self._fade_in if self.audible else self._fade_out, out=out)
-        if not self.muted:
+        if self._sync_channel and block is not None:  # the clocks stay matched through a pause
+            out[:, self._sync_channel - 1] = block[:, self._sync_channel - 1]
+        if not self.muted and not self._was_muted:
             self.gap_frames.append(frame)
+        self._was_muted = self.muted

@@ -23,7 +23,9 @@ class AudioOut(Protocol):
     def start(self) -> None: ...
 
     def silence(self) -> None:
-        """Fade out at once and for good, ahead of whatever is queued. Safe from any thread."""
+        """Fade out at once, ahead of whatever is queued. Safe from any thread."""
+
+    def unsilence(self) -> None: ...
 
     def poll(self) -> list[Event]: ...
 

@@ -20,7 +20,7 @@ def open_real_devices(
     rig_file: RigFile, gate: Gate, rows_of: Callable[[Sequence[str]], Sequence[int]]
 ) -> Iterator[Devices]:
     with (
-        closing(SoundCard(rig_file.rig.audio, gate)) as audio,
+        closing(SoundCard(rig_file.audio, gate)) as audio,
         closing(LslAmplifier(rig_file.rig.eeg, rows_of)) as eeg,
         join_devices(rig_file, audio, eeg) as devices,
     ):

@@ -33,6 +33,8 @@ class AudioSettings(Model):
     ceiling_db_spl: Annotated[float, Field(ge=40, le=125)] = 110.0
     peak_ceiling_db_spl: Annotated[float, Field(ge=40, le=135)] = 125.0
     dose_limit_percent: Annotated[float, Field(gt=0, le=100)] = 100.0
+    masking_rig: Name | None = None
+    """For a bone conductor on one ear: the rig whose earphone masks the other."""
     nhl_table: Name | None = None
     sync_channel: ChannelNumber | None = None
     sync_level_dbfs: Annotated[float, Field(ge=-80, le=0)] = -20.0

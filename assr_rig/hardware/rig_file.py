@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from assr_rig.calibration.gate import Gate
-from assr_rig.calibration.levels import Leveller
+from assr_rig.calibration.levels import Leveller, Output
 from assr_rig.calibration.limits import Limits
 from assr_rig.calibration.record import Calibration, Chain, Timing
 from assr_rig.calibration.transducer import NormTable, Reference, Transducer
@@ -19,8 +19,8 @@ from assr_rig.files.shipped import find, is_shipped
 from assr_rig.files.text import write_text
 from assr_rig.files.yaml_tree import to_yaml
 from assr_rig.hardware.box import Box
-from assr_rig.hardware.rig import Rig
-from assr_rig.schema import FORMAT, Model
+from assr_rig.hardware.rig import AudioSettings, Rig
+from assr_rig.schema import EARS, FORMAT, EarName, Model
 
 M = TypeVar("M", bound=Model)
 VALID_FOR = timedelta(days=365)
@@ -42,6 +42,26 @@ class RigFile:
     norms: NormTable | None
     texts: dict[str, str]
     """The tables as they were read."""
+    masking: "RigFile | None" = None
+
+    @property
+    def audio(self) -> AudioSettings:
+        """With the masking earphone's channel too."""
+        own = self.rig.audio
+        return (
+            own.model_copy(update={"channels": self.masking.rig.audio.channels | own.channels}) if self.masking else own
+        )
+
+    def transducer_at(self, ear: EarName) -> Transducer:
+        return self.masking.transducer if self.masking and ear not in self.rig.audio.channels else self.transducer
+
+    def outputs(self, calibration: CalibrationFile) -> dict[EarName, Output]:
+        bone, tables = self.transducer.conduction == "bone", calibration.calibration.full_scale_db_spl()
+        outputs = {ear: Output(table, calibration.reference.retspl_db, bone) for ear, table in tables.items()}
+        if self.masking:
+            borrowed = self.masking.outputs(self.masking.load_calibration())
+            outputs |= {ear: borrowed[ear] for ear in EARS if ear not in self.rig.audio.channels}
+        return outputs
 
     @property
     def calibration_path(self) -> Path:
@@ -150,9 +170,7 @@ class RigFile:
     def gate(self, calibration: CalibrationFile, *, ramp_s: float, loud_confirmed: bool = False) -> Gate:
         audio, record = self.rig.audio, calibration.calibration
         norms = self.norms.norms if self.norms else ()
-        leveller = Leveller(
-            record.valid_for.sample_rate_hz, record.full_scale_db_spl(), calibration.reference.retspl_db, norms
-        )
+        leveller = Leveller(record.valid_for.sample_rate_hz, self.outputs(calibration), norms)
         limits = Limits(audio.ceiling_db_spl, audio.peak_ceiling_db_spl, loud_confirmed, audio.dose_limit_percent / 100)
         return Gate(leveller, limits, ramp_s=ramp_s)
 
@@ -206,4 +224,25 @@ def rig_from(document: Document) -> RigFile:
     transducer = table("transducer", rig.audio.transducer, Transducer, "audio", "transducer")
     box = table("box", rig.triggers.box, Box, "triggers", "box") if rig.triggers else None
     norms = table("norms", rig.audio.nhl_table, NormTable, "audio", "nhl_table") if rig.audio.nhl_table else None
-    return RigFile(rig, document, transducer, box, norms, texts)
+    return RigFile(rig, document, transducer, box, norms, texts, _masking_rig(rig.audio, document, texts))
+
+
+def _masking_rig(audio: AudioSettings, document: Document, texts: dict[str, str]) -> RigFile | None:
+    if audio.masking_rig is None:
+        return None
+    other = Document.read(find("rig", audio.masking_rig, beside=document.path.parent))
+    theirs = other.validate(Rig).audio
+    same_card = all(getattr(audio, key) == getattr(theirs, key) for key in ("device", "host_api", "sample_rate_hz"))
+    if (
+        theirs.masking_rig
+        or not same_card
+        or len(set((theirs.channels | audio.channels).values()) - {audio.sync_channel}) != 2
+        or len(audio.channels) != 1
+    ):
+        raise InputError(
+            f"{document.place('audio', 'masking_rig')}: {other.path} cannot mask for this rig. Give this rig one ear "
+            "under channels, and name an earphone rig that has the other ear on another output of the same sound card."
+        )
+    masking = rig_from(other)
+    texts |= {"masking-rig": other.text, "masking-calibration": masking.load_calibration().document.text}
+    return masking

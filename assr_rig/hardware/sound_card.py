@@ -30,7 +30,7 @@ class SoundCard:
     def __init__(self, settings: AudioSettings, gate: Gate) -> None:
         self._settings, self._gate = settings, gate
         self._block_frames = round(_BLOCK_S * settings.sample_rate_hz)
-        self._playout = Playout(self._block_frames)
+        self._playout = Playout(self._block_frames, settings.sync_channel)
         self.clock = FrameClock(settings.sample_rate_hz, self._block_frames)
         self.frame = 0.0
         self.render_sync: Callable[[int, int], Array] | None = None
@@ -75,6 +75,9 @@ class SoundCard:
 
     def silence(self) -> None:
         self._playout.muted = True
+
+    def unsilence(self) -> None:
+        self._playout.muted = False
 
     def poll(self) -> list[Event]:
         now_s = self._polled_s = time.perf_counter()

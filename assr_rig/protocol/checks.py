@@ -1,21 +1,24 @@
 """What a valid protocol can still get wrong, alone or on a given rig."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from assr_rig.calibration.gate import Gate
 from assr_rig.calibration.levels import SoundRefusedError, Voice
-from assr_rig.calibration.limits import DOSE_WARNING, LoudSoundError, dose_per_s
+from assr_rig.calibration.limits import DOSE_WARNING, ClippingError, LoudSoundError, dose_per_s
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.mains import TOO_CLOSE_HZ, distance_to_mains_hz
 from assr_rig.protocol.loader import ProtocolFile
 from assr_rig.protocol.model import Condition
+from assr_rig.protocol.threshold import reach_db
 from assr_rig.schema import EARS
-from assr_rig.stimuli.carriers import Tone
-from assr_rig.stimuli.waveforms import ToneWaveform
+from assr_rig.stimuli.carriers import Noise, Tone
+from assr_rig.stimuli.stimulus import Stimulus
+from assr_rig.stimuli.waveforms import PulseWaveform, ToneWaveform, Waveform
 
 _USUAL_EEG_RATES_HZ = (250.0, 256.0, 500.0, 512.0, 1000.0, 1024.0, 2000.0, 2048.0)
 _NEIGHBOUR_HZ = 1.3
@@ -44,7 +47,7 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Findings:
     dose = dict.fromkeys(EARS, 0.0)
     for n, written in enumerate(protocol.conditions):
         check = _ConditionCheck(file, n, protocol.as_played(written), rig)
-        voices = check.sound(found)
+        voices = check.search(found) if protocol.paradigm == "threshold" else check.sound(found)
         for ear in EARS:
             dose[ear] += (
                 dose_per_s([one for one in voices if one.ear == ear]) * protocol.detection.max_s * protocol.repeats
@@ -69,18 +72,50 @@ class _ConditionCheck:
         keys = keys or ("envelope", "rate_hz")
         return self._file.document.place("conditions", self._index, "stimuli", stimulus, *keys)
 
-    def sound(self, found: Findings) -> list[Voice]:
+    def sound(self, found: Findings, stimuli: Sequence[Stimulus] = ()) -> list[Voice]:
+        stimuli = stimuli or self._played.stimuli
         if self._rig.gate is None:
             return []
         try:
-            return self._rig.gate.admit(self._played.stimuli)
+            return self._rig.gate.admit(stimuli)
         except SoundRefusedError as refusal:
-            message = f"{self._place(self._played.stimuli.index(refusal.stimulus), refusal.key)}: {refusal}"
+            index = [one.name for one in self._played.stimuli].index(refusal.stimulus.name)
+            message = f"{self._place(index, refusal.key)}: {refusal}"
             if not isinstance(refusal, LoudSoundError):
                 found.errors.append(message)
                 return []
             found.loud.append(message)
-            return [voice for one in self._played.stimuli for voice in self._rig.gate.leveller.voices(one, 0)]
+            return [voice for one in stimuli for voice in self._rig.gate.leveller.voices(one, 0)]
+
+    def search(self, found: Findings) -> list[Voice]:
+        """A level that is unsafe is refused; one that the sound card cannot give only shortens the search."""
+        gate, settings, stimuli = self._rig.gate, self._file.protocol.threshold, self._played.stimuli
+        if gate is None or not self.sound(
+            found, [one.at(settings.lowest_db) if one.envelope else one for one in stimuli]
+        ):
+            return []
+        place, (alone_db, together_db) = (
+            self._file.document.place("threshold", "highest_db"),
+            reach_db(gate, stimuli, settings),
+        )
+        for one, level_db in zip(self._played.tested, alone_db, strict=True):
+            try:
+                gate.admit([one.at(settings.highest_db)])
+            except ClippingError:
+                found.warnings.append(
+                    f"{place}: this sound card gives '{one.name}' at no more than {level_db:g} dB, "
+                    "so its search stops there."
+                )
+            except SoundRefusedError as refusal:
+                (found.loud if isinstance(refusal, LoudSoundError) else found.errors).append(f"{place}: {refusal}")
+        cap_db = (
+            settings.alone_above_db
+            if settings.search == "adaptive"
+            else max(one.level.db for one in self._played.tested)
+        )
+        return self.sound(
+            found, [one.at(min(db, cap_db)) for one, db in zip(self._played.tested, together_db, strict=True)]
+        )
 
     def too_fast(self) -> Iterator[str]:
         eeg_rate_hz = self._rig.eeg_rate_hz
@@ -133,10 +168,21 @@ class _ConditionCheck:
         known_hz = self._rig.eeg_rate_hz
         rates_hz = np.array(list(self._rates_hz.values()))
         for n, stimulus in enumerate(self._played.stimuli):
-            if not isinstance(stimulus.carrier, Tone):
+            carrier, alternating = stimulus.carrier, stimulus.polarity == "alternating"
+            if isinstance(carrier, Noise):
                 continue
-            tone = ToneWaveform(stimulus.carrier.frequency_hz, stimulus.envelope, sample_rate_hz=48_000)
-            parts_hz = tone.frequencies_hz[tone.powers > _ALIAS_POWER]
+            waveform: Waveform | None = None
+            if isinstance(carrier, Tone):
+                waveform = ToneWaveform(
+                    carrier.frequency_hz, stimulus.envelope, sample_rate_hz=48_000, alternating=alternating
+                )
+            else:
+                with suppress(ValueError):
+                    band_hz = carrier.band_hz(125, 8000)
+                    waveform = PulseWaveform(
+                        carrier.spectrum, band_hz, self._rates_hz[n], sample_rate_hz=48_000, alternating=alternating
+                    )
+            parts_hz = waveform.frequencies_hz[waveform.powers > _ALIAS_POWER] if waveform else np.zeros(0)
             hits: dict[float, float] = {}
             for eeg_rate_hz in (known_hz,) if known_hz else _USUAL_EEG_RATES_HZ:
                 folded_hz = np.abs(parts_hz - eeg_rate_hz * np.rint(parts_hz / eeg_rate_hz))
@@ -147,7 +193,7 @@ class _ConditionCheck:
                 sampled = " or ".join(f"{hz:g}" for hz in hits)
                 yield (
                     f"{self._place(n, 'carrier')}: {'with' if known_hz else 'if the'} EEG {'' if known_hz else 'is '}"
-                    f"sampled at {sampled} Hz, stimulus artefact from the {stimulus.carrier.frequency_hz:g} Hz carrier "
-                    f"would alias onto the {next(iter(hits.values())):g} Hz rate and look like a response. Move the "
-                    "carrier by a few hertz, or check with the earphone's tube clamped."
+                    f"sampled at {sampled} Hz, stimulus artefact from '{stimulus.name}' would alias onto the "
+                    f"{next(iter(hits.values())):g} Hz rate and look like a response. Move the carrier by a few hertz, "
+                    "alternate its polarity, or check with the earphone's tube clamped."
                 )

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from assr_rig.detection.settings import MAX_COMBINED_CHANNELS, DetectionSettings
 from assr_rig.detection.stop_rules import fewest_epochs
+from assr_rig.protocol.threshold import ThresholdSettings
 from assr_rig.schema import AnyCase, Format, Model, Name, problem
 from assr_rig.stimuli.stimulus import Stimulus
 
@@ -59,9 +60,10 @@ class Protocol(Model):
     name: Name
     title: str = ""
     description: str = ""
-    paradigm: Annotated[Literal["steady"], AnyCase]
+    paradigm: Annotated[Literal["steady", "threshold"], AnyCase]
     eeg: EegSettings
     detection: DetectionSettings = DetectionSettings()
+    threshold: ThresholdSettings = ThresholdSettings()
     conditions: Annotated[tuple[Condition, ...], Field(min_length=1, max_length=MAX_CONDITIONS)]
     repeats: Annotated[int, Field(ge=1, le=1000)] = 1
     order: Annotated[Literal["listed", "shuffled", "shuffled-blocks"], AnyCase] = "listed"
@@ -86,7 +88,29 @@ class Protocol(Model):
                 "eeg",
                 "channels",
             )
+        if self.paradigm == "threshold":
+            self._can_be_searched()
+        elif "threshold" in self.model_fields_set:
+            raise problem(f"a threshold section has no effect in the {self.paradigm} paradigm. Remove it.", "threshold")
         return self
+
+    def _can_be_searched(self) -> None:
+        if len(self.conditions) > 1 or self.repeats > 1:
+            raise problem("a threshold search has one condition, played once. List every stimulus in it.", "conditions")
+        if self.threshold.search == "adaptive" and self.detection.stop != "sequential":
+            raise problem("the adaptive search needs 'stop: sequential'. Change one or the other.", "detection", "stop")
+        for n, one in enumerate(self.conditions[0].stimuli):
+            at = ("conditions", 0, "stimuli", n)
+            if one.envelope and one.ear == "both":
+                raise problem("a threshold belongs to one ear. Write left or right.", *at, "ear")
+            if one.envelope and one.level.unit not in ("dB HL", "dB nHL"):
+                raise problem(
+                    f"level {one.level} is not a hearing level. Give the starting level in dB HL or dB nHL.",
+                    *at,
+                    "level",
+                )
+            if one.envelope and not self.threshold.lowest_db <= one.level.db <= self.threshold.highest_db:
+                raise problem(f"level {one.level} is outside lowest_db and highest_db. Move it, or them.", *at, "level")
 
     def as_played(self, condition: Condition) -> Condition:
         """The condition with each rate moved to a whole number of cycles per epoch."""

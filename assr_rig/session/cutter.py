@@ -30,12 +30,27 @@ class Cutter:
     """Epoch n covers n × `epoch_s` to (n + 1) × `epoch_s` of the sound card's count, as it reaches the ear."""
 
     def __init__(self, front_end: FrontEnd, sync: Sync, *, epoch_s: float, top_rate_hz: float, delay_s: float) -> None:
-        self.front_end, self._sync = front_end, sync
+        self._front_end, self._sync, self.top_hz = front_end, sync, front_end.top_hz
+        self.watched = False
+        """Whether anyone is shown the session, and so wants its history kept."""
+        self.rejected: deque[tuple[float, float, Array]] = deque(maxlen=64)
+        """The latest epochs that a channel left out: from, to, and which channels."""
         self.epoch_s, self._top_rate_hz, self._delay_s = epoch_s, top_rate_hz, delay_s
         self.n_samples = n = round(epoch_s * front_end.sample_rate_hz)
         self._times_s = np.arange(-margin(n), n + margin(n)) * epoch_s / n
         self._gaps_s: deque[tuple[float, float]] = deque(maxlen=_KEPT_GAPS)
         self.n_gaps = 0
+
+    @property
+    def mains_hz(self) -> float | None:
+        return self._front_end.mains_hz
+
+    def seconds(self, frame: float) -> float:
+        return frame / self._sync.frame_rate_hz
+
+    def note_use(self, index: int, accepted: Array) -> None:
+        if not accepted.all():
+            self.rejected.append((index * self.epoch_s, (index + 1) * self.epoch_s, ~accepted))
 
     def sound_gap(self, start_s: float, stop_s: float) -> None:
         self.n_gaps += not self._gaps_s or start_s > self._gaps_s[-1][1] + 0.1
@@ -48,7 +63,7 @@ class Cutter:
         overdue = self._sync.now_s > stop_s + _GIVE_UP_S
         if not isinstance(line, Line):
             return self._lost() if line is Unmapped.NEVER or overdue else None
-        clean, factor = self.front_end.clean, self.front_end.factor
+        clean, factor = self._front_end.clean, self._front_end.factor
         first, last = (
             (line.first_sample + line.samples_per_s * (at_s + self._delay_s)) / factor for at_s in (start_s, stop_s)
         )
@@ -57,10 +72,10 @@ class Cutter:
             return self._lost() if overdue else None
         if start < clean.start or any(begin_s < stop_s and end_s > start_s for begin_s, end_s in self._gaps_s):
             return self._lost()
-        flaws = self.front_end.flaws(start, stop)
+        flaws = self._front_end.flaws(start, stop)
         if 2 * np.pi * self._top_rate_hz * line.error_s > _LOOSEST_RAD:
             flaws |= Flaw.JITTER
         return Epoch(resample(clean.read(start, stop), np.linspace(first, last, self._times_s.size) - start), flaws)
 
     def _lost(self) -> Epoch:
-        return Epoch(None, np.full(self.front_end.n_channels, int(Flaw.UNSYNCED)))
+        return Epoch(None, np.full(self._front_end.n_channels, int(Flaw.UNSYNCED)))

@@ -1,88 +1,160 @@
 """Events in; commands and results out. It does no I/O and reads no clock, so a replay decides as the session did."""
 
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.calibration.correction import Correction
 from assr_rig.calibration.limits import DOSE_WARNING
+from assr_rig.calibration.transducer import Transducer
 from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.montage import make_montage
-from assr_rig.hardware.events import Dose, EegChunk, End, Event, Fault, Notice, SoundGap, SoundOn, Stop
+from assr_rig.hardware import events
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
 from assr_rig.protocol.model import Protocol
 from assr_rig.schema import FORMAT
 from assr_rig.session.cutter import Cutter
-from assr_rig.session.paradigm import Command, Mark, Outcome, Paradigm
+from assr_rig.session.paradigm import Command, Mark, Outcome, Paradigm, Play
 from assr_rig.session.steady import Steady
 from assr_rig.session.sync import REMEDIES, Sync
+from assr_rig.session.threshold import Threshold
+from assr_rig.stimuli.stimulus import Stimulus
 
 Status = Literal["completed", "stopped", "interrupted"]
 _BATCH_S = 0.3
 """Small chunks are gathered first, since most of the cost is for each call and not for each sample."""
 _NO_ANCHOR_S = 5.0
 _NO_LOCK_S = 15.0
+_HUSH_S = 0.5
+"""The sound may have been cut off this long before the engine hears of it."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that the engine knows before the first event."""
+
+    protocol: Protocol
+    rig: Rig
+    transducer: Transducer
+    eeg: EegInfo
+    seed: int
+    delay_s: float = 0.0
+    correction: Correction | None = None
 
 
 class Engine:
-    def __init__(self, protocol: Protocol, rig: Rig, eeg: EegInfo, seed: int, delay_s: float = 0.0) -> None:
-        self._protocol, self._rig, self._delay_s = protocol, rig, delay_s
-        self.dose = Dose(0.0, 0.0)
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        protocol, eeg = plan.protocol, plan.eeg
         self.montage = make_montage(protocol.eeg.channels, eeg.labels)
         self._rows = list(self.montage.rows)
         self._scales = np.array([eeg.uv_per_unit[row] for row in self._rows], float)[:, None]
         rates_hz = [hz for condition in protocol.conditions for hz in protocol.as_played(condition).rates_hz]
         span_hz = [min(rates_hz), max(rates_hz) * protocol.detection.harmonics]
-        self._front_end = FrontEnd(self.montage, eeg.sample_rate_hz, frequencies_hz=span_hz, mains_hz=rig.eeg.mains_hz)
-        self.sync = Sync(rig, eeg)
-        self._cutter = Cutter(
-            self._front_end, self.sync, epoch_s=protocol.eeg.epoch_s, top_rate_hz=max(rates_hz), delay_s=delay_s
+        self._front_end = FrontEnd(
+            self.montage, eeg.sample_rate_hz, frequencies_hz=span_hz, mains_hz=plan.rig.eeg.mains_hz
         )
-        self.paradigm: Paradigm = Steady(protocol, seed, self._cutter, rig.audio.sample_rate_hz)
+        self.sync = Sync(plan.rig, eeg)
+        self.cutter = Cutter(
+            self._front_end, self.sync, epoch_s=protocol.eeg.epoch_s, top_rate_hz=max(rates_hz), delay_s=plan.delay_s
+        )
+        highest_db = [protocol.threshold.highest_db] * len(rates_hz)
+        self.paradigm = self._paradigm(events.Reach(highest_db, highest_db, [False] * len(rates_hz)))
         self.status: Status | None = None
         """`None` while the session goes on."""
-        self.begun = False
+        self.begun = self.paused = False
+        self.dose = events.Dose(0.0, 0.0)
+        self.notes: list[dict[str, Any]] = []
         self._held: list[Array] = []
         self._batch_samples = self._next_batch = round(_BATCH_S * eeg.sample_rate_hz)
         self._notices: dict[str, None] = {}
+        self._marked = ""
+
+    def _paradigm(self, reach: events.Reach) -> Paradigm:
+        plan = self.plan
+        if plan.protocol.paradigm == "threshold" and plan.correction:
+            return Threshold(plan.protocol, self.cutter, plan.transducer, plan.correction, reach)
+        return Steady(plan.protocol, plan.seed, self.cutter)
 
     def electrodes_uv(self, samples: Array) -> Array:
         return samples[self._rows] * self._scales
 
-    def handle(self, event: Event) -> list[Command]:
+    def sound_with(self, name: str, level_db: float) -> list[Stimulus]:
+        """What would play if the operator set this level."""
+        if self.plan.protocol.paradigm == "threshold":  # the search makes room for it
+            return [one.at(level_db) for one in self.plan.protocol.conditions[0].tested if one.name == name]
+        playing = [one for play in self.paradigm.play() for one in play.stimuli if one.name != name]
+        return (
+            playing
+            + [one.stimulus.at(level_db) for one in self.paradigm.outcomes(final=False) if one.stimulus.name == name][
+                -1:
+            ]
+        )
+
+    def handle(self, event: events.Event) -> list[Command]:
         if self.status:
             return []
-        commands: list[Command] = []
-        frame_s = 1 / self._rig.audio.sample_rate_hz
         self.sync.handle(event)
-        self.paradigm.handle(event)
+        if isinstance(event, events.EegChunk):
+            self._held.append(event.samples)
+            return self._audible(self._take_batch()) if self.sync.n_samples >= self._next_batch else []
+        commands = self._audible(self.paradigm.handle(event))
         match event:
-            case EegChunk():
-                self._held.append(event.samples)
-                if self.sync.n_samples >= self._next_batch:
-                    commands += self._take_batch()
-            case SoundOn():
-                commands.append(
-                    Mark(
-                        round(self.sync.clock.sample_at(event.frame * frame_s + self._delay_s)), self.paradigm.activity
-                    )
-                )
-            case SoundGap():
-                self._cutter.sound_gap(event.first_frame * frame_s, event.stop_frame * frame_s)
-            case Dose():
+            case events.SoundOn() if self.paradigm.activity != self._marked:
+                self._marked = self.paradigm.activity
+                commands.append(self._mark(self.cutter.seconds(event.frame), self._marked))
+            case events.SoundGap():
+                self.cutter.sound_gap(self.cutter.seconds(event.first_frame), self.cutter.seconds(event.stop_frame))
+            case events.Reach():
+                self.paradigm = self._paradigm(event)
+            case events.Dose():
                 self._count_dose(event)
-            case Notice():
+            case events.Notice():
                 self._notices[event.message] = None
-            case Fault():
+            case events.Fault():
                 self._interrupt(event.message)
-            case Stop():
-                self.status = "stopped"
-            case End():
+            case events.End():
                 self.status = "completed" if event.status == "completed" else "interrupted"
+            case events.Override() | events.Pause() | events.Resume() | events.Note() | events.Stop():
+                commands += self._obey(event)
         return commands
 
-    def _take_batch(self) -> list[Command]:
+    def _obey(self, event: events.OperatorEvent) -> list[Command]:
+        match event:
+            case events.Stop():
+                self.status = "stopped"
+            case events.Pause() if not self.paused:
+                self.paused = True
+                return [*self.paradigm.hush(self.sync.now_s - _HUSH_S)] if self.begun else []
+            case events.Resume() if self.paused:
+                self.paused = False
+                return self._audible(self.paradigm.play())
+            case events.Note():
+                return self._note(event.text, "note")
+            case events.Override():
+                level = "" if event.level_db is None else f" {event.level_db:g} dB"
+                return self._note(f"{event.stimulus}: {event.action}{level}", "action")
+        return []
+
+    def _note(self, text: str, kind: str) -> list[Command]:
+        self.notes.append({"at_s": self.paradigm.test_time_s, kind: text})
+        return [self._mark(self.sync.now_s, text)]
+
+    def _mark(self, time_s: float, text: str) -> Mark:
+        sample = (
+            self.sync.clock.sample_at(time_s + self.plan.delay_s) if self.sync.clock.locked else self.sync.n_samples
+        )
+        return Mark(max(round(sample), 0), text)
+
+    def _audible(self, plays: list[Play]) -> list[Command]:
+        if self.paradigm.finished:
+            self.status = self.status or "completed"
+        return [*plays] if self.begun and not self.paused else []
+
+    def _take_batch(self) -> list[Play]:
         sync, samples, self._held = self.sync, np.concatenate(self._held, axis=1), []
         self._next_batch = sync.n_samples + self._batch_samples
         sync.read_back(samples)
@@ -92,13 +164,10 @@ class Engine:
             return []
         if not self.begun:
             self.begun = sync.clock.locked  # no sound until sound and EEG are known to share a clock
-            return [*self.paradigm.begin()] if self.begun else []
-        commands = self.paradigm.advance()
-        if self.paradigm.finished:
-            self.status = "completed"
-        return [*commands]
+            return self.paradigm.play()
+        return self.paradigm.advance()
 
-    def _count_dose(self, dose: Dose) -> None:
+    def _count_dose(self, dose: events.Dose) -> None:
         self.dose = dose
         for ear, share in vars(dose).items():
             if share >= 1:
@@ -114,32 +183,35 @@ class Engine:
         self._notices[message] = None
         self.status = "interrupted"
 
-    def warnings(self, outcomes: list[Outcome]) -> list[str]:
-        found = [*self._notices, *self.sync.warnings()]
-        if self._cutter.n_gaps:
+    def warnings(self, outcomes: list[Outcome], findings: dict[str, Any]) -> list[str]:
+        found = [*self._notices, *self.sync.warnings(), *findings.get("warnings", [])]
+        if self.cutter.n_gaps:
             found.append(
-                f"The sound faded out {self._cutter.n_gaps} time(s) because the computer was too busy. Those epochs "
+                f"The sound faded out {self.cutter.n_gaps} time(s) because the computer was too busy. Those epochs "
                 "were left out. Close other programs."
             )
         found += [
-            f"'{one.stimulus.name}' in '{one.condition}' was decided present, but the EEG recorded since does not "
-            "bear that out. Repeat it before relying on it."
+            f"'{one.stimulus.name}' at {one.stimulus.level} in '{one.condition}' was decided present, but the EEG "
+            "recorded since does not bear that out. Repeat it before relying on it."
             for one in outcomes
-            if one.response.unconfirmed
+            if one.response.unconfirmed and not one.superseded
         ]
         return list(dict.fromkeys(found))
 
     def results(self) -> dict[str, Any]:
-        outcomes = self.paradigm.outcomes(final=True)
+        plan, outcomes = self.plan, self.paradigm.outcomes(final=True)
+        findings = self.paradigm.findings()
         return {
             "format": FORMAT,
             "status": self.status or "interrupted",
-            "protocol": self._protocol.name,
-            "rig": self._rig.name,
-            "simulated": self._rig.virtual is not None,
+            "protocol": plan.protocol.name,
+            "rig": plan.rig.name,
+            "simulated": plan.rig.virtual is not None,
             "test_time_s": round(self.paradigm.test_time_s, 6),
             "responses": [outcome.to_json() for outcome in outcomes],
-            "clock": self.sync.to_json() | {"delay_ms": round(1000 * self._delay_s, 3)},
+            **findings,
+            "clock": self.sync.to_json() | {"delay_ms": round(1000 * plan.delay_s, 3)},
             "dose_percent": {ear: round(100 * share, 3) for ear, share in vars(self.dose).items()},
-            "warnings": self.warnings(outcomes),
+            **({"notes": self.notes} if self.notes else {}),
+            "warnings": self.warnings(outcomes, findings),
         }

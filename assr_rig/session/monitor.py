@@ -32,7 +32,7 @@ class Snapshot:
 
 class Monitor:
     def __init__(self, engine: Engine, sample_rate_hz: float) -> None:
-        self._engine = engine
+        self._engine, engine.cutter.watched = engine, True
         self._factor = max(int(sample_rate_hz / _TRACE_RATE_HZ), 1)
         self._rate_hz = sample_rate_hz / self._factor
         n_channels = len(engine.montage.channels)
@@ -71,5 +71,5 @@ class Monitor:
             spectrum_nv=spectrum_nv,
             outcomes=outcomes,
             clock=engine.sync.to_json(),
-            warnings=engine.warnings(outcomes),
+            warnings=engine.warnings(outcomes, paradigm.findings()),
         )

@@ -1,5 +1,6 @@
 """What a paradigm is to the engine, and what the engine asks of the devices."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -8,6 +9,9 @@ from assr_rig.detection.response import Response
 from assr_rig.hardware.events import Event, SoundOn
 from assr_rig.stimuli.stimulus import Stimulus
 
+EXTEND_S = 60.0
+"""What one press of Extend adds."""
+
 
 @dataclass(frozen=True)
 class Play:
@@ -15,11 +19,15 @@ class Play:
 
     presentation: int
     stimuli: tuple[Stimulus, ...]
+    levels_db: list[float | None]
+    """Of each tested stimulus, or `None` for one that is silent."""
     seed: int = 0
     pause_s: float = 0.0
+    keep: bool = False
+    masked_ear: str | None = None
 
     def answer(self, frame: int) -> SoundOn:
-        return SoundOn(self.presentation, frame)
+        return SoundOn(self.presentation, frame, self.levels_db, self.masked_ear)
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,10 @@ class Outcome:
     stimulus: Stimulus
     response: Response
     repeat: int | None = None
+    masked: bool = False
+    superseded: bool = False
+    live: bool = False
+    track: Sequence[tuple[float, float, float, float]] = ()
 
     def to_json(self) -> dict[str, Any]:
         about = {
@@ -50,6 +62,9 @@ class Outcome:
             "ear": self.stimulus.ear,
             "carrier_hz": self.stimulus.frequency_hz,
             "level": str(self.stimulus.level),
+            "level_db": self.stimulus.level.db,
+            "masked": self.masked or None,
+            "superseded": self.superseded or None,
         }
         return {key: value for key, value in about.items() if value is not None} | self.response.to_json()
 
@@ -62,16 +77,27 @@ class Paradigm(Protocol):
     def test_time_s(self) -> float: ...
 
     @property
+    def remaining_s(self) -> float:
+        """A rough guess, for display."""
+
+    @property
     def activity(self) -> str:
         """What is being measured, in a few words."""
 
-    def begin(self) -> list[Play]: ...
+    def play(self) -> list[Play]:
+        """The sound that should be on now: at the start, and after a pause."""
 
-    def handle(self, event: Event) -> None: ...
+    def hush(self, at_s: float) -> list[Play]:
+        """The sound has been cut off."""
+
+    def handle(self, event: Event) -> list[Play]: ...
 
     def advance(self) -> list[Play]:
         """Take whatever epochs are ready."""
 
     def outcomes(self, *, final: bool) -> list[Outcome]: ...
+
+    def findings(self) -> dict[str, Any]:
+        """What it adds to the results. `warnings` are joined to the engine's."""
 
     def spectrum_nv(self) -> tuple[Array, Array]: ...

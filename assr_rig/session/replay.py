@@ -4,11 +4,14 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from assr_rig.calibration.correction import Correction
+from assr_rig.calibration.transducer import Transducer
 from assr_rig.files.document import Document
 from assr_rig.hardware.events import Fault
 from assr_rig.hardware.rig import Rig
-from assr_rig.protocol.loader import load_protocol
-from assr_rig.session.engine import Engine
+from assr_rig.protocol.factors import expand_factors
+from assr_rig.protocol.model import Protocol
+from assr_rig.session.engine import Engine, Plan
 from assr_rig.storage.session_folder import SessionFolder
 
 _UNCLOSED = "The recording was not closed: the program or the computer stopped. These are the results up to then."
@@ -20,10 +23,22 @@ def session_results(engine: Engine, folder: SessionFolder) -> dict[str, Any]:
     return {"format": results["format"], "status": results["status"], **about, **results}
 
 
+def stored_plan(folder: SessionFolder) -> Plan:
+    """From the copies alone: nothing that they name outside the folder is needed."""
+    header, correction = folder.header, folder.path / "correction.yaml"
+    return Plan(
+        expand_factors(Document.read(folder.path / "protocol.yaml")).validate(Protocol),
+        Document.read(folder.path / "rig.yaml").validate(Rig),
+        Document.read(folder.path / "transducer.yaml").validate(Transducer),
+        header.eeg,
+        header.seed,
+        header.delay_s,
+        Document.read(correction).validate(Correction) if correction.exists() else None,
+    )
+
+
 def replay(folder: SessionFolder) -> Engine:
-    protocol = load_protocol(folder.path / "protocol.yaml").protocol
-    rig = Document.read(folder.path / "rig.yaml").validate(Rig)
-    engine = Engine(protocol, rig, folder.header.eeg, folder.header.seed, folder.header.delay_s)
+    engine = Engine(stored_plan(folder))
     for event in folder.events():
         engine.handle(event)
     engine.handle(Fault(_UNCLOSED))  # ignored by a session that has ended

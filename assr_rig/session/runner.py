@@ -12,7 +12,7 @@ from typing import Any
 from assr_rig import __version__
 from assr_rig.calibration.gate import Gate
 from assr_rig.errors import InputError, RigError
-from assr_rig.hardware.events import Dose, End, Event, Fault, Notice, Stop
+from assr_rig.hardware.events import Dose, End, Event, Fault, Notice, Override, Pause, Resume, Stop
 from assr_rig.hardware.ports import Devices
 from assr_rig.hardware.real import open_real_devices
 from assr_rig.schema import FORMAT
@@ -38,9 +38,13 @@ class Operator:
         self._events: deque[Event] = deque()
 
     def send(self, event: Event) -> None:
-        if isinstance(event, Stop | Fault):
+        if isinstance(event, Stop | Fault | Pause):
             self.silence()
         self._events.append(event)
+
+    @property
+    def waiting(self) -> bool:
+        return any(isinstance(event, Stop | Fault | Pause) for event in self._events.copy())
 
     def poll(self) -> list[Event]:
         return [self._events.popleft() for _ in range(len(self._events))]
@@ -59,8 +63,7 @@ def run_session(request: Request, operator: Operator | None = None) -> dict[str,
 def open_devices(setup: Setup, gate: Gate, speed: float | None) -> AbstractContextManager[Devices]:
     rig_file = setup.rig_file
     if rig_file.rig.virtual:
-        retspl_db = setup.calibration_file.reference.retspl_db
-        return nullcontext(virtual_devices(rig_file, gate, setup.listener, retspl_db, seed=setup.seed, speed=speed))
+        return nullcontext(virtual_devices(rig_file, gate, setup.listener, seed=setup.seed, speed=speed))
     return open_real_devices(rig_file, gate, setup.electrode_rows)
 
 
@@ -69,9 +72,8 @@ def record(request: Request, setup: Setup, gate: Gate, devices: Devices, operato
     findings = check_on_rig(setup.protocol_file, setup.rig_file, None, eeg.sample_rate_hz)
     if findings.errors:
         raise InputError(*findings.errors)
-    calibration = setup.calibration_file.calibration
-    delay_s, warnings = setup.rig_file.delay_s(calibration), setup.rig_file.cautions(calibration) + findings.warnings
-    engine = Engine(setup.protocol_file.protocol, setup.rig_file.rig, eeg, setup.seed, delay_s)
+    plan, warnings = setup.plan(eeg), setup.rig_file.cautions(setup.calibration_file.calibration) + findings.warnings
+    engine = Engine(plan)
     now = datetime.now().astimezone().replace(microsecond=0)
     header = SessionHeader(
         format=FORMAT,
@@ -80,7 +82,7 @@ def record(request: Request, setup: Setup, gate: Gate, devices: Devices, operato
         started_at=now,
         seed=setup.seed,
         eeg=eeg,
-        delay_s=delay_s,
+        delay_s=plan.delay_s,
         operator=request.operator,
     )
     folder = SessionFolder.create(request.out, header, setup.copies)
@@ -88,7 +90,7 @@ def record(request: Request, setup: Setup, gate: Gate, devices: Devices, operato
         journal = Journal(folder.path, eeg)
     except OSError as error:
         raise InputError(f"{folder.path}: cannot be written ({error.strerror}). Choose another folder.") from None
-    _Loop(engine, gate, devices, journal, operator).run([Notice(warning) for warning in warnings])
+    _Loop(engine, gate, devices, journal, operator).run([*map(Notice, warnings), *setup.reach(gate)])
     results = session_results(engine, folder)
     try:
         folder.write_results(results)
@@ -151,6 +153,7 @@ class _Loop:
         return [now] if grown or max(now.left, now.right) >= 1 else []
 
     def _take(self, events: list[Event]) -> None:
+        events = [self._vetted(event) for event in events]
         self._journal.append(events)
         commands = [command for event in events for command in self._engine.handle(event)]
         if self._monitor:
@@ -160,8 +163,23 @@ class _Loop:
             if not isinstance(command, Play):
                 self._journal.mark(command.sample, command.text)
             elif self._engine.status is None:
-                frame = self._gate.play(command.stimuli, seed=command.seed, pause_s=command.pause_s)
+                frame = self._gate.play(command.stimuli, seed=command.seed, pause_s=command.pause_s, keep=command.keep)
                 self._take([command.answer(frame)])
+        if (
+            any(isinstance(event, Resume) for event in events)
+            and not self._engine.paused
+            and not self._operator.waiting
+        ):
+            self._devices.audio.unsilence()
+
+    def _vetted(self, event: Event) -> Event:
+        """A level that the gate would refuse is turned down here, so that the session goes on."""
+        if isinstance(event, Override) and event.level_db is not None:
+            try:
+                self._gate.admit(self._engine.sound_with(event.stimulus, event.level_db))
+            except InputError as refusal:
+                return Notice(f"The level of '{event.stimulus}' was not changed: {refusal}")
+        return event
 
     def _fail(self, message: str) -> None:
         self._devices.audio.silence()

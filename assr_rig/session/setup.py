@@ -7,15 +7,20 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from assr_rig.calibration.correction import Correction
 from assr_rig.calibration.gate import Gate
+from assr_rig.calibration.transducer import interpolate_db
 from assr_rig.detection.montage import Montage, find_label, make_montage
 from assr_rig.errors import InputError, suggest
 from assr_rig.files.document import Document
-from assr_rig.hardware.events import Dose
+from assr_rig.hardware.events import Dose, Event, Reach
+from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig_file import CalibrationFile, RigFile, load_rig
 from assr_rig.protocol.checks import Findings, RigFacts, check_protocol
 from assr_rig.protocol.loader import ProtocolFile, load_protocol
+from assr_rig.protocol.threshold import admits, masker, reach_db
 from assr_rig.schema import EARS, FORMAT, EarName
+from assr_rig.session.engine import Plan
 from assr_rig.simulation.devices import virtual_eeg_info
 from assr_rig.simulation.listener import Listener
 from assr_rig.storage.session_folder import subject_sessions
@@ -56,6 +61,7 @@ class Setup:
             "rig": self.rig_file.document.text,
             "calibration": self.calibration_file.document.text,
             "listener": self.listener_text,
+            "correction": self.protocol_file.correction.text if self.protocol_file.correction else None,
             **self.rig_file.texts,
         }
         return {f"{name}.yaml": text for name, text in texts.items() if text}
@@ -63,6 +69,24 @@ class Setup:
     def gate(self, *, loud_confirmed: bool) -> Gate:
         ramp_s = self.protocol_file.protocol.ramp_s
         return self.rig_file.gate(self.calibration_file, ramp_s=ramp_s, loud_confirmed=loud_confirmed)
+
+    def plan(self, eeg: EegInfo) -> Plan:
+        correction = self.protocol_file.correction.validate(Correction) if self.protocol_file.correction else None
+        delay_s, rig_file = self.rig_file.delay_s(self.calibration_file.calibration), self.rig_file
+        return Plan(self.protocol_file.protocol, rig_file.rig, rig_file.transducer, eeg, self.seed, delay_s, correction)
+
+    def reach(self, gate: Gate) -> list[Event]:
+        protocol, transducer = self.protocol_file.protocol, self.rig_file.transducer
+        if protocol.paradigm != "threshold":
+            return []
+        condition = protocol.as_played(protocol.conditions[0])
+        alone_db, together_db = reach_db(gate, condition.stimuli, protocol.threshold)
+        maskable = []
+        for one, level_db in zip(condition.tested, alone_db, strict=True):
+            other = EARS[one.ear == "left"]
+            noise = masker(other, level_db - float(interpolate_db(one.frequency_hz or 2000, transducer.interaural_db)))
+            maskable.append(not gate.leveller.outputs[other].bone and admits(gate, [noise]))
+        return [Reach(alone_db, together_db, maskable)]
 
     def electrode_rows(self, labels: Sequence[str]) -> Sequence[int]:
         return checked_montage(self.protocol_file, self.rig_file, labels).rows

@@ -1,32 +1,33 @@
 """The `steady` paradigm: each condition plays without a break until all its stimuli are decided."""
 
-import math
-
-import numpy as np
+from typing import Any
 
 from assr_rig.arrays import Array
-from assr_rig.detection.bands import shared_rate
-from assr_rig.detection.detector import Detector
-from assr_rig.hardware.events import Event, SoundOn
+from assr_rig.detection.detector import n_epochs_in
+from assr_rig.hardware.events import Event, Override, SoundOn
 from assr_rig.protocol.model import Protocol
 from assr_rig.session.cutter import Cutter
-from assr_rig.session.paradigm import Outcome, Play
-
-SETTLE_S = 0.4
-"""From full level to the first epoch: the response builds up, and the epoch's margin reaches back."""
+from assr_rig.session.lanes import Lanes, Setting
+from assr_rig.session.paradigm import EXTEND_S, Outcome, Play
 
 
 class Steady:
-    def __init__(self, protocol: Protocol, seed: int, cutter: Cutter, frame_rate_hz: int) -> None:
-        self._protocol, self._cutter, self._frame_rate_hz = protocol, cutter, frame_rate_hz
+    def __init__(self, protocol: Protocol, seed: int, cutter: Cutter) -> None:
+        self._protocol, self._cutter = protocol, cutter
         self._presentations = protocol.presentations(seed)
-        self._index = 0
-        self._detector: Detector | None = None
-        self._next_epoch: int | None = None
-        self._first_epoch: int | None = None
         self._done: list[Outcome] = []
-        self._spectrum: tuple[Array, Array] = np.zeros(0), np.zeros((0, 0))
+        self._counted_to: int | None = None
         self.test_time_s = 0.0
+        self._open(0)
+
+    def _open(self, index: int) -> None:
+        self._index = index
+        if not self.finished:
+            presentation = self._presentations[index]
+            repeat = presentation.repeat if self._protocol.repeats > 1 else None
+            self._lanes = Lanes(self._protocol, presentation.condition, self._cutter, repeat)
+            self._levels_db: list[float | None] = [one.level.db for one in self._lanes.stimuli]
+            self._held_until = 0
 
     @property
     def finished(self) -> bool:
@@ -37,67 +38,76 @@ class Steady:
         index = min(self._index, len(self._presentations) - 1)
         return f"{self._presentations[index].condition.name} ({index + 1} of {len(self._presentations)})"
 
-    def begin(self) -> list[Play]:
-        return self._play(0.0)
+    @property
+    def remaining_s(self) -> float:
+        spent = max((test.n_epochs for tests in self._lanes.tests for test in tests.values()), default=0)
+        return max(
+            (len(self._presentations) - self._index) * self._protocol.detection.max_s - spent * self._cutter.epoch_s, 0
+        )
 
-    def handle(self, event: Event) -> None:
-        if isinstance(event, SoundOn) and self._index <= event.presentation < len(self._presentations):
-            if event.presentation != self._index:  # the record was made by a version that decided sooner
-                self._close()
-                self._index = event.presentation
-            self._next_epoch = math.ceil((event.frame / self._frame_rate_hz + SETTLE_S) / self._cutter.epoch_s)
-            self._first_epoch = self._next_epoch if self._first_epoch is None else self._first_epoch
-
-    def advance(self) -> list[Play]:
-        while self._next_epoch is not None and (epoch := self._cutter.cut(self._next_epoch)):
-            # Made only now, when the front end has had time to find the mains.
-            self._detector = self._detector or self._new_detector()
-            self._detector.add(epoch.samples_uv, epoch.flaws)
-            self._next_epoch += 1
-            self.test_time_s = (self._next_epoch - (self._first_epoch or 0)) * self._cutter.epoch_s
-            if self._detector.finished:
-                self._close()
-                self._index += 1
-                return self._play(self._protocol.pause_s)
-        return []
-
-    def outcomes(self, *, final: bool) -> list[Outcome]:
-        if self.finished:
-            return list(self._done)
-        return self._done + self._current(self._detector or self._new_detector(), final=final)
-
-    def spectrum_nv(self) -> tuple[Array, Array]:
-        return self._detector.spectrum_nv() if self._detector else self._spectrum
-
-    def _play(self, pause_s: float) -> list[Play]:
+    def play(self, pause_s: float = 0.0, *, keep: bool = False) -> list[Play]:
         if self.finished:
             return []
         presentation = self._presentations[self._index]
-        return [Play(self._index, presentation.condition.stimuli, presentation.noise_seed, pause_s)]
-
-    def _new_detector(self) -> Detector:
-        rates_hz, cutter = self._presentations[self._index].condition.rates_hz, self._cutter
-        return Detector(
-            rates_hz,
-            self._protocol.eeg.channels,
-            self._protocol.detection,
-            epoch_s=cutter.epoch_s,
-            n_epoch_samples=cutter.n_samples,
-            top_hz=cutter.front_end.top_hz,
-            mains_hz=cutter.front_end.mains_hz,
-            refused={n: why for n in range(len(rates_hz)) if (why := shared_rate(rates_hz, n, cutter.epoch_s))},
-        )
-
-    def _current(self, detector: Detector, *, final: bool) -> list[Outcome]:
-        presentation = self._presentations[self._index]
-        repeat = presentation.repeat if self._protocol.repeats > 1 else None
-        stimuli = [one for one in presentation.condition.tested for _ in self._protocol.eeg.channels]
-        return [
-            Outcome(presentation.condition.name, stimulus, response, repeat)
-            for stimulus, response in zip(stimuli, detector.responses(final=final), strict=True)
+        levels_db = dict(zip(self._lanes.stimuli, self._levels_db, strict=True))
+        stimuli = [
+            one.at(db) for one in presentation.condition.stimuli if (db := levels_db.get(one, one.level.db)) is not None
         ]
+        return [Play(self._index, tuple(stimuli), list(self._levels_db), presentation.noise_seed, pause_s, keep)]
 
-    def _close(self) -> None:
-        self._done += self._current(self._detector or self._new_detector(), final=True)
-        self._spectrum = self.spectrum_nv()
-        self._detector = self._next_epoch = None
+    def hush(self, at_s: float) -> list[Play]:
+        self._lanes.change([None] * len(self._levels_db), at_s, at_s)
+        return [Play(self._index, (), [None] * len(self._levels_db))]
+
+    def handle(self, event: Event) -> list[Play]:
+        if isinstance(event, SoundOn) and self._index <= event.presentation < len(self._presentations):
+            if event.presentation != self._index:  # the record was made by a version that decided sooner
+                self._close(event.presentation)
+            full_s = self._cutter.seconds(event.frame)
+            settings = [None if db is None else Setting(db) for db in event.levels_db]
+            self._lanes.change(settings, full_s - 2 * self._protocol.ramp_s, full_s)
+        elif isinstance(event, Override) and not self.finished:
+            return self._override(event)
+        return []
+
+    def _override(self, event: Override) -> list[Play]:
+        lanes, names = self._lanes, [one.name for one in self._lanes.stimuli]
+        if event.stimulus not in names:
+            return []
+        n = names.index(event.stimulus)
+        if event.action == "extend":
+            lanes.detector.extend(n, EXTEND_S)
+            self._held_until = (lanes.next_epoch or 0) + n_epochs_in(EXTEND_S, self._cutter.epoch_s)
+        elif event.action == "repeat":
+            lanes.start_over(n)
+        held = lanes.held[n]
+        resumed_db = held.level_db if held else lanes.stimuli[n].level.db
+        self._levels_db[n] = {"skip": None, "level": event.level_db}.get(event.action, resumed_db)
+        return self._next() if all(db is None for db in self._levels_db) else self.play(keep=True)
+
+    def advance(self) -> list[Play]:
+        while not self.finished and (playing := self._lanes.take()) is not None:
+            lanes, now = self._lanes, self._lanes.next_epoch or 0
+            self.test_time_s += playing * (now - (self._counted_to or now - 1)) * self._cutter.epoch_s
+            self._counted_to = now
+            decided = all(db is None or lanes.detector.decision(n) for n, db in enumerate(self._levels_db))
+            if playing and decided and lanes.caught_up and now >= self._held_until:
+                return self._next()
+        return []
+
+    def _next(self) -> list[Play]:
+        self._close(self._index + 1)
+        return self.play(self._protocol.pause_s)
+
+    def _close(self, next_index: int) -> None:
+        self._done += self._lanes.outcomes(final=True)
+        self._open(next_index)
+
+    def outcomes(self, *, final: bool) -> list[Outcome]:
+        return self._done + ([] if self.finished else self._lanes.outcomes(final=final))
+
+    def findings(self) -> dict[str, Any]:
+        return {}
+
+    def spectrum_nv(self) -> tuple[Array, Array]:
+        return self._lanes.spectrum_nv()

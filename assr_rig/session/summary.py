@@ -55,6 +55,8 @@ def _findings(file: ProtocolFile, rig: str | Path | None) -> Findings:
 def duration_s(protocol: Protocol) -> tuple[float, float]:
     """If every stimulus is decided at once, and if none is."""
     detection, epoch_s = protocol.detection, protocol.eeg.epoch_s
+    if protocol.paradigm == "threshold":
+        return fewest_epochs(detection) * epoch_s, protocol.threshold.max_s
     longest_s = n_epochs_in(detection.max_s, epoch_s) * epoch_s
     shortest_s = longest_s if detection.stop == "fixed" else fewest_epochs(detection) * epoch_s
     n = len(protocol.conditions) * protocol.repeats

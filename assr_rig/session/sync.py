@@ -28,7 +28,7 @@ class Sync:
     def __init__(self, rig: Rig, eeg: EegInfo) -> None:
         self.source = rig.sync
         self.clock = ClockModel(eeg.sample_rate_hz)
-        self._frame_rate_hz, self._sample_rate_hz = rig.audio.sample_rate_hz, eeg.sample_rate_hz
+        self.frame_rate_hz, self._sample_rate_hz = rig.audio.sample_rate_hz, eeg.sample_rate_hz
         by_channel = rig.sync != "timestamps" and rig.eeg.trigger_channel
         self._trigger_row = find_label(by_channel, eeg.labels) if by_channel else None
         self._edges = EdgeFinder()
@@ -48,13 +48,13 @@ class Sync:
     def handle(self, event: Event) -> None:
         match event:
             case AudioTime():
-                self.now_s = event.frame / self._frame_rate_hz
+                self.now_s = event.frame / self.frame_rate_hz
                 self._audio_times.append((event.time_s, self.now_s))
             case AudioDropout():
-                self.clock.break_at(event.frame / self._frame_rate_hz)
+                self.clock.break_at(event.frame / self.frame_rate_hz)
             case TriggerSent() if event.code in SYNC_CODES:
                 self.n_sent += 1
-                self._sent_s[event.code] = event.frame / self._frame_rate_hz
+                self._sent_s[event.code] = event.frame / self.frame_rate_hz
                 self._pulses_sent_s.append(self._sent_s[event.code])
             case Marker() if self.source == "triggers" and self._trigger_row is None:
                 self._markers.append(event)

@@ -1,70 +1,87 @@
-"""One ear: sound pressure in, the drive to the brainstem out. It knows nothing but the waveform."""
+"""Both ears, from the power at each place to the drive of the brain's generators."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 
 import numpy as np
-from scipy import fft, signal
 
-from assr_rig.arrays import Array, raised_cosine
+from assr_rig.arrays import Array
+from assr_rig.calibration.transducer import Transducer, interpolate_db
+from assr_rig.schema import EARS, EarName
+from assr_rig.simulation.filter_bank import NEURAL_RATE_HZ
+from assr_rig.simulation.listener import NORMAL_DB_HL, Listener
 
-NEURAL_RATE_HZ = 2000
-HOP_S = 0.2
-MARGIN_S = 0.05
-_ADAPTATION_S = 0.05
-_WIDEST_STEP_HZ = 700.0
+_UPWARD_DB_PER_OCTAVE, _DOWNWARD_DB_PER_OCTAVE = 45.0, 90.0
+_CATCH_UP_DB_HL = 110.0
+"""Where a recruiting ear's response has grown as large as a normal one's."""
+_STEEPEST = 3.0
+_SWING = 1.17
+"""The mean swing of four fully modulated tones' power after the filter bank, which passes low ones' sidebands less."""
+_HISTORY = 16
 
 
 def response_nv(sensation_level_db: Array) -> Array:
-    """The response to a fully modulated tone at 80-95 Hz: 20 nV at 22 dB above threshold and 55 nV at 42 dB."""
-    return 55 * (np.maximum(sensation_level_db, 0) / 42) ** 1.56
+    """To one of eight fully modulated tones at 80-95 Hz: 55 nV at 42 dB above threshold, and 25 nV at 22 dB."""
+    return 55 * (np.clip(sensation_level_db, 0, 90) / 42) ** 1.25
 
 
-def _centres_hz(top_hz: float) -> Array:
-    """Half an octave apart, but never so wide that a band's envelope would alias."""
-    centres = [62.5]
-    while centres[-1] < top_hz:
-        centres.append(min(centres[-1] * 2**0.5, centres[-1] + _WIDEST_STEP_HZ))
-    return np.array(centres)
+class Cochleae:
+    """Arrays are (ears, places, samples)."""
+
+    def __init__(self, listener: Listener, places_hz: Array, transducers: Mapping[EarName, Transducer]) -> None:
+        traits, n = listener.traits(), places_hz.size
+        gap_db = np.array([listener.gap_db(ear, places_hz) for ear in EARS])
+        cochlear_db = np.array([listener.air_db_hl(ear, places_hz) for ear in EARS]) - gap_db
+        onset_db = cochlear_db + [interpolate_db(places_hz, traits.offset_db[ear]) for ear in EARS]
+        octaves = np.log2(places_hz[:, None] / places_hz)
+        spread = 10 ** (-np.maximum(_UPWARD_DB_PER_OCTAVE * octaves, -_DOWNWARD_DB_PER_OCTAVE * octaves) / 10)
+        # Level is judged over the octave around each place, however closely the places lie.
+        self._octave = np.clip((0.5 - np.abs(octaves)) / np.gradient(np.log2(places_hz)) + 0.5, 0, 1)
+        paths = np.zeros((2, n, 2, n))
+        for source, ear in enumerate(EARS):
+            bone = transducers[ear].conduction == "bone"
+            across_db = interpolate_db(places_hz, transducers[ear].interaural_db) + traits.interaural_extra_db * (
+                not bone
+            )
+            paths[source, :, source] = spread * 10 ** (-gap_db[source] * (not bone) / 10)
+            paths[1 - source, :, source] = spread * 10 ** (-across_db / 10)
+        self._paths = (paths * 10 ** (-onset_db[..., None, None] / 10)).reshape(2 * n, 2 * n)
+        left_db = np.maximum(_CATCH_UP_DB_HL - cochlear_db, 1)
+        self._steepness = np.clip((_CATCH_UP_DB_HL - NORMAL_DB_HL) / left_db, 1, _STEEPEST)[..., None]
+        size_db = np.array([interpolate_db(places_hz, traits.size_db[ear]) for ear in EARS])
+        self._size = listener.size * 10 ** (size_db[..., None] / 20)
+        self._delay_per_db = traits.latency_s_per_db * NEURAL_RATE_HZ
+        self._history: Array = np.zeros((2, n, _HISTORY))
+
+    def excitation(self, power: Array) -> Array:
+        """From power at the transducers, relative to 0 dB HL, to power relative to each place's own threshold."""
+        return (self._paths @ power.reshape(len(self._paths), -1)).reshape(power.shape)
+
+    def drive_nv(self, excitation: Array, adapted: Array) -> Array:
+        """(generators, ears, samples), fast then slow. `adapted` is the running mean of `excitation`."""
+        local = self._octave @ adapted + 1e-12
+        level_db = np.maximum(10 * np.log10(local), 0) * self._steepness
+        # Sounds compete: the 40 Hz generator at any level, and the fast one only when they are loud.
+        n_sounds = np.maximum((adapted / local * np.minimum(level_db / 20, 1)).sum(axis=(0, 1)), 1)
+        size = self._size * response_nv(level_db) / _SWING
+        sizes = np.array([size * (8 / n_sounds) ** (0.2 * np.clip(level_db / 20 - 2, 0, 1)), size * n_sounds**-0.44])
+        n_samples = excitation.shape[2]
+        swing = np.minimum((excitation - _spread_out(adapted, n_samples)) / _spread_out(local, n_samples), 5)
+        if self._delay_per_db:
+            swing = self._delayed(swing, np.clip(80 - level_db[..., -1], 0, 80) * self._delay_per_db)
+        if sizes.shape[3] == 1:
+            return (sizes.swapaxes(2, 3) @ swing)[:, :, 0]
+        return np.einsum("gepn,epn->gen", _spread_out(sizes, n_samples), swing)
+
+    def _delayed(self, swing: Array, delays: Array) -> Array:
+        """A soft sound is answered later."""
+        held, self._history = np.concatenate([self._history, swing], axis=2), swing[..., -_HISTORY:]
+        windows = np.lib.stride_tricks.sliding_window_view(held, swing.shape[2], axis=2)
+        whole, (ears, places) = delays.astype(int), np.indices(delays.shape)
+        share = (delays - whole)[..., None]
+        return (1 - share) * windows[ears, places, _HISTORY - whole] + share * windows[
+            ears, places, _HISTORY - whole - 1
+        ]
 
 
-class Cochlea:
-    def __init__(self, sample_rate_hz: int, threshold_db_spl: Callable[[Array], Array]) -> None:
-        self.hop_frames, self._margin_frames = round(HOP_S * sample_rate_hz), round(MARGIN_S * sample_rate_hz)
-        n_frames = self.hop_frames + 2 * self._margin_frames
-        self._held = np.zeros(n_frames, np.float32)
-        at = np.arange(n_frames) + 0.5
-        self._taper = raised_cosine(np.minimum(at, at[::-1]) / self._margin_frames).astype(np.float32)
-        frequencies_hz = fft.rfftfreq(n_frames, 1 / sample_rate_hz)
-        centres_hz = _centres_hz(min(10_000, sample_rate_hz / 2 - 2 * NEURAL_RATE_HZ))
-        n_neural = round((HOP_S + 2 * MARGIN_S) * NEURAL_RATE_HZ)
-        self._bins = np.searchsorted(frequencies_hz, centres_hz[:-2])[:, None] + np.arange(n_neural)
-        band_hz = frequencies_hz[self._bins]
-        # Neighbouring bands overlap so that their powers sum to one; each is scaled so that threshold is a power of 1.
-        position = np.interp(band_hz, centres_hz, np.arange(centres_hz.size)) - 1 - np.arange(len(band_hz))[:, None]
-        shape = np.cos(np.pi / 2 * np.clip(position, -1, 1)) * 10 ** (-threshold_db_spl(band_hz) / 20)
-        # The apex answers later than the base (Elberling 2007), counted here from the delay at 1 kHz.
-        delays_s = 0.092 * (centres_hz[1:-1, None] ** -0.4356 - 1000**-0.4356)
-        self._filters = (shape * np.exp(-2j * np.pi * band_hz * delays_s) * 2**0.5 * n_neural / n_frames).astype("c8")
-        pole = np.exp(-1 / (_ADAPTATION_S * NEURAL_RATE_HZ))
-        self._smoothing = ([(1 - pole) ** 2], [1, -2 * pole, pole**2])
-        self._state = np.zeros((len(band_hz), 2))
-
-    def hear(self, pressure: Array) -> Array:
-        """One hop of pressure, in units of 20 µPa, to one hop of drive in nV, which lags by `MARGIN_S`."""
-        self._held = np.concatenate([self._held[self.hop_frames :], pressure])
-        margin, n_out = round(MARGIN_S * NEURAL_RATE_HZ), round(HOP_S * NEURAL_RATE_HZ)
-        if not self._held.any():
-            self._state[:] = 0
-            return np.zeros(n_out)
-        bands = fft.ifft(fft.rfft(self._held * self._taper)[self._bins] * self._filters)[:, margin : margin + n_out]
-        power = (bands.real**2 + bands.imag**2).astype(float)
-        adapted, self._state = signal.lfilter(*self._smoothing, power, zi=self._state)
-        # A tone between two bands is one sound, so level is judged over a band and its neighbours.
-        local = adapted + 1e-12
-        local[1:] += adapted[:-1]
-        local[:-1] += adapted[1:]
-        audible = local.max(axis=1) > 1
-        power, adapted, local = power[audible], adapted[audible], local[audible]
-        # The power of a fully modulated tone swings by 4/3 of its mean.
-        swing = np.minimum((power - adapted) / local, 5) * 0.75
-        return (response_nv(10 * np.log10(local)) * swing).sum(axis=0)
+def _spread_out(values: Array, n_samples: int) -> Array:
+    return values if values.shape[-1] in (1, n_samples) else np.repeat(values, n_samples // values.shape[-1], axis=-1)

@@ -15,8 +15,7 @@ from assr_rig.hardware.ports import Devices, EegInfo
 from assr_rig.hardware.rig import Rig, VirtualSettings
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.simulation.brain import Brain
-from assr_rig.simulation.cochlea import HOP_S, NEURAL_RATE_HZ
-from assr_rig.simulation.earphone import FULL_SCALE_PRESSURE
+from assr_rig.simulation.filter_bank import HOP_S, NEURAL_RATE_HZ
 from assr_rig.simulation.listener import Listener
 from assr_rig.simulation.scalp import SITES, Scalp
 from assr_rig.timing.resample import REACH, resample
@@ -47,6 +46,9 @@ class VirtualSoundCard:
 
     def silence(self) -> None:
         self.muted = True
+
+    def unsilence(self) -> None:
+        self.muted = False
 
     def poll(self) -> list[Event]:
         if self.frame - self._reported_frame < 0.19 * self._gate.sample_rate_hz:
@@ -94,7 +96,7 @@ class VirtualAmplifier:
         self._frame_rate_hz = rig.audio.sample_rate_hz
         self._wire = _silent_ring(self._frame_rate_hz, 0) if loopback else None
         self._sampled = RingBuffer(len(self.info.labels), round(5 * rate_hz))
-        self._n_delivered = 0
+        self._n_delivered, self._longest_chunk = 0, math.ceil(rate_hz * (0.05 if rig.sync == "timestamps" else 1))
         self.now_s = 0.0
 
     def take(self, response_uv: Array, sound: Array) -> None:
@@ -111,14 +113,15 @@ class VirtualAmplifier:
 
     def poll(self) -> list[Event]:
         start, stop = self._n_delivered, min(int((self.now_s - _LINK_S) * self._true_rate_hz), self._sampled.stop)
-        if stop <= start:
-            return []
-        self._n_delivered = stop
+        self._n_delivered = max(stop, start)
+        return [self._chunk(at, min(at + self._longest_chunk, stop)) for at in range(start, stop, self._longest_chunk)]
+
+    def _chunk(self, start: int, stop: int) -> Event:
         # As LSL does it: the last sample is stamped, and the others are spaced back at the nominal rate.
         last_s = _host_time_s((stop - 1) / self._true_rate_hz) + self._random.normal(0, self._stamp_jitter_s)
         stamps_s = last_s + np.arange(start - stop + 1, 1) / self.info.sample_rate_hz
         samples = self._sampled.read(start, stop).astype(np.float32)
-        return [EegChunk(samples, stamps_s, 0.0, float(_host_time_s(self.now_s)))]
+        return EegChunk(samples, stamps_s, 0.0, float(last_s) + _LINK_S)
 
     def _codes(self, times_s: Array) -> Array:
         codes, pulses = np.zeros(times_s.size), self._box.pulses
@@ -157,7 +160,6 @@ def virtual_devices(
     rig_file: RigFile,
     gate: Gate,
     listener: Listener,
-    retspl_db: dict[float, float],
     *,
     seed: int,
     speed: float | None,
@@ -170,7 +172,7 @@ def virtual_devices(
     card = VirtualSoundCard(gate)
     box = VirtualTriggerBox(card, rate_hz, settings.trigger_jitter_ms / 1000 * (rig.sync != "audio"), box_seed)
     amplifier = VirtualAmplifier(rig_file, listener, box, amplifier_seed, loopback=loopback)
-    brain = Brain(listener, rate_hz, retspl_db, settings.earphone_db)
+    brain = Brain(listener, rig_file, {ear: output.retspl_db for ear, output in gate.leveller.outputs.items()})
     step_s = min(0.04 * speed, HOP_S) if speed else HOP_S
     started_s = None
 
@@ -181,7 +183,7 @@ def virtual_devices(
         amplifier.now_s = card.frame / rate_hz
         while gate.frame + brain.hop_frames <= card.frame:
             sound = gate.render(brain.hop_frames) * (not card.muted)
-            amplifier.take(brain.hear(sound * FULL_SCALE_PRESSURE), sound)
+            amplifier.take(brain.hear(sound), sound)
         if speed:
             time.sleep(max(started_s + amplifier.now_s / speed - time.perf_counter(), 0))
 

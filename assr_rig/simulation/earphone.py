@@ -7,8 +7,8 @@ from assr_rig.arrays import Array
 from assr_rig.schema import EARS, EarName
 
 Earphones = dict[EarName, dict[float, float]]
-FULL_SCALE_PRESSURE = 2**0.5 * 10 ** (120 / 20)
-"""In units of 20 µPa. A full-scale sine gives 120 dB SPL in a flat earphone, whatever a calibration says."""
+FULL_SCALE_DB_SPL = 120.0
+"""What a flat virtual earphone really gives for a full-scale sine, whatever a calibration says."""
 CALIBRATOR_DB_SPL = 94.0
 _MICROPHONE_FULL_SCALE = 2**0.5 * 10 ** (127.3 / 20)
 _ROOM_DB_SPL = 25.0
@@ -35,7 +35,7 @@ class Coupler:
         own = EARS.index(ear)
         drive = sound[:, own].astype(float) + 10 ** (_CROSSTALK_DB / 20) * sound[:, 1 - own]
         gain = 10 ** (response_db(self._earphones, ear, np.fft.rfftfreq(drive.size, 1 / self._rate_hz)) / 20)
-        return np.fft.irfft(np.fft.rfft(drive) * gain, drive.size) * FULL_SCALE_PRESSURE
+        return np.fft.irfft(np.fft.rfft(drive) * gain, drive.size) * 2**0.5 * 10 ** (FULL_SCALE_DB_SPL / 20)
 
     def calibrator(self, n_frames: int) -> Array:
         return 2**0.5 * 10 ** (CALIBRATOR_DB_SPL / 20) * np.sin(2 * np.pi * 1000 * np.arange(n_frames) / self._rate_hz)

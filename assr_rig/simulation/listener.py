@@ -1,22 +1,69 @@
-"""The listener file."""
+"""The listener file, and the person that it describes."""
 
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
-from assr_rig.schema import AnyCase, Ear, Format, Model
+from assr_rig.arrays import Array
+from assr_rig.calibration.transducer import interpolate_db
+from assr_rig.schema import EARS, AnyCase, Ear, EarName, Format, Model
 from assr_rig.stimuli.carriers import AudibleHz
 
 NORMAL_DB_HL = 5.0
 Scale = Annotated[float, Field(ge=0, le=1000)]
 Audiogram = Annotated[dict[AudibleHz, Annotated[float, Field(ge=-20, le=200)]], Field(min_length=1)]
+_SITES_HZ = (250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0)
+_INFANT_SIZE = 0.4
+
+
+@dataclass(frozen=True)
+class Traits:
+    """How one person differs from the average. Tables are by ear and frequency."""
+
+    size_db: dict[EarName, dict[float, float]]
+    offset_db: dict[EarName, dict[float, float]]
+    """From the behavioural threshold to where the brain's response begins."""
+    noise: float
+    interaural_extra_db: float
+    latency_s_per_db: float
 
 
 class Listener(Model):
     format: Format
     state: Annotated[Literal["awake", "asleep"], AnyCase] = "asleep"
+    age: Annotated[Literal["adult", "infant"], AnyCase] = "adult"
     thresholds_db_hl: dict[Ear, Audiogram] = {}
-    """An ear that is left out hears normally."""
+    """By air conduction. An ear that is left out hears normally."""
+    conductive_db: dict[Ear, Audiogram] = {}
+    """The part of the loss that lies before the cochlea."""
+    individual: Annotated[int, Field(ge=0)] | None = None
+    """Draws this person's traits. Without it, the listener is the average person."""
     response_scale: Scale = 1.0
     noise_scale: Scale = 1.0
     artefacts: bool = True
+
+    def air_db_hl(self, ear: EarName, frequencies_hz: Array) -> Array:
+        return interpolate_db(frequencies_hz, self.thresholds_db_hl.get(ear, {1000.0: NORMAL_DB_HL}))
+
+    def gap_db(self, ear: EarName, frequencies_hz: Array) -> Array:
+        return interpolate_db(frequencies_hz, self.conductive_db.get(ear, {1000.0: 0.0}))
+
+    @property
+    def size(self) -> float:
+        return self.response_scale * (_INFANT_SIZE if self.age == "infant" else 1)
+
+    def traits(self) -> Traits:
+        random, spread = np.random.default_rng(self.individual or 0), float(self.individual is not None)
+
+        def table(shared: float, own_sd: float) -> dict[EarName, dict[float, float]]:
+            return {ear: {hz: spread * (shared + random.normal(0, own_sd)) for hz in _SITES_HZ} for ear in EARS}
+
+        return Traits(
+            size_db=table(random.normal(0, 2.6), 1.7),
+            offset_db=table(random.normal(0, 2), 2.5),
+            noise=float(np.exp(spread * random.normal(0, 0.25))),
+            interaural_extra_db=10 + spread * random.uniform(-10, 10),
+            latency_s_per_db=spread * random.uniform(0, 6e-5),
+        )

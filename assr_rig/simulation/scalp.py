@@ -53,7 +53,13 @@ class Scalp:
         self._pink = _pink_filter(sample_rate_hz)
         self._pink_state = np.zeros((len(self._pink), len(SITES), 2))
         # White noise of SD s leaves 2 s / sqrt(n) in a bin of n samples; a channel is two electrodes.
-        self._noise_uv = _NOISE_NV[listener.state] / 1000 * np.sqrt(240 * sample_rate_hz / 8) * listener.noise_scale
+        self._noise_uv = (
+            _NOISE_NV[listener.state]
+            / 1000
+            * np.sqrt(240 * sample_rate_hz / 8)
+            * listener.noise_scale
+            * listener.traits().noise
+        )
         self._offsets_uv = self._random.normal(0, 300, (len(SITES), 1))
         self._hum_uv = hum_uv * self._random.uniform(0.3, 1.7, (len(SITES), 1)) * (mains_hz > 0)
         self._blinks_s: list[float] = []

@@ -2,10 +2,13 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from assr_rig.arrays import Array
 from assr_rig.schema import AnyCase, Model, problem
 
+_DELAY_SCALE_S, _DELAY_EXPONENT = 0.092, -0.4356
 AudibleHz = Annotated[float, Field(ge=20, le=20_000)]
 
 
@@ -36,4 +39,59 @@ class Noise(Model):
         return self.low_hz or low_hz, self.high_hz or high_hz
 
 
-Carrier = Annotated[Tone | Noise, Field(discriminator="kind")]
+class Chirp(Model):
+    """Low frequencies lead high ones by the cochlea's delay. An octave wide around `frequency_hz`, or broadband."""
+
+    kind: Literal["chirp"] = "chirp"
+    frequency_hz: AudibleHz | None = None
+
+    def band_hz(self, low_hz: float, high_hz: float) -> tuple[float, float]:
+        if self.frequency_hz:
+            return self.frequency_hz / 2**0.5, self.frequency_hz * 2**0.5
+        return max(low_hz, 350.0), min(high_hz, 11_300.0)
+
+    def spectrum(self, frequencies_hz: Array) -> Array:
+        """Equal power in each octave. The part at 1 kHz comes at time 0."""
+        scale, power = _DELAY_SCALE_S, 1 + _DELAY_EXPONENT
+        turns = scale * frequencies_hz**power / power - cochlear_delay_s(1000.0) * frequencies_hz
+        return frequencies_hz**-0.5 * np.exp(2j * np.pi * turns)
+
+
+class Click(Model):
+    """A rectangular pulse, less what lies outside the rig's calibrated range."""
+
+    kind: Literal["click"] = "click"
+    width_ms: Annotated[float, Field(ge=0.02, le=1)] = 0.1
+
+    def band_hz(self, low_hz: float, high_hz: float) -> tuple[float, float]:
+        return low_hz, high_hz
+
+    def spectrum(self, frequencies_hz: Array) -> Array:
+        return np.sinc(frequencies_hz * self.width_ms / 1000)
+
+
+class Burst(Model):
+    """A tone in a Blackman window."""
+
+    kind: Literal["burst"] = "burst"
+    frequency_hz: AudibleHz
+    cycles: Annotated[float, Field(ge=2, le=200)] = 5.0
+
+    def band_hz(self, low_hz: float, high_hz: float) -> tuple[float, float]:
+        reach_hz = 3 * self.frequency_hz / self.cycles
+        return min(max(self.frequency_hz - reach_hz, low_hz), self.frequency_hz), max(
+            min(self.frequency_hz + reach_hz, high_hz), self.frequency_hz
+        )
+
+    def spectrum(self, frequencies_hz: Array) -> Array:
+        bins = (frequencies_hz / self.frequency_hz - 1) * self.cycles
+        return np.sinc(bins[:, None] + np.arange(-2, 3)) @ [0.04, 0.25, 0.42, 0.25, 0.04] * -1j
+
+
+def cochlear_delay_s(frequencies_hz: Array | float) -> Array:
+    """Elberling and colleagues (2007)."""
+    return _DELAY_SCALE_S * np.asarray(frequencies_hz) ** _DELAY_EXPONENT
+
+
+Pulse = Chirp | Click | Burst
+Carrier = Annotated[Tone | Noise | Pulse, Field(discriminator="kind")]

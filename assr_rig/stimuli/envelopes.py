@@ -64,4 +64,10 @@ class Mixed(Modulation):
         return self._swing(angle + float(np.radians(self.fm_phase_deg)), carrier_hz, self.fm_depth)
 
 
-Envelope = Annotated[Am | AmSquared | Fm | Mixed, Field(discriminator="kind")]
+class Repeat(Modulation):
+    """One chirp, click or burst in each period."""
+
+    kind: Literal["repeat"] = "repeat"
+
+
+Envelope = Annotated[Am | AmSquared | Fm | Mixed | Repeat, Field(discriminator="kind")]

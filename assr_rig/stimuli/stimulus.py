@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import PlainSerializer, PlainValidator, model_validator
 
 from assr_rig.schema import EARS, AnyCase, EarName, Model, Name, problem
-from assr_rig.stimuli.carriers import Carrier, Noise
-from assr_rig.stimuli.envelopes import Envelope, Fm, Mixed
+from assr_rig.stimuli.carriers import Carrier, Noise, Pulse
+from assr_rig.stimuli.envelopes import Envelope, Fm, Mixed, Repeat
 
 UNITS = ("dB SPL", "dB HL", "dBA", "dB peSPL", "dB nHL")
 _SPELLINGS = {unit.replace(" ", "").lower(): unit for unit in UNITS}
@@ -43,22 +44,42 @@ class Stimulus(Model):
     carrier: Carrier
     envelope: Envelope | None = None
     """Without one, the sound is steady, as a masker is, and is not tested."""
+    polarity: Annotated[Literal["fixed", "alternating"], AnyCase] = "fixed"
+    """Alternating inverts every other period, so that the sound's own artefact cancels at the rate."""
     equalise: bool = False
     """Undo the earphone's measured response, so that the spectrum at the ear is the one described."""
 
     @model_validator(mode="after")
     def _can_be_made(self) -> Self:
-        if isinstance(self.carrier, Noise):
-            if isinstance(self.envelope, Fm | Mixed):
-                raise problem(f"'{self.envelope.kind}' needs a tone to swing. For noise, use am or am2.", "envelope")
-        elif self.envelope and self.carrier.frequency_hz <= 2 * self.envelope.rate_hz:
+        kind = self.carrier.kind
+        if isinstance(self.carrier, Pulse) != isinstance(self.envelope, Repeat):
             raise problem(
-                f"rate_hz {self.envelope.rate_hz:g} is not under half the carrier's {self.carrier.frequency_hz:g} Hz. "
+                f"a {kind} cannot have this envelope. Chirps, clicks and bursts, and only they, take 'kind: repeat'.",
+                "envelope",
+            )
+        if self.polarity == "alternating" and not (
+            isinstance(self.carrier, Pulse) or (kind == "tone" and self._falls_silent)
+        ):
+            raise problem(
+                "alternating polarity needs pulses, or a tone with AM of depth 1. Remove the line.", "polarity"
+            )
+        if isinstance(self.carrier, Noise) and isinstance(self.envelope, Fm | Mixed):
+            raise problem(f"'{self.envelope.kind}' needs a tone to swing. For noise, use am or am2.", "envelope")
+        if self.envelope and self.frequency_hz and self.frequency_hz <= 2 * self.envelope.rate_hz:
+            raise problem(
+                f"rate_hz {self.envelope.rate_hz:g} is not under half the carrier's {self.frequency_hz:g} Hz. "
                 "Lower the rate or raise the carrier.",
                 "envelope",
                 "rate_hz",
             )
         return self
+
+    @property
+    def _falls_silent(self) -> bool:
+        return bool(self.envelope and self.envelope.amplitude(np.array([np.pi]))[0] < 1e-9)
+
+    def at(self, level_db: float) -> Self:
+        return self.model_copy(update={"level": Level(level_db, self.level.unit)})
 
     @property
     def ears(self) -> tuple[EarName, ...]:

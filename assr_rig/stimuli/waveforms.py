@@ -3,7 +3,7 @@
 A waveform is a pure function of the frame number, so blocks of any size join without a seam.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Protocol
 
@@ -49,36 +49,105 @@ def angle_at(first_frame: int, n_frames: int, cycles_per_frame: float) -> Array:
     return (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
 
 
-class ToneWaveform:
+class _Periodic:
+    """Most steady sounds repeat exactly within a few seconds, and are then worked out only once."""
+
+    def __init__(self, frequencies_hz: Sequence[float], sample_rate_hz: float) -> None:
+        fits = [s for s in (1, 2, 4) if all(hz * s % 1 == 0 for hz in (*frequencies_hz, sample_rate_hz))]
+        self._loop_frames = round(fits[0] * sample_rate_hz) if fits else 0
+
+    def _compute(self, first_frame: int, n_frames: int) -> Array:
+        raise NotImplementedError
+
+    @cached_property
+    def _loop(self) -> Array:
+        return self._compute(0, self._loop_frames).astype(np.float32)
+
+    def render(self, first_frame: int, n_frames: int) -> Array:
+        return (
+            _from_loop(self._loop, first_frame, n_frames) if self._loop_frames else self._compute(first_frame, n_frames)
+        )
+
+
+def _from_loop(loop: Array, first_frame: int, n_frames: int) -> Array:
+    at = first_frame % loop.size
+    return loop[at : at + n_frames] if at + n_frames <= loop.size else np.resize(np.roll(loop, -at), n_frames)
+
+
+class ToneWaveform(_Periodic):
     def __init__(
-        self, frequency_hz: float, envelope: Modulation | None, *, sample_rate_hz: float, shape: Shape | None = None
+        self,
+        frequency_hz: float,
+        envelope: Modulation | None,
+        *,
+        sample_rate_hz: float,
+        shape: Shape | None = None,
+        alternating: bool = False,
     ) -> None:
         self._frequency_hz, self._envelope, self._sample_rate_hz = frequency_hz, envelope, sample_rate_hz
+        self._cycle_hz = envelope.rate_hz / (1 + alternating) if envelope else 0.0
+        super().__init__([frequency_hz, self._cycle_hz], sample_rate_hz)
         cycle: Array = np.ones(_CYCLE.size, complex)
         if envelope:
-            cycle = envelope.amplitude(_CYCLE) * np.exp(1j * envelope.carrier_shift(_CYCLE, frequency_hz))
+            angle = _CYCLE * (1 + alternating)
+            cycle = envelope.amplitude(angle) * np.exp(1j * envelope.carrier_shift(angle, frequency_hz))
+            cycle *= np.sign(np.cos(_CYCLE)) if alternating else 1
         parts = np.fft.fft(cycle)
-        parts_hz = frequency_hz + np.fft.fftfreq(cycle.size, 1 / cycle.size) * (envelope.rate_hz if envelope else 0)
+        parts_hz = frequency_hz + np.fft.fftfreq(cycle.size, 1 / cycle.size) * self._cycle_hz
         kept = np.abs(parts) ** 2 > 1e-8 * np.sum(np.abs(parts) ** 2)
-        self._shaped: Array | None = None
-        if shape:
-            parts = parts * kept * shape(parts_hz)
-            self._shaped = cycle = np.fft.ifft(parts)
+        self._table: Array | None = None
+        if shape or alternating:
+            parts = parts * kept * (shape(parts_hz) if shape else 1)
+            self._table = cycle = np.fft.ifft(parts)
         self._scale = float(np.sqrt(2 / np.mean(np.abs(cycle) ** 2)))
         self.peak = self._scale * float(np.abs(cycle).max())
         self.frequencies_hz = parts_hz[kept]
         self.powers = np.abs(parts[kept]) ** 2 / np.sum(np.abs(parts[kept]) ** 2)
 
-    def render(self, first_frame: int, n_frames: int) -> Array:
+    def _compute(self, first_frame: int, n_frames: int) -> Array:
         carrier = angle_at(first_frame, n_frames, self._frequency_hz / self._sample_rate_hz)
         if self._envelope is None:
             return np.sin(carrier) * self.peak
-        angle = angle_at(first_frame, n_frames, self._envelope.rate_hz / self._sample_rate_hz)
-        if self._shaped is not None:
-            cycle = np.interp(angle, _CYCLE, self._shaped, period=2 * np.pi)
+        angle = angle_at(first_frame, n_frames, self._cycle_hz / self._sample_rate_hz)
+        if self._table is not None:
+            cycle = np.interp(angle, _CYCLE, self._table, period=2 * np.pi)
             return self._scale * (cycle * np.exp(1j * carrier)).imag
         carrier += self._envelope.carrier_shift(angle, self._frequency_hz)
         return self._scale * self._envelope.amplitude(angle) * np.sin(carrier)
+
+
+class PulseWaveform(_Periodic):
+    """A train of pulses as a sum of harmonics, so that each pulse falls between frames exactly where it should."""
+
+    def __init__(
+        self,
+        spectrum: Shape,
+        band_hz: tuple[float, float],
+        rate_hz: float,
+        *,
+        sample_rate_hz: float,
+        shape: Shape | None = None,
+        alternating: bool = False,
+    ) -> None:
+        self._cycles_per_frame = (cycle_hz := rate_hz / (1 + alternating)) / sample_rate_hz
+        super().__init__([cycle_hz], sample_rate_hz)
+        orders = np.arange(1, int(band_hz[1] / cycle_hz) + 1, 1 + alternating)
+        orders = orders[orders * cycle_hz >= band_hz[0]]
+        if not orders.size:
+            raise ValueError("no harmonic of the rate lies in the band")
+        self.frequencies_hz = orders * cycle_hz
+        parts = spectrum(self.frequencies_hz) * (shape(self.frequencies_hz) if shape else 1)
+        self.powers = np.abs(parts) ** 2 / np.sum(np.abs(parts) ** 2)
+        dense = np.zeros(2 ** int(np.log2(orders[-1]) + 8) + 1, complex)  # fine enough to be read linearly
+        dense[orders] = parts
+        cycle = np.fft.irfft(dense)
+        self._table = np.append(cycle, cycle[0]) / cycle.std()
+        self.peak = float(np.abs(self._table).max())
+
+    def _compute(self, first_frame: int, n_frames: int) -> Array:
+        at = (np.arange(first_frame, first_frame + n_frames) * self._cycles_per_frame % 1) * (self._table.size - 1)
+        below = at.astype(np.intp)
+        return self._table[below] + (at - below) * (self._table[below + 1] - self._table[below])
 
 
 class NoiseWaveform:
@@ -122,7 +191,7 @@ class NoiseWaveform:
                 return loop.astype(np.float32)
 
     def render(self, first_frame: int, n_frames: int) -> Array:
-        noise = self._scale * self._loop[np.arange(first_frame, first_frame + n_frames) % _NOISE_FRAMES]
+        noise = self._scale * _from_loop(self._loop, first_frame, n_frames)
         if self._envelope is None:
             return noise
         angle = angle_at(first_frame, n_frames, self._envelope.rate_hz / self._sample_rate_hz)

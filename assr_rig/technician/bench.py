@@ -7,7 +7,7 @@ from typing import Literal, Protocol
 
 from assr_rig.arrays import Array
 from assr_rig.calibration.gate import Gate
-from assr_rig.calibration.levels import Leveller
+from assr_rig.calibration.levels import Leveller, Output
 from assr_rig.calibration.limits import Limits
 from assr_rig.errors import RigError
 from assr_rig.hardware.audio_in import AudioInput
@@ -32,8 +32,8 @@ _FORGOTTEN_S = 180.0
 
 def uncalibrated_gate(rig: Rig) -> Gate:
     """For an earphone that nobody wears: its levels are those of `drive`, and mean nothing at the ear."""
-    flat = {20.0: _NOMINAL_DB, 20_000.0: _NOMINAL_DB}
-    leveller = Leveller(rig.audio.sample_rate_hz, dict.fromkeys(EARS, flat), {1000.0: 0.0})
+    flat = Output({20.0: _NOMINAL_DB, 20_000.0: _NOMINAL_DB}, {1000.0: 0.0})
+    leveller = Leveller(rig.audio.sample_rate_hz, dict.fromkeys(EARS, flat))
     return Gate(leveller, Limits(_NOMINAL_DB + LOUDEST_DBFS, _NOMINAL_DB + 3, daily_dose=100), ramp_s=RAMP_S)
 
 

@@ -99,7 +99,7 @@ def _check_devices(rig_file: RigFile, checks: _Checks, stack: ExitStack) -> None
     rig, gate = rig_file.rig, uncalibrated_gate(rig_file.rig)
     audio = eeg = devices = None
     if rig.virtual:
-        devices = virtual_devices(rig_file, gate, Listener(format=FORMAT), {1000: 0}, seed=0, speed=None)
+        devices = virtual_devices(rig_file, gate, Listener(format=FORMAT), seed=0, speed=None)
     else:
         with checks.link("sound card") as passed:
             audio = stack.enter_context(closing(SoundCard(rig.audio, gate)))

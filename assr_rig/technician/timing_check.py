@@ -140,7 +140,7 @@ def _open(rig_file: RigFile, gate: Gate, loopback: Loopback) -> Iterator[tuple[D
     with ExitStack() as stack:
         if rig.virtual:
             yield (
-                virtual_devices(rig_file, gate, Listener(format=FORMAT), {1000: 0}, seed=0, speed=None, loopback=True),
+                virtual_devices(rig_file, gate, Listener(format=FORMAT), seed=0, speed=None, loopback=True),
                 None,
             )
         elif loopback.card is None:

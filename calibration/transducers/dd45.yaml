@@ -1,6 +1,7 @@
 format: 1
 name: dd45
 title: RadioEar DD45 supra-aural earphone
+interaural_db: {1000: 40}  # the least value; unconfirmed
 couplers:
   6cc:
     status: two sources

@@ -2,6 +2,7 @@ format: 1
 name: er-2
 title: Etymotic ER-2 insert earphone
 tube_delay_ms: 1.0  # unconfirmed
+interaural_db: {1000: 75, 1100: 50}  # the least values; unconfirmed
 couplers:
   occluded-ear:
     status: one source

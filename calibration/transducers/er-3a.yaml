@@ -2,6 +2,7 @@ format: 1
 name: er-3a
 title: Etymotic ER-3A insert earphone
 tube_delay_ms: 0.9  # 0.8-1.0 ms, from one source
+interaural_db: {1000: 75, 1100: 50}  # the least values; unconfirmed
 couplers:
   ha-2:
     status: two sources

@@ -1,6 +1,7 @@
 format: 1
 name: hda-200
 title: Sennheiser HDA 200 circumaural earphone
+interaural_db: {1000: 40}  # the least value; unconfirmed
 couplers:
   artificial-ear:
     status: two sources

@@ -51,7 +51,9 @@ def test_render_writes_ramped_stereo_at_the_virtual_calibration(tmp_path):
 
 
 def test_the_demo_runs_in_the_terminal_without_a_display(home):
-    assert "every figure above is simulated" in cli("demo").stdout
+    printed = cli("demo").stdout
+    assert "90 % interval" in printed
+    assert "every figure above is simulated" in printed
     assert len(list(home.glob("sessions/demo/*/results.json"))) == 1
 
 

@@ -1,0 +1,1 @@
+"""Finding thresholds. Arrays in, arrays out."""
