@@ -1,6 +1,6 @@
 """Phrases and symbols that the terminal, the window and the report share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 DISCLAIMER = "Not a certified medical device. The software has not been tried on a person or a physical rig."
@@ -32,3 +32,95 @@ def threshold_cells(one: Mapping[str, Any]) -> tuple[str, ...]:
     notes = [one["status"], *["bone"] * (one["conduction"] == "bone"), *["masked"] * ("masked" in one)]
     levels = (str(one.get(key, "")) for key in ("assr_db_hl", "lowest_present_db_hl"))
     return one["ear"], str(one.get("frequency_hz", one["stimulus"])), estimate, interval, *levels, ", ".join(notes)
+
+
+_RESPONSE_COLUMNS = {
+    "condition": ("Condition", "{}"),
+    "repeat": ("Run", "{}"),
+    "stimulus": ("Stimulus", "{}"),
+    "ear": ("Ear", "{}"),
+    "level": ("Level", "{}"),
+    "channel": ("Channel", "{}"),
+    "rate_hz": ("Rate Hz", "{:.6g}"),
+    "decision": ("Decision", "{}"),
+    "n_trials": ("Trials", "{}"),
+    "decided_at_s": ("At s", "{:.0f}"),
+    "amplitude_nv": ("Ampl. nV", "{:.1f}"),
+    "noise_nv": ("Noise nV", "{:.1f}"),
+    "phase_deg": ("Phase °", "{:.0f}"),
+    "p": ("p", "{:.2g}"),
+}
+Cells = tuple[str, ...]
+
+
+def response_table(responses: Sequence[Mapping[str, Any]], keys: Sequence[str] = ()) -> tuple[Cells, list[Cells]]:
+    """Titles and rows. Columns that no row has, or that only repeat what the protocol says, are left out."""
+    named = any("stimulus" in one for one in responses)
+    dull = [key for key in ("condition", "channel") if named and len({one.get(key) for one in responses}) == 1]
+    wanted = keys or [key for key in _RESPONSE_COLUMNS if key != "ear"]
+    shown = [key for key in wanted if key not in dull and any(key in one for one in responses)]
+    suffixes = {
+        "level": ("masked", ", masked"),
+        "decision": ("superseded", " (repeated)"),
+        "amplitude_nv": ("amplitude_inflated", "*"),
+    }
+
+    def cell(one: Mapping[str, Any], key: str) -> str:
+        flag, suffix = suffixes.get(key, ("", ""))
+        return _RESPONSE_COLUMNS[key][1].format(one[key]) + suffix * bool(one.get(flag)) if key in one else ""
+
+    return tuple(_RESPONSE_COLUMNS[key][0] for key in shown), [
+        tuple(cell(one, key) for key in shown) for one in responses
+    ]
+
+
+def comparison(results: Mapping[str, Any], earlier: Mapping[str, Any]) -> tuple[Cells, list[Cells]]:
+    """A session's outcome in brief, beside that of an earlier one if there is any."""
+    if "thresholds" in results:
+        before = {threshold_cells(one)[:2]: threshold_cells(one)[2] for one in earlier.get("thresholds", [])}
+        rows = [threshold_cells(one) for one in results["thresholds"]]
+        return (*THRESHOLD_COLUMNS[:4], "Earlier" if earlier else "Status"), [
+            (*row[:4], before.get(row[:2], "") if earlier else row[-1]) for row in rows
+        ]
+    same = ("stimulus", "level", "channel", "rate_hz")
+    columns, rows = response_table(
+        results["responses"], ("condition", "stimulus", "channel", "decision", "amplitude_nv")
+    )
+    if not earlier:
+        return columns, rows
+    then = {
+        tuple(one[key] for key in same): f"{one['decision']}, {one.get('amplitude_nv', 0):.0f} nV"
+        for one in earlier["responses"]
+    }
+    return (*columns, "Earlier"), [
+        (*row, then.get(tuple(one[key] for key in same), ""))
+        for row, one in zip(rows, results["responses"], strict=True)
+    ]
+
+
+def dose_text(dose_percent: Mapping[str, float]) -> str:
+    return ", ".join(f"{ear} {percent:.0f} %" for ear, percent in dose_percent.items())
+
+
+def note_text(note: Mapping[str, Any]) -> str:
+    kind, text = ("Note", note["note"]) if "note" in note else ("Operator", note["action"])
+    return f"{kind} at {minutes_text(note['at_s'])}: {text}"
+
+
+STIMULUS_COLUMNS = ("Condition", "Stimulus", "Ear", "Level", "Carrier", "Envelope")
+
+
+def stimulus_cells(condition: Mapping[str, Any], stimulus: Mapping[str, Any]) -> Cells:
+    carrier, envelope = stimulus["carrier"], stimulus.get("envelope", {})
+    sound = carrier["kind"] + (f" {carrier['frequency_hz']:g} Hz" if "frequency_hz" in carrier else "")
+    shape = envelope.get("kind", "") + (f" {envelope['rate_hz']:.6g} Hz" if "rate_hz" in envelope else "")
+    return condition["name"], stimulus["name"], stimulus["ear"], stimulus["level"], sound, shape
+
+
+def duration_text(summary: Mapping[str, Any]) -> str:
+    longest = minutes_text(summary["duration_s"]).removesuffix(" 00 s")
+    return (
+        f"It takes {longest}."
+        if summary["shortest_s"] == summary["duration_s"]
+        else f"It ends when all is decided, and within {longest}."
+    )

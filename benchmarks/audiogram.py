@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 
 from assr_rig.arrays import Array
 from assr_rig.files.yaml_tree import to_yaml
+from assr_rig.session.request import Request
 from assr_rig.session.runner import run_session
-from assr_rig.session.setup import Request, load_setup
+from assr_rig.session.setup import load_setup
 from assr_rig.simulation.listener import Listener
 from benchmarks.common import heading, in_parallel, row
 from benchmarks.quick_session import Bench, noise, quick_session

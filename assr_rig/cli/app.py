@@ -12,10 +12,13 @@ for command in (
     sessions.demo,
     sessions.run,
     sessions.analyze,
+    sessions.report,
+    sessions.export,
     recordings.detect,
     recordings.replay,
     protocols.check,
     protocols.render,
+    protocols.schema,
     rigs.calibrate,
     rigs.doctor,
 ):

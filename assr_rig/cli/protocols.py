@@ -6,17 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from assr_rig.cli.common import RIG_HELP, Json, ProtocolName, finish, plain_errors
-from assr_rig.wording import minutes_text
-
-_COLUMNS = {
-    "condition": ("Condition", "{}"),
-    "name": ("Stimulus", "{}"),
-    "ear": ("Ear", "{}"),
-    "level": ("Level", "{}"),
-    "carrier": ("Carrier", "{}"),
-    "envelope": ("Envelope", "{}"),
-    "rate_hz": ("Rate Hz", "{:.6g}"),
-}
+from assr_rig.wording import STIMULUS_COLUMNS, duration_text, stimulus_cells
 
 
 def check(
@@ -50,24 +40,18 @@ def render(
 def _show(summary: dict[str, Any]) -> None:
     from assr_rig.cli.tables import console, table
 
-    rows = [
-        stimulus
-        | {
-            "condition": condition["name"],
-            "carrier": f"{hz:g} Hz" if (hz := stimulus["carrier"].get("frequency_hz")) else stimulus["carrier"]["kind"],
-            "envelope": stimulus.get("envelope", {}).get("kind", ""),
-        }
-        for condition in summary["conditions"]
-        for stimulus in condition["stimuli"]
-    ]
+    rows = [stimulus_cells(condition, one) for condition in summary["conditions"] for one in condition["stimuli"]]
     out = console()
     out.print(": ".join(filter(None, (summary["protocol"], summary["title"]))))
-    out.print(table(rows, _COLUMNS))
+    out.print(table(STIMULUS_COLUMNS, rows))
     for warning in summary["warnings"]:
         out.print(f"Warning: {warning}", soft_wrap=True)
-    shortest, longest = minutes_text(summary["shortest_s"]), minutes_text(summary["duration_s"])
-    out.print(
-        f"{len(summary['conditions'])} condition(s) × {summary['repeats']}, taking "
-        f"{longest if shortest == longest else f'from {shortest} to {longest}'}. "
-        f"{len(summary['errors'])} error(s), {len(summary['warnings'])} warning(s)."
-    )
+    counts = f"{len(summary['errors'])} error(s), {len(summary['warnings'])} warning(s)."
+    out.print(f"{len(summary['conditions'])} condition(s) × {summary['repeats']}. {duration_text(summary)} {counts}")
+
+
+def schema() -> None:
+    """Print the JSON Schema of a protocol, for editors."""
+    from assr_rig.protocol.json_schema import protocol_schema
+
+    typer.echo(protocol_schema(), nl=False)

@@ -72,7 +72,7 @@ def _show(found: dict[str, Any]) -> None:
     for key, title in (("sound_cards", "Sound cards"), ("streams", "LSL streams"), ("ports", "Serial ports")):
         out.print(f"{title}:" if found[key] else f"{title}: none found")
         if found[key]:
-            out.print(table(found[key], {name: (name, "{}") for name in found[key][0]}))
+            out.print(table(list(found[key][0]), [list(one.values()) for one in found[key]]))
     for check in found["checks"]:
         out.print(f"{'ok    ' if check['ok'] else 'FAILED'} {check['name']}: {check['detail']}", soft_wrap=True)
     for warning in found["warnings"]:

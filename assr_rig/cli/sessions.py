@@ -2,16 +2,16 @@
 
 import signal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from assr_rig.cli.common import RIG_HELP, Json, ProtocolName, finish, has_display, load_gui, plain_errors
+from assr_rig.errors import InputError
+from assr_rig.session.request import Request
 
-if TYPE_CHECKING:
-    from assr_rig.session.setup import Request
-
-_DEMO_SPEED = 10.0
+_DEMO_SPEED = 20.0
+Session = Annotated[Path, typer.Argument(help="A session folder.")]
 
 
 def run(
@@ -24,13 +24,17 @@ def run(
     realtime: Annotated[bool, typer.Option("--realtime", help="Run a virtual rig at true speed.")] = False,
     allow_loud: Annotated[bool, typer.Option("--allow-loud", help="Confirm levels above 100 dB HL.")] = False,
     operator: Annotated[str, typer.Option(help="Who runs the session, for the report.")] = "",
+    continues: Annotated[
+        Path | None, typer.Option("--continue", metavar="SESSION", help="Take over an unfinished session.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Run one session, with no prompts."""
-    from assr_rig.session.setup import Request
 
     speed = 1.0 if realtime else None
-    _run_in_terminal(Request(protocol, rig, subject, out, listener, seed, speed, allow_loud, operator), as_json)
+    _run_in_terminal(
+        Request(protocol, rig, subject, out, listener, seed, speed, allow_loud, operator, continues=continues), as_json
+    )
 
 
 def demo(
@@ -41,7 +45,6 @@ def demo(
     """Run a session on the virtual rig: in the window, or in the terminal where there is no display."""
     from assr_rig.files.shipped import find
     from assr_rig.files.user import sessions_folder
-    from assr_rig.session.setup import Request
 
     windowed = has_display() and not (terminal or as_json)
     listener, speed = find("listener", "one-sided-loss"), _DEMO_SPEED if windowed else None
@@ -52,21 +55,51 @@ def demo(
         _run_in_terminal(request, as_json)
 
 
-def analyze(session: Annotated[Path, typer.Argument(help="A session folder.")], as_json: Json = False) -> None:
+def analyze(session: Session, as_json: Json = False) -> None:
     """Recompute a session's results from its raw recording."""
-    from assr_rig.cli.tables import show_results
+    from assr_rig.cli.tables import progress_bar, show_results
     from assr_rig.session.replay import analyze_session
 
-    with plain_errors(as_json):
-        finish(analyze_session(session), as_json, show_results)
+    with plain_errors(as_json), progress_bar("Replaying") as on_progress:
+        results = analyze_session(session, on_progress)
+    finish(results, as_json, show_results)
 
 
-def open_window(request: "Request | None" = None) -> None:
+def report(session: Session, out: Annotated[Path, typer.Option(metavar="FILE.pdf", help="Where to write it.")]) -> None:
+    """Write a session's printable report."""
+    from assr_rig.report.session_report import write_report
+
+    with plain_errors():
+        write_report(session, _derived(out, ".pdf"))
+    typer.echo(f"Wrote {out}")
+
+
+def export(
+    session: Session, csv: Annotated[Path, typer.Option(metavar="FILE.csv", help="All results, as one tidy table.")]
+) -> None:
+    """Write a session in a standard format."""
+    from assr_rig.session.replay import results_of
+    from assr_rig.storage.csv_export import result_rows, write_csv
+    from assr_rig.storage.session_folder import SessionFolder
+
+    with plain_errors():
+        write_csv(_derived(csv, ".csv"), result_rows(results_of(SessionFolder.open(session))))
+    typer.echo(f"Wrote {csv}")
+
+
+def _derived(path: Path, suffix: str) -> Path:
+    """A slip of the hand must not overwrite a recording."""
+    if path.exists() and path.suffix.lower() != suffix:
+        raise InputError(f"{path}: exists and is no {suffix} file, so it is left alone. Give another name.")
+    return path
+
+
+def open_window(request: Request | None = None) -> None:
     with plain_errors():
         raise typer.Exit(load_gui().run_window(request))
 
 
-def _run_in_terminal(request: "Request", as_json: bool) -> None:
+def _run_in_terminal(request: Request, as_json: bool) -> None:
     from assr_rig.cli.tables import live_progress, show_results
     from assr_rig.hardware.events import Fault
     from assr_rig.session.runner import Operator, run_session

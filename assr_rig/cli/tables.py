@@ -1,7 +1,7 @@
 """Results and progress in the terminal."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -12,27 +12,12 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from assr_rig.wording import THRESHOLD_COLUMNS, clock_text, minutes_text, threshold_cells
+from assr_rig.wording import THRESHOLD_COLUMNS, clock_text, minutes_text, response_table, threshold_cells
 
 if TYPE_CHECKING:
-    from assr_rig.session.monitor import Snapshot
+    from assr_rig.session.snapshot import Snapshot
 
 _STYLES = {"present": "bold green", "absent": "bold", "inconclusive": "yellow"}
-_RESPONSE_COLUMNS = {
-    "condition": ("Condition", "{}"),
-    "repeat": ("Run", "{}"),
-    "stimulus": ("Stimulus", "{}"),
-    "level": ("Level", "{}"),
-    "channel": ("Channel", "{}"),
-    "rate_hz": ("Rate Hz", "{:.6g}"),
-    "decision": ("Decision", "{}"),
-    "n_trials": ("Trials", "{:d}"),
-    "decided_at_s": ("At s", "{:.0f}"),
-    "amplitude_nv": ("Ampl. nV", "{:.1f}"),
-    "noise_nv": ("Noise nV", "{:.1f}"),
-    "phase_deg": ("Phase °", "{:.0f}"),
-    "p": ("p", "{:.2g}"),
-}
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -43,37 +28,21 @@ def console(*, stderr: bool = False) -> Console:
     return Console(file=stream, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else 200)
 
 
-def table(rows: Sequence[dict[str, Any]], columns: dict[str, tuple[str, str]]) -> Table:
-    """The columns that any row has."""
-    shown = {key: column for key, column in columns.items() if any(key in row for row in rows)}
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
     made = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, padding=(0, 1, 0, 0))
-    for title, form in shown.values():
-        made.add_column(title, justify="left" if form == "{}" else "right", overflow="fold")
+    for title in columns:
+        made.add_column(Text(title), overflow="fold")
     for row in rows:
-        cells = [form.format(row[key]) if key in row else "" for key, (_, form) in shown.items()]
-        made.add_row(*(Text(cell, style=_STYLES.get(cell, "")) for cell in cells))
+        made.add_row(*(Text(str(cell), style=_STYLES.get(str(cell), "")) for cell in row))
     return made
-
-
-def _response_table(responses: Sequence[dict[str, Any]]) -> Table:
-    same = [key for key in ("condition", "channel") if len({row.get(key) for row in responses}) == 1]
-    named = any("stimulus" in row for row in responses)
-    return table(responses, {key: column for key, column in _RESPONSE_COLUMNS.items() if not (named and key in same)})
 
 
 def show_results(results: dict[str, Any]) -> None:
     out, responses = console(), results["responses"]
-    out.print(_response_table(responses))
+    out.print(table(*response_table(responses)))
     if "thresholds" in results:
-        out.print(
-            table(
-                [dict(zip(THRESHOLD_COLUMNS, threshold_cells(one), strict=True)) for one in results["thresholds"]],
-                {name: (name, "{}") for name in THRESHOLD_COLUMNS},
-            )
-        )
-        responses = [
-            row for row in responses if "epochs" in row.get("reason", "")
-        ]  # a search leaves most levels undecided
+        out.print(table(THRESHOLD_COLUMNS, map(threshold_cells, results["thresholds"])))
+        responses = [row for row in responses if "epochs" in row.get("reason", "")]  # most levels are left undecided
     reasons: dict[str, list[str]] = {}
     for row in responses:
         if "reason" in row:
@@ -81,7 +50,7 @@ def show_results(results: dict[str, Any]) -> None:
             reasons.setdefault(row["reason"], []).append(name)
     lines = [f"Inconclusive ({', '.join(dict.fromkeys(names))}): {reason}." for reason, names in reasons.items()]
     if any(row.get("amplitude_inflated") for row in responses):
-        lines.append("A response found near its boundary reads too large; --json marks those as amplitude_inflated.")
+        lines.append("* Found near its boundary, so chance has probably raised the amplitude.")
     lines += [f"Warning: {warning}" for warning in results["warnings"]]
     clock = f" {clock_text(results['clock'])}." if "clock" in results else ""
     lines.append(f"{results['status'].capitalize()} after {minutes_text(results['test_time_s'])}.{clock}")
@@ -103,24 +72,21 @@ def live_progress() -> Iterator[Callable[["Snapshot"], None]]:
     def draw() -> Group | Text:  # runs on rich's own thread, so a slow terminal cannot hold up the session
         if not latest:
             return Text("Opening the rig ...")
-        snapshot = latest[-1]
-        rows = [
-            {"decision": "...", **outcome.to_json()} for outcome in [one for one in snapshot.outcomes if one.live][:24]
-        ]
-        state = f"{minutes_text(snapshot.test_time_s)}  {snapshot.activity}  {clock_text(snapshot.clock)}"
-        return Group(Text(f"{state}  (Ctrl-C ends it)"), _response_table(rows))
+        snapshot, results = latest[-1], latest[-1].results
+        rows = [{"decision": "...", **one} for one in results["responses"] if one["live"]][:24]
+        state = f"{minutes_text(results['test_time_s'])}  {snapshot.trouble or snapshot.activity}"
+        return Group(Text(f"{state}  {clock_text(results['clock'])}  (Ctrl-C ends it)"), table(*response_table(rows)))
 
     def log(snapshot: "Snapshot") -> None:
-        lines = [snapshot.activity] + [
-            f"{one.condition} {one.stimulus.name} at {one.stimulus.level}, {one.response.channel}: "
-            f"{one.response.decision} after {one.response.decided_at_s:g} s"
-            for one in snapshot.outcomes
-            if one.response.decision in ("present", "absent")
+        lines = [snapshot.trouble or snapshot.activity] + [
+            "{condition} {stimulus} at {level}, {channel}: {decision} after {decided_at_s:g} s".format(**one)
+            for one in snapshot.results["responses"]
+            if one.get("decision") in ("present", "absent")
         ]
         for line in lines:
             if line not in told:
                 told.add(line)
-                out.print(f"[{minutes_text(snapshot.test_time_s)}] {line}", soft_wrap=True)
+                out.print(f"[{minutes_text(snapshot.results['test_time_s'])}] {line}", soft_wrap=True)
 
     def keep(snapshot: "Snapshot") -> None:
         latest[:] = [snapshot]

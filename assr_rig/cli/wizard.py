@@ -161,9 +161,7 @@ def _timing(wizard: Wizard) -> None:
 
 def show_review(review: Review) -> None:
     out = console()
-    out.print(
-        table([dict(zip(COLUMNS, row, strict=True)) for row in review.rows], {name: (name, "{:s}") for name in COLUMNS})
-    )
+    out.print(table(COLUMNS, review.rows))
     for name, text in [*review.facts, *(("Caution", caution) for caution in review.cautions)]:
         out.print(f"{name}: {text}", soft_wrap=True)
 

@@ -201,7 +201,11 @@ class Detector:
         """Frequencies, and each channel's amplitudes, of the bins that the noise is taken from."""
         if (spectrum := self._average.spectrum) is None:
             return np.zeros(0), np.zeros((len(self._channels), 0))
-        longest_first = self._fundamentals[np.argsort(-self._n_accepted[0], kind="stable")]
+        counts = self._n_accepted[0]
+        order = np.argsort(-counts, kind="stable")
+        longest_first = self._fundamentals[
+            order[4 * counts[order] >= counts.max()]
+        ]  # a young average would dwarf the rest
         mask = self._bands.noise_mask[longest_first]
         bins, first = np.unique(self._bands.noise_bins[longest_first][mask], return_index=True)
         amplitudes_nv = 1000 * np.abs(spectrum.neighbours[:, longest_first][:, mask][:, first])

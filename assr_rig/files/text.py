@@ -55,3 +55,12 @@ def safe_name(text: str) -> str:
     name = name.encode()[:120].decode(errors="ignore") or "_"
     reserved = {"con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(10))}
     return f"_{name}" if name.split(".")[0].lower() in reserved else name
+
+
+def save_text(path: Path, text: str) -> None:
+    """`write_text` to a place that a user chose."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_text(path, text)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose a folder of your own.") from None

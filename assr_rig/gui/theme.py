@@ -69,6 +69,7 @@ def apply_theme(name: str) -> None:
         QPushButton[kind="main"]:focus, QPushButton[kind="stop"]:focus {{ border-color: {t.ink}; }}
         QPushButton:disabled {{ background: {t.window}; color: {t.faint}; }}
         QLineEdit, QComboBox, QSpinBox, QDoubleSpinBox {{ min-height: 26px; }}
+        QHeaderView::section:horizontal {{ padding: 2px 7px; }}
         QLabel[kind="title"] {{ font-size: 16pt; font-weight: bold; }}
         QLabel[kind="heading"] {{ font-weight: bold; }}
         QLabel[kind="faint"] {{ color: {t.faint}; }}

@@ -1,126 +1,202 @@
-"""The main window."""
+"""The main window: its pages, the bar that is always there, and the link to a running session."""
 
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import (
-    QComboBox,
-    QHBoxLayout,
-    QHeaderView,
-    QLabel,
-    QLineEdit,
-    QPushButton,
-    QTableWidget,
-    QTableWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
-from assr_rig.files.shipped import shipped
-from assr_rig.gui.plots import EegPlot, SpectrumPlot
-from assr_rig.hardware.events import Stop
-from assr_rig.session.host import Finished, SessionProcess
-from assr_rig.session.monitor import Snapshot
-from assr_rig.session.setup import Request
-from assr_rig.wording import clock_text, minutes_text
+from assr_rig.gui.check_page import CheckPage
+from assr_rig.gui.editor_page import EditorPage
+from assr_rig.gui.library_page import LibraryPage
+from assr_rig.gui.page import Page
+from assr_rig.gui.recording_page import RecordingPage
+from assr_rig.gui.session_page import SessionPage
+from assr_rig.gui.settings import Settings
+from assr_rig.gui.start_page import StartPage, WelcomePage
+from assr_rig.gui.theme import apply_theme
+from assr_rig.gui.widgets import Picker, button, column, label, row
+from assr_rig.hardware import events
+from assr_rig.session.host import Finished, Message, Refused, SessionProcess
+from assr_rig.session.request import Request
+from assr_rig.session.snapshot import Snapshot, Trace
 
-_COLUMNS = ("Stimulus", "Level", "Channel", "Rate (Hz)", "State", "Amplitude (nV)", "Noise (nV)")
+_FRAME_MS = 16
 
 
 class Window(QWidget):
-    def __init__(self, request: Request) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.setWindowTitle("assr-rig")
-        self._request = request
+        self.settings = settings = Settings()
         self.session: SessionProcess | None = None
-        self.subject = QLineEdit(request.subject)
-        self.protocol, self.rig = QComboBox(editable=True), QComboBox(editable=True)
-        for box, kind, chosen in ((self.protocol, "protocol", request.protocol), (self.rig, "rig", request.rig)):
-            box.addItems(list(shipped(kind)))
-            box.setCurrentText(str(chosen))
-        self.start_button, self.stop_button = QPushButton("Start"), QPushButton("Stop (Esc)")
-        self.stop_button.setEnabled(False)
-        self.status = QLabel("Name a shipped protocol and rig, or type a file's path. Then press Start.")
-        self.status.setTextFormat(Qt.TextFormat.PlainText)
-        self.status.setWordWrap(True)
-        self.eeg, self.spectrum, self.states = EegPlot(), SpectrumPlot(), QTableWidget(0, len(_COLUMNS))
-        self.states.setHorizontalHeaderLabels(_COLUMNS)
-        self.states.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.states.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-
-        top, plots, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        for name, field in (("Subject", self.subject), ("Protocol", self.protocol), ("Rig", self.rig)):
-            top.addWidget(QLabel(name))
-            top.addWidget(field, 1)
-        top.addWidget(self.start_button)
-        top.addWidget(self.stop_button)
-        plots.addWidget(self.eeg)
-        plots.addWidget(self.spectrum)
-        layout.addLayout(top)
-        layout.addLayout(plots, 1)
-        layout.addWidget(self.states, 1)
-        layout.addWidget(self.status)
-
-        self.start_button.clicked.connect(self.start)
-        self.stop_button.clicked.connect(self.stop)
-        QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self.stop)
-        self._timer = QTimer(self, interval=30)
-        self._timer.timeout.connect(self._poll)
-
-    def start(self) -> None:
-        chosen = {
-            "protocol": self.protocol.currentText(),
-            "rig": self.rig.currentText(),
-            "subject": self.subject.text(),
+        self.look = Picker()
+        self.look.setMinimumContentsLength(11)
+        self.look.currentIndexChanged.connect(self._change_look)
+        self.start, self.check, self.running = StartPage(settings), CheckPage(settings), SessionPage(settings)
+        self.library, self.editor, self.recording = LibraryPage(settings), EditorPage(settings), RecordingPage(settings)
+        self.look.offer(("system", "light", "dark"), settings.text("look"), lambda name: f"{name.capitalize()} look")
+        self.welcome, self.pages = WelcomePage(settings, self.start), QStackedWidget()
+        self._origin: Page = self.start
+        self._waiting = False
+        for page in (self.welcome, self.start, self.check, self.running, self.library, self.editor, self.recording):
+            self.pages.addWidget(page)
+        places = {
+            "New test": self.start,
+            "Sessions": self.library,
+            "Protocols": self.editor,
+            "Other recordings": self.recording,
         }
-        self.session = SessionProcess(replace(self._request, **chosen))  # type: ignore[arg-type]
-        self.status.setText("Opening the rig ...")
-        self._set_running(True)
+        self.tabs = {page: button(text, partial(self.go_to, page)) for text, page in places.items()}
+        for n, tab in enumerate(self.tabs.values(), 1):
+            tab.setCheckable(True)
+            tab.setShortcut(QKeySequence(f"Ctrl+{n}"))
+        self.virtual = label("VIRTUAL RIG: simulated", "virtual", wrap=False)
+        self.virtual.hide()
+        self.stop_button = button("STOP", partial(self.send, events.Stop()), "stop")
+        self.hint = label("Esc silences", "faint", wrap=False)
+        self.setLayout(
+            column(
+                row(*self.tabs.values(), self.look, None, self.virtual, None, self.hint, self.stop_button),
+                (self.pages, 1),
+            )
+        )
 
-    def stop(self) -> None:
+        self.start.requested.connect(self.begin)
+        self.start.rig_chosen.connect(self._rig_chosen)
+        self.editor.requested.connect(self.begin)
+        self.library.opened.connect(self._review)
+        self.running.sent.connect(self.send)
+        self.running.continued.connect(self._continue)
+        self.check.sound_button.clicked.connect(self._start_sound)
+        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer.timeout.connect(self._poll)
+        self._set_running(False)
+        self.resize(1340, 720)
+        self.restoreGeometry(QByteArray.fromHex(settings.text("geometry").encode()))
+        # Later, so that the window is up before anything heavy is loaded.
+        QTimer.singleShot(0, self, self._arrive)
+
+    def _arrive(self) -> None:
+        if not self.session:
+            self.go_to(self.start if self.settings.text("rig") else self.welcome)
+
+    def go_to(self, page: Page) -> None:
+        self.pages.setCurrentWidget(page)
+        for own, tab in self.tabs.items():
+            tab.setChecked(own is page)
+        if page not in (self.check, self.running):
+            self.virtual.hide()
+        page.enter()
+
+    def _rig_chosen(self, virtual: bool) -> None:
+        if self.pages.currentWidget() is self.welcome:
+            self.go_to(self.start)
+        if self.pages.currentWidget() is self.start:
+            self.virtual.setVisible(virtual)
+
+    def _change_look(self) -> None:
+        self.settings.setValue("look", self.look.value)
+        apply_theme(self.look.value)
+        if self.running.snapshot:
+            self.running.show_snapshot(self.running.snapshot)
+
+    def begin(self, request: Request) -> None:
         if self.session:
-            self.session.send(Stop())
+            return
+        current = self.pages.currentWidget()
+        self._origin = current if isinstance(current, Page) and current is not self.welcome else self.start
+        self.session = SessionProcess(request)
+        self._set_running(True)
+        self.check.begin(request.subject)
+        self.go_to(self.check)
+        self._waiting = request.hold
+
+    def _continue(self, session: Path) -> None:
+        request = self.start.request(self.running.results["subject"])
+        self.begin(replace(request, continues=session, out=session.parent.parent, listener=None))
+
+    def _start_sound(self) -> None:
+        self._waiting = False
+        self.send(events.Resume())
+
+    def send(self, event: events.Event) -> None:
+        if self.session:
+            self.session.send(event)
+
+    def _set_running(self, running: bool) -> None:
+        for tab in self.tabs.values():
+            tab.setEnabled(not running)
+        self.stop_button.setEnabled(running)
+        self.hint.setVisible(running)
+        if application := QApplication.instance():  # Esc must work whatever has the focus
+            (application.installEventFilter if running else application.removeEventFilter)(self)
+        self._timer.start() if running else self._timer.stop()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
+            self.send(events.Pause())
+        return False
+
+    def _poll(self) -> None:
+        for message in self.session.poll() if self.session else []:
+            self._take(message)
+
+    def _take(self, message: Message) -> None:
+        checking = self.pages.currentWidget() is self.check
+        match message:
+            case Trace():
+                (self.check if checking else self.running).eeg.show_trace(message)
+            case Snapshot():
+                self.virtual.setVisible(message.results["simulated"])
+                if checking and (self._waiting or not message.ready):
+                    self.running.snapshot = message
+                    self.check.show_snapshot(message)
+                    return
+                if checking:
+                    self.running.begin(running=True)
+                    self.go_to(self.running)
+                self.running.show_snapshot(message)
+            case Finished() if self.running.snapshot and not (checking and not message.results["test_time_s"]):
+                self._end()
+                self._review(self.running.snapshot)
+                self.running.notice.say(
+                    "\n".join(
+                        text for text in message.results["warnings"] if text not in self.running.results["warnings"]
+                    )
+                )
+            case Finished() | Refused():
+                self._end()
+                origin = self.start if self._origin is self.running else self._origin
+                self.go_to(origin)
+                interrupted = isinstance(message, Finished) and message.results["status"] == "interrupted"
+                origin.notice.say(
+                    message.message
+                    if isinstance(message, Refused)
+                    else "\n".join(message.results["warnings"] * interrupted)
+                )
+
+    def _review(self, snapshot: Snapshot) -> None:
+        if self.session:
+            return
+        self.running.snapshot = snapshot
+        self.running.begin(running=False)
+        self.go_to(self.running)
+        self.virtual.setVisible(snapshot.results["simulated"])
+
+    def _end(self) -> None:
+        session, self.session = self.session, None
+        self._set_running(False)
+        if session:
+            session.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._end()
+        for page in self.tabs:
+            page.worker.cancel()
+        self.editor.keep_draft()
+        self.settings.setValue("geometry", bytes(self.saveGeometry().toHex().data()).decode())
+        self.settings.sync()
         event.accept()
-
-    def _set_running(self, running: bool) -> None:
-        for widget in (self.subject, self.protocol, self.rig, self.start_button):
-            widget.setEnabled(not running)
-        self.stop_button.setEnabled(running)
-        self._timer.start() if running else self._timer.stop()
-
-    def _end(self) -> None:
-        if self.session:
-            self.session.close()
-        self.session = None
-        self._set_running(False)
-
-    def _poll(self) -> None:
-        messages = self.session.poll() if self.session else []
-        if snapshots := [message for message in messages if isinstance(message, Snapshot)]:
-            self._draw(snapshots[-1])
-        if messages and not isinstance(last := messages[-1], Snapshot):
-            if isinstance(last, Finished):
-                results = last.results
-                kind = "Simulated session" if results["simulated"] else "Session"
-                lines = [f"{kind} {results['status']}. Saved in {results['session']}", *results["warnings"]]
-                self.status.setText("\n".join(lines))
-            else:
-                self.status.setText(last.message)
-            self._end()
-
-    def _draw(self, snapshot: Snapshot) -> None:
-        self.eeg.show_snapshot(snapshot)
-        self.spectrum.show_snapshot(snapshot)
-        self.status.setText(f"{minutes_text(snapshot.test_time_s)}: {snapshot.activity}. {clock_text(snapshot.clock)}")
-        self.states.setRowCount(len(snapshot.outcomes))
-        for row, one in enumerate(snapshot.outcomes):
-            response = one.response
-            sizes = ["" if nv is None else f"{nv:.0f}" for nv in (response.amplitude_nv, response.noise_nv)]
-            state = response.decision or "averaging"
-            cells = [one.stimulus.name, str(one.stimulus.level), response.channel, f"{response.rate_hz:g}", state]
-            for column, text in enumerate(cells + sizes):
-                self.states.setItem(row, column, QTableWidgetItem(text))

@@ -10,7 +10,7 @@ import numpy as np
 
 from assr_rig.errors import RigError
 from assr_rig.hardware.events import EegChunk, Event, Fault, Marker, Notice
-from assr_rig.hardware.lsl import find_stream, load_pylsl
+from assr_rig.hardware.lsl import channel_descriptions, find_stream, load_pylsl
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import AmplifierSettings
 from assr_rig.hardware.stream_scale import channel_scales
@@ -127,13 +127,7 @@ class LslAmplifier:
 
 
 def _channels(info: Any, settings: AmplifierSettings) -> tuple[tuple[str, ...], list[str]]:
-    """Labels and units. A channel that the stream does not name is called by its number."""
-    labels, units = [], []
-    channel = info.desc().child("channels").child("channel")
-    for n in range(info.channel_count()):
-        labels.append(channel.child_value("label").strip() or str(n + 1))
-        units.append(channel.child_value("unit").strip())
-        channel = channel.next_sibling("channel")
+    labels, units = channel_descriptions(info)
     if settings.labels and len(settings.labels) != len(labels):
         raise RigError(
             f"The stream '{settings.stream}' has {len(labels)} channels, but eeg.labels in the rig names "

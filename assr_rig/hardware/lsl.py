@@ -52,3 +52,14 @@ def find_stream(pylsl: Any, name: str, source_id: str | None = None) -> Any:
             others = suggest(name, [one.name() for one in streams]) if streams else "No stream at all was found."
             wanted = f"'{name}'" + (f" with source_id '{source_id}'" if source_id else "")
             raise RigError(f"There is no LSL stream {wanted}. Start the amplifier's LSL connector. {others}")
+
+
+def channel_descriptions(info: Any) -> tuple[list[str], list[str]]:
+    """Labels and units. A channel that the stream does not name is called by its number."""
+    labels, units = [], []
+    channel = info.desc().child("channels").child("channel")
+    for n in range(info.channel_count()):
+        labels.append(channel.child_value("label").strip() or str(n + 1))
+        units.append(channel.child_value("unit").strip())
+        channel = channel.next_sibling("channel")
+    return labels, units

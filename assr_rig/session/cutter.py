@@ -1,5 +1,6 @@
 """Cuts clean EEG into epochs on the sound's clock."""
 
+import math
 from collections import deque
 from dataclasses import dataclass
 
@@ -27,38 +28,55 @@ class Epoch:
 
 
 class Cutter:
-    """Epoch n covers n × `epoch_s` to (n + 1) × `epoch_s` of the sound card's count, as it reaches the ear."""
+    """Epoch n covers n × `epoch_s` to (n + 1) × `epoch_s` of the session's time, as the sound reaches the ear.
 
-    def __init__(self, front_end: FrontEnd, sync: Sync, *, epoch_s: float, top_rate_hz: float, delay_s: float) -> None:
-        self._front_end, self._sync, self.top_hz = front_end, sync, front_end.top_hz
+    That is the sound card's count, carried on by whole epochs when a session is continued, so phases hold.
+    """
+
+    def __init__(self, epoch_s: float) -> None:
+        self.epoch_s, self.n_gaps = epoch_s, 0
         self.watched = False
         """Whether anyone is shown the session, and so wants its history kept."""
-        self.rejected: deque[tuple[float, float, Array]] = deque(maxlen=64)
-        """The latest epochs that a channel left out: from, to, and which channels."""
-        self.epoch_s, self._top_rate_hz, self._delay_s = epoch_s, top_rate_hz, delay_s
-        self.n_samples = n = round(epoch_s * front_end.sample_rate_hz)
-        self._times_s = np.arange(-margin(n), n + margin(n)) * epoch_s / n
+        self._origin_s = 0.0
+        self._connected = False
+
+    def connect(self, front_end: FrontEnd, sync: Sync, *, top_rate_hz: float, delay_s: float) -> None:
+        if self._connected:
+            self._origin_s = (math.ceil(self.now_s / self.epoch_s) + 2) * self.epoch_s
+        self._connected, self._front_end, self._sync, self.top_hz = True, front_end, sync, front_end.top_hz
+        self._top_rate_hz, self._delay_s = top_rate_hz, delay_s
+        self.n_samples = n = round(self.epoch_s * front_end.sample_rate_hz)
+        self._times_s = np.arange(-margin(n), n + margin(n)) * self.epoch_s / n
         self._gaps_s: deque[tuple[float, float]] = deque(maxlen=_KEPT_GAPS)
-        self.n_gaps = 0
+        self.rejected: deque[tuple[float, float]] = deque(maxlen=64)
+        """The raw samples of the latest epochs that a channel left out."""
+
+    @property
+    def now_s(self) -> float:
+        return self._origin_s + self._sync.now_s
+
+    def sample_at(self, time_s: float) -> float:
+        clock = self._sync.clock
+        return clock.sample_at(time_s - self._origin_s + self._delay_s) if clock.locked else self._sync.n_samples
 
     @property
     def mains_hz(self) -> float | None:
         return self._front_end.mains_hz
 
     def seconds(self, frame: float) -> float:
-        return frame / self._sync.frame_rate_hz
+        return self._origin_s + frame / self._sync.frame_rate_hz
 
     def note_use(self, index: int, accepted: Array) -> None:
         if not accepted.all():
-            self.rejected.append((index * self.epoch_s, (index + 1) * self.epoch_s, ~accepted))
+            self.rejected.append((self.sample_at(index * self.epoch_s), self.sample_at((index + 1) * self.epoch_s)))
 
     def sound_gap(self, start_s: float, stop_s: float) -> None:
-        self.n_gaps += not self._gaps_s or start_s > self._gaps_s[-1][1] + 0.1
-        self._gaps_s.append((start_s, stop_s))
+        self.n_gaps += not self._gaps_s or start_s - self._origin_s > self._gaps_s[-1][1] + 0.1
+        self._gaps_s.append((start_s - self._origin_s, stop_s - self._origin_s))
 
     def cut(self, index: int) -> Epoch | None:
         """`None` while the epoch's samples, or the anchors after it, are still to come."""
-        start_s, stop_s = index * self.epoch_s + self._times_s[0], index * self.epoch_s + self._times_s[-1]
+        start_s, stop_s = index * self.epoch_s - self._origin_s + self._times_s[[0, -1]]
         line = self._sync.clock.line(start_s, stop_s)
         overdue = self._sync.now_s > stop_s + _GIVE_UP_S
         if not isinstance(line, Line):

@@ -11,6 +11,7 @@ from assr_rig.calibration.limits import DOSE_WARNING
 from assr_rig.calibration.transducer import Transducer
 from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.montage import make_montage
+from assr_rig.errors import InputError
 from assr_rig.hardware import events
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
@@ -47,8 +48,16 @@ class Plan:
 
 class Engine:
     def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        protocol, eeg = plan.protocol, plan.eeg
+        self.cutter = Cutter(plan.protocol.eeg.epoch_s)
+        self._connect(plan)
+        highest_db = [plan.protocol.threshold.highest_db] * len(plan.protocol.conditions[0].tested)
+        self.paradigm = self._paradigm(events.Reach(highest_db, highest_db, [False] * len(highest_db)))
+        self.dose = events.Dose(0.0, 0.0)
+        self.notes: list[dict[str, Any]] = []
+        self._notices: dict[str, None] = {}
+
+    def _connect(self, plan: Plan) -> None:
+        self.plan, protocol, eeg = plan, plan.protocol, plan.eeg
         self.montage = make_montage(protocol.eeg.channels, eeg.labels)
         self._rows = list(self.montage.rows)
         self._scales = np.array([eeg.uv_per_unit[row] for row in self._rows], float)[:, None]
@@ -58,20 +67,25 @@ class Engine:
             self.montage, eeg.sample_rate_hz, frequencies_hz=span_hz, mains_hz=plan.rig.eeg.mains_hz
         )
         self.sync = Sync(plan.rig, eeg)
-        self.cutter = Cutter(
-            self._front_end, self.sync, epoch_s=protocol.eeg.epoch_s, top_rate_hz=max(rates_hz), delay_s=plan.delay_s
-        )
-        highest_db = [protocol.threshold.highest_db] * len(rates_hz)
-        self.paradigm = self._paradigm(events.Reach(highest_db, highest_db, [False] * len(rates_hz)))
+        self.cutter.connect(self._front_end, self.sync, top_rate_hz=max(rates_hz), delay_s=plan.delay_s)
         self.status: Status | None = None
         """`None` while the session goes on."""
+        self.trouble: str | None = None
+        """Why there can be no sound just now."""
         self.begun = self.paused = False
-        self.dose = events.Dose(0.0, 0.0)
-        self.notes: list[dict[str, Any]] = []
         self._held: list[Array] = []
         self._batch_samples = self._next_batch = round(_BATCH_S * eeg.sample_rate_hz)
-        self._notices: dict[str, None] = {}
         self._marked = ""
+
+    def go_on(self, plan: Plan) -> None:
+        """Keep all that has been measured, and take new events from devices that have been opened afresh."""
+        if plan.eeg.sample_rate_hz != (rate_hz := self.plan.eeg.sample_rate_hz):
+            raise InputError(f"The earlier EEG was sampled at {rate_hz:g} Hz. Set the amplifier to that.")
+        earlier = (text.removeprefix("Earlier: ") for text in [*self._notices, *self.sync.warnings()])
+        self._notices = dict.fromkeys(f"Earlier: {text}" for text in earlier)
+        self.notes.append({"at_s": self.paradigm.test_time_s, "action": "continued the session"})
+        self.paradigm.hush(0.0)
+        self._connect(plan)
 
     def _paradigm(self, reach: events.Reach) -> Paradigm:
         plan = self.plan
@@ -108,7 +122,7 @@ class Engine:
                 commands.append(self._mark(self.cutter.seconds(event.frame), self._marked))
             case events.SoundGap():
                 self.cutter.sound_gap(self.cutter.seconds(event.first_frame), self.cutter.seconds(event.stop_frame))
-            case events.Reach():
+            case events.Reach() if not self.paradigm.test_time_s:
                 self.paradigm = self._paradigm(event)
             case events.Dose():
                 self._count_dose(event)
@@ -128,7 +142,7 @@ class Engine:
                 self.status = "stopped"
             case events.Pause() if not self.paused:
                 self.paused = True
-                return [*self.paradigm.hush(self.sync.now_s - _HUSH_S)] if self.begun else []
+                return [*self.paradigm.hush(self.cutter.now_s - _HUSH_S)] if self.begun else []
             case events.Resume() if self.paused:
                 self.paused = False
                 return self._audible(self.paradigm.play())
@@ -141,13 +155,10 @@ class Engine:
 
     def _note(self, text: str, kind: str) -> list[Command]:
         self.notes.append({"at_s": self.paradigm.test_time_s, kind: text})
-        return [self._mark(self.sync.now_s, text)]
+        return [self._mark(self.cutter.now_s, text)]
 
     def _mark(self, time_s: float, text: str) -> Mark:
-        sample = (
-            self.sync.clock.sample_at(time_s + self.plan.delay_s) if self.sync.clock.locked else self.sync.n_samples
-        )
-        return Mark(max(round(sample), 0), text)
+        return Mark(max(round(self.cutter.sample_at(time_s)), 0), text)
 
     def _audible(self, plays: list[Play]) -> list[Command]:
         if self.paradigm.finished:
@@ -159,8 +170,10 @@ class Engine:
         self._next_batch = sync.n_samples + self._batch_samples
         sync.read_back(samples)
         self._front_end.push(self.electrodes_uv(samples))
-        if sync.now_s - sync.anchored_s > _NO_ANCHOR_S or (sync.now_s > _NO_LOCK_S and not sync.clock.locked):
-            self._interrupt(REMEDIES[sync.source])
+        adrift = sync.now_s - sync.anchored_s > _NO_ANCHOR_S or (sync.now_s > _NO_LOCK_S and not sync.clock.locked)
+        self.trouble = REMEDIES[sync.source] if adrift else None
+        if self.trouble and not self.paused:  # in a pause, the operator has time to mend it
+            self._interrupt(self.trouble)
             return []
         if not self.begun:
             self.begun = sync.clock.locked  # no sound until sound and EEG are known to share a clock
@@ -198,8 +211,8 @@ class Engine:
         ]
         return list(dict.fromkeys(found))
 
-    def results(self) -> dict[str, Any]:
-        plan, outcomes = self.plan, self.paradigm.outcomes(final=True)
+    def results(self, *, for_display: bool = False) -> dict[str, Any]:
+        plan, outcomes = self.plan, self.paradigm.outcomes(final=bool(self.status) or not for_display)
         findings = self.paradigm.findings()
         return {
             "format": FORMAT,
@@ -208,7 +221,10 @@ class Engine:
             "rig": plan.rig.name,
             "simulated": plan.rig.virtual is not None,
             "test_time_s": round(self.paradigm.test_time_s, 6),
-            "responses": [outcome.to_json() for outcome in outcomes],
+            "responses": [
+                one.to_json() | ({"live": one.live, "track": np.array(one.track)} if for_display else {})
+                for one in outcomes
+            ],
             **findings,
             "clock": self.sync.to_json() | {"delay_ms": round(1000 * plan.delay_s, 3)},
             "dose_percent": {ear: round(100 * share, 3) for ear, share in vars(self.dose).items()},

@@ -3,7 +3,6 @@
 import multiprocessing
 import signal
 import threading
-from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
@@ -11,11 +10,9 @@ from typing import Any
 
 from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.events import Event, Fault
-from assr_rig.session.monitor import Snapshot
-from assr_rig.session.runner import Operator, run_session
-from assr_rig.session.setup import Request
+from assr_rig.session.request import Request
+from assr_rig.session.snapshot import Snapshot, Trace
 
-_SNAPSHOT_S = 0.03
 _CLOSE_S = 5.0
 
 
@@ -31,7 +28,7 @@ class Refused:
     message: str
 
 
-Message = Snapshot | Finished | Refused
+Message = Trace | Snapshot | Finished | Refused
 
 
 class SessionProcess:
@@ -51,17 +48,17 @@ class SessionProcess:
             self._outbox.send(event)
 
     def poll(self) -> list[Message]:
-        """What has come since the last call. Never waits."""
-        messages: list[Message] = []
-        while not self.ended:
+        """The latest of each kind that has come since the last call."""
+        latest: dict[type, Message] = {}
+        for _ in range(20):  # a fast sender must not keep the window here
             try:
-                if not self._inbox.poll():
+                if self.ended or not self._inbox.poll():
                     break
-                messages.append(self._inbox.recv())
+                message = self._inbox.recv()
             except (EOFError, OSError):
-                messages.append(Refused("The engine stopped without warning. What it had recorded is saved."))
-            self.ended = not isinstance(messages[-1], Snapshot)
-        return messages
+                message = Refused("The engine stopped without warning. What it had recorded is under Sessions.")
+            latest[type(message)], self.ended = message, isinstance(message, Finished | Refused)
+        return list(latest.values())
 
     def close(self) -> None:
         """Ends the session if it still runs."""
@@ -75,22 +72,26 @@ class SessionProcess:
 
 
 def _serve(request: Request, inbox: Connection, outbox: Connection) -> None:
-    pending: deque[Message] = deque(maxlen=2)  # the last snapshot and the results; older snapshots are dropped
-    fresh = threading.Event()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    from assr_rig.session.runner import Operator, run_session  # the window's own process has no need of these
+
+    pending: dict[type, Message] = {}
+    fresh = threading.Condition()
 
     def post(message: Message) -> None:
-        pending.append(message)
-        fresh.set()
+        with fresh:
+            pending[type(message)] = message
+            fresh.notify()
 
     def send() -> None:  # only this thread waits for a window that is not reading
         with suppress(OSError):
             while True:
-                fresh.wait()
-                fresh.clear()
-                while pending:
-                    outbox.send(message := pending.popleft())
-                    if not isinstance(message, Snapshot):
-                        return
+                with fresh:
+                    fresh.wait_for(lambda: pending)
+                    message = pending.pop(next(iter(pending)))
+                outbox.send(message)
+                if isinstance(message, Finished | Refused):
+                    return
 
     def listen() -> None:
         with suppress(EOFError, OSError):
@@ -98,8 +99,7 @@ def _serve(request: Request, inbox: Connection, outbox: Connection) -> None:
                 operator.send(inbox.recv())
         operator.send(Fault("The window closed while the session was running."))
 
-    operator = Operator(post, every_s=_SNAPSHOT_S)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    operator = Operator(post, show_trace=post)
     signal.signal(signal.SIGTERM, lambda *_: operator.send(Fault("The session was ended by SIGTERM.")))
     sender = threading.Thread(target=send, daemon=True)
     sender.start()

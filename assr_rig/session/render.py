@@ -2,14 +2,19 @@
 
 from itertools import count
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import soundfile
+from scipy import signal
 
+from assr_rig.arrays import Array
 from assr_rig.errors import InputError
 from assr_rig.files.text import safe_name
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.protocol.checks import RigFacts, check_protocol
 from assr_rig.protocol.loader import ProtocolFile
+from assr_rig.stimuli.stimulus import Level, Stimulus
 
 LONGEST_S = 3600.0
 
@@ -40,3 +45,20 @@ def render_protocol(file: ProtocolFile, out: Path, seconds: float, seed: int = 0
         except (OSError, soundfile.LibsndfileError) as error:
             raise InputError(f"{path}: cannot be written ({error}). Choose another folder.") from None
     return list(paths.values())
+
+
+def preview(described: dict[str, Any]) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+    """A stimulus from `check`'s summary, at the ear: (ms, mPa) over three periods, and (kHz, dB SPL)."""
+    stimulus = Stimulus.model_validate({key: value for key, value in described.items() if key != "rate_hz"})
+    if stimulus.level.unit == "dB nHL":  # its norm is the clinic's; the shape is the same
+        stimulus = stimulus.model_copy(update={"level": Level(stimulus.level.db, "dB SPL")})
+    rig_file = load_rig("virtual")
+    leveller = rig_file.gate(rig_file.load_calibration(), ramp_s=0).leveller
+    voice, rate_hz = leveller.voices(stimulus, 0)[0], leveller.sample_rate_hz
+    pressure = voice.waveform.render(0, rate_hz) * 10 ** (voice.level_db_spl / 20)
+    n_shown = round(rate_hz * min(3 / described.get("rate_hz", 100), 1))
+    hz, power = signal.periodogram(pressure, rate_hz, "flattop", detrend=False, scaling="spectrum")
+    levels_db = 10 * np.log10(np.maximum(power, 1e-6 * power.max()))
+    heard_hz = hz[power > 1e-5 * power.max()]
+    shown = (hz > 0.7 * heard_hz.min()) & (hz < 1.3 * heard_hz.max())
+    return (np.arange(n_shown) / rate_hz * 1000, 0.02 * pressure[:n_shown]), (hz[shown] / 1000, levels_db[shown])

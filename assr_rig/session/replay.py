@@ -1,5 +1,7 @@
 """Recomputes a session from its raw record."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -12,14 +14,16 @@ from assr_rig.hardware.rig import Rig
 from assr_rig.protocol.factors import expand_factors
 from assr_rig.protocol.model import Protocol
 from assr_rig.session.engine import Engine, Plan
+from assr_rig.session.monitor import snapshot_of
+from assr_rig.session.snapshot import Snapshot
 from assr_rig.storage.session_folder import SessionFolder
 
+Progress = Callable[[float], None]
 _UNCLOSED = "The recording was not closed: the program or the computer stopped. These are the results up to then."
 
 
-def session_results(engine: Engine, folder: SessionFolder) -> dict[str, Any]:
-    results, header = engine.results(), folder.header
-    about = {"session": str(folder.path), "subject": header.subject, "seed": header.seed}
+def with_header(results: dict[str, Any], folder: SessionFolder) -> dict[str, Any]:
+    about = {"session": str(folder.path), "subject": folder.header.subject, "seed": folder.header.seed}
     return {"format": results["format"], "status": results["status"], **about, **results}
 
 
@@ -37,18 +41,43 @@ def stored_plan(folder: SessionFolder) -> Plan:
     )
 
 
-def replay(folder: SessionFolder) -> Engine:
-    engine = Engine(stored_plan(folder))
-    for event in folder.events():
+def replay(folder: SessionFolder, on_progress: Progress = lambda share: None, *, watched: bool = False) -> Engine:
+    if earlier := folder.earlier():
+        engine = replay(earlier, on_progress, watched=watched)
+        engine.go_on(stored_plan(folder))
+    else:
+        engine = Engine(stored_plan(folder))
+    engine.cutter.watched, n_samples = watched, folder.n_samples
+    for n, event in enumerate(folder.events()):
         engine.handle(event)
+        if n % 200 == 0:
+            on_progress(engine.sync.n_samples / max(n_samples, 1))
     engine.handle(Fault(_UNCLOSED))  # ignored by a session that has ended
     return engine
 
 
-def analyze_session(path: Path) -> dict[str, Any]:
-    """Also stores the results. Earlier ones that differ are kept beside them, since someone may have acted on them."""
+def analyze_session(path: Path, on_progress: Progress = lambda share: None) -> dict[str, Any]:
     folder = SessionFolder.open(path)
-    results, earlier = session_results(replay(folder), folder), folder.read_results()
+    return _stored(replay(folder, on_progress), folder)
+
+
+def reopen(path: Path, on_progress: Progress) -> Snapshot:
+    folder = SessionFolder.open(path)
+    engine = replay(folder, on_progress, watched=True)
+    warnings, snapshot = _stored(engine, folder)["warnings"], snapshot_of(engine, [], None)
+    return replace(snapshot, results=with_header(snapshot.results, folder) | {"warnings": warnings})
+
+
+def results_of(folder: SessionFolder) -> dict[str, Any]:
+    """What was stored, since that is what the operator saw; recomputed only if a crash left none."""
+    stored = folder.read_results()
+    whole = stored and {"status", "responses", "warnings", "clock", "test_time_s", "dose_percent"} <= stored.keys()
+    return stored if stored and whole else analyze_session(folder.path)
+
+
+def _stored(engine: Engine, folder: SessionFolder) -> dict[str, Any]:
+    """Earlier results that differ are kept beside the new, since someone may have acted on them."""
+    results, earlier = with_header(engine.results(), folder), folder.read_results()
     try:
         if earlier and _decisions(earlier) != _decisions(results):
             name = next(name for n in count(1) if not (folder.path / (name := f"results.earlier-{n}.json")).exists())

@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -17,23 +18,32 @@ from assr_rig.hardware.ports import Devices
 from assr_rig.hardware.real import open_real_devices
 from assr_rig.schema import FORMAT
 from assr_rig.session.engine import Engine
-from assr_rig.session.monitor import Monitor, Snapshot
+from assr_rig.session.monitor import Monitor
 from assr_rig.session.paradigm import Play
-from assr_rig.session.replay import session_results
-from assr_rig.session.setup import Request, Setup, check_on_rig, dose_today, load_setup
+from assr_rig.session.replay import replay, with_header
+from assr_rig.session.request import Request
+from assr_rig.session.setup import Setup, check_on_rig, dose_today, load_setup
+from assr_rig.session.snapshot import Snapshot, Trace
 from assr_rig.session.sync import SyncSender
 from assr_rig.simulation.devices import virtual_devices
 from assr_rig.storage.journal import Journal
 from assr_rig.storage.session_folder import SessionFolder, SessionHeader
 
 _DOSE_STEP = 0.001
+_TRACE_S = 0.02
 
 
 class Operator:
     """The way into a running session, from any thread or a signal handler, and the way out for snapshots."""
 
-    def __init__(self, show: Callable[[Snapshot], None] | None = None, *, every_s: float = 0.25) -> None:
-        self.show, self.every_s = show, every_s
+    def __init__(
+        self,
+        show: Callable[[Snapshot], None] | None = None,
+        *,
+        show_trace: Callable[[Trace], None] | None = None,
+        every_s: float = 0.3,
+    ) -> None:
+        self.show, self.show_trace, self.every_s = show, show_trace, every_s
         self.silence: Callable[[], None] = lambda: None
         self._events: deque[Event] = deque()
 
@@ -56,24 +66,32 @@ def run_session(request: Request, operator: Operator | None = None) -> dict[str,
     gate = setup.gate(loud_confirmed=request.allow_loud)
     if not setup.rig_file.rig.virtual:
         gate.dose.update(dose_today(request))
-    with open_devices(setup, gate, request.speed) as devices:
-        return record(request, setup, gate, devices, operator or Operator())
+    earlier = SessionFolder.open(request.continues) if request.continues else None
+    engine = replay(earlier, watched=bool(operator)) if earlier else None  # before any device is kept waiting
+    # A continued simulation must not repeat the noise that it began with.
+    seed = setup.seed + (engine.sync.n_samples if engine else 0)
+    with open_devices(setup, gate, request.speed, seed) as devices:
+        return record(request, setup, gate, devices, operator or Operator(), engine)
 
 
-def open_devices(setup: Setup, gate: Gate, speed: float | None) -> AbstractContextManager[Devices]:
+def open_devices(setup: Setup, gate: Gate, speed: float | None, seed: int) -> AbstractContextManager[Devices]:
     rig_file = setup.rig_file
     if rig_file.rig.virtual:
-        return nullcontext(virtual_devices(rig_file, gate, setup.listener, seed=setup.seed, speed=speed))
+        return nullcontext(virtual_devices(rig_file, gate, setup.listener, seed=seed, speed=speed))
     return open_real_devices(rig_file, gate, setup.electrode_rows)
 
 
-def record(request: Request, setup: Setup, gate: Gate, devices: Devices, operator: Operator) -> dict[str, Any]:
+def record(
+    request: Request, setup: Setup, gate: Gate, devices: Devices, operator: Operator, engine: Engine | None = None
+) -> dict[str, Any]:
     eeg = devices.eeg.info
     findings = check_on_rig(setup.protocol_file, setup.rig_file, None, eeg.sample_rate_hz)
     if findings.errors:
         raise InputError(*findings.errors)
     plan, warnings = setup.plan(eeg), setup.rig_file.cautions(setup.calibration_file.calibration) + findings.warnings
-    engine = Engine(plan)
+    if engine:
+        engine.go_on(plan)
+    engine = engine or Engine(plan)
     now = datetime.now().astimezone().replace(microsecond=0)
     header = SessionHeader(
         format=FORMAT,
@@ -85,13 +103,17 @@ def record(request: Request, setup: Setup, gate: Gate, devices: Devices, operato
         delay_s=plan.delay_s,
         operator=request.operator,
     )
-    folder = SessionFolder.create(request.out, header, setup.copies)
+    folder = SessionFolder.create(
+        request.out, header, setup.copies, SessionFolder.open(request.continues) if request.continues else None
+    )
     try:
         journal = Journal(folder.path, eeg)
     except OSError as error:
         raise InputError(f"{folder.path}: cannot be written ({error.strerror}). Choose another folder.") from None
-    _Loop(engine, gate, devices, journal, operator).run([*map(Notice, warnings), *setup.reach(gate)])
-    results = session_results(engine, folder)
+    _Loop(engine, gate, devices, journal, operator, folder).run(
+        [*map(Notice, warnings), *setup.reach(gate), *[Pause()] * request.hold]
+    )
+    results = with_header(engine.results(), folder)
     try:
         folder.write_results(results)
     except OSError as error:
@@ -113,12 +135,14 @@ def _prompt_threads() -> Iterator[None]:
 
 
 class _Loop:
-    def __init__(self, engine: Engine, gate: Gate, devices: Devices, journal: Journal, operator: Operator) -> None:
+    def __init__(
+        self, engine: Engine, gate: Gate, devices: Devices, journal: Journal, operator: Operator, folder: SessionFolder
+    ) -> None:
         self._engine, self._gate, self._devices = engine, gate, devices
-        self._journal, self._operator = journal, operator
-        self._monitor = Monitor(engine, devices.eeg.info.sample_rate_hz) if operator.show else None
+        self._journal, self._operator, self._folder = journal, operator, folder
+        self._monitor = Monitor(engine) if operator.show else None
         self._sender = SyncSender(devices, gate.sample_rate_hz)
-        self._shown_s = 0.0
+        self._shown_s = self._traced_s = 0.0
 
     def run(self, first_events: list[Event]) -> None:
         self._operator.silence = self._devices.audio.silence
@@ -143,8 +167,13 @@ class _Loop:
     def _step(self) -> None:
         self._sender.top_up()
         self._devices.wait()
-        self._take(self._dose() + self._devices.poll() + self._operator.poll())
-        if time.perf_counter() - self._shown_s >= self._operator.every_s:
+        orders = self._operator.poll()
+        self._take(self._dose() + self._devices.poll() + orders)
+        now_s = time.perf_counter()
+        if self._monitor and self._operator.show_trace and now_s - self._traced_s >= _TRACE_S:
+            self._traced_s = now_s
+            self._operator.show_trace(self._monitor.trace())
+        if orders or now_s - self._shown_s >= self._operator.every_s:
             self._show()
 
     def _dose(self) -> list[Event]:
@@ -190,4 +219,5 @@ class _Loop:
     def _show(self) -> None:
         self._shown_s = time.perf_counter()
         if self._monitor and self._operator.show:
-            self._operator.show(self._monitor.snapshot())
+            snapshot = self._monitor.snapshot()
+            self._operator.show(replace(snapshot, results=with_header(snapshot.results, self._folder)))

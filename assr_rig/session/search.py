@@ -199,7 +199,9 @@ class Adaptive:
             return 0.0
         spent_s = sum(test.average.averaged_s for test in self._used[n].values() if test.average)
         return float(
-            np.clip(spent_s * ((estimate.width_db / self._enough_db) ** 2 - 1), max(500 - 2 * spent_s, 30), 700)
+            np.clip(
+                spent_s * ((min(estimate.width_db, 140) / self._enough_db) ** 2 - 1), max(500 - 2 * spent_s, 30), 700
+            )
         )
 
     def choose(self, wanted: Sequence[int], forced: dict[int, float]) -> list[Setting | None]:

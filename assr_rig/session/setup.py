@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -17,31 +17,18 @@ from assr_rig.hardware.events import Dose, Event, Reach
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig_file import CalibrationFile, RigFile, load_rig
 from assr_rig.protocol.checks import Findings, RigFacts, check_protocol
-from assr_rig.protocol.loader import ProtocolFile, load_protocol
+from assr_rig.protocol.factors import expand_factors
+from assr_rig.protocol.loader import ProtocolFile, load_protocol, protocol_from
 from assr_rig.protocol.threshold import admits, masker, reach_db
 from assr_rig.schema import EARS, FORMAT, EarName
 from assr_rig.session.engine import Plan
+from assr_rig.session.replay import stored_plan
+from assr_rig.session.request import Request
 from assr_rig.simulation.devices import virtual_eeg_info
 from assr_rig.simulation.listener import Listener
-from assr_rig.storage.session_folder import subject_sessions
+from assr_rig.storage.session_folder import SessionFolder, subject_sessions
 
 MAX_SEED = 2**32 - 1
-
-
-@dataclass(frozen=True)
-class Request:
-    """A session as its user asks for it."""
-
-    protocol: str | Path
-    rig: str | Path
-    subject: str
-    out: Path
-    listener: Path | None = None
-    seed: int | None = None
-    speed: float | None = None
-    """Of a virtual rig, in multiples of real time; `None` is as fast as it can go."""
-    allow_loud: bool = False
-    operator: str = ""
 
 
 @dataclass(frozen=True)
@@ -97,7 +84,13 @@ def load_setup(request: Request) -> Setup:
         raise InputError(f"subject {request.subject[:40]!r} is not an ID. Give 1 to 200 printable characters.")
     if request.seed is not None and not 0 <= request.seed <= MAX_SEED:
         raise InputError(f"seed {request.seed} is out of range. Give a whole number from 0 to {MAX_SEED}.")
-    protocol_file, rig_file = load_protocol(request.protocol), load_rig(request.rig)
+    rig_file = load_rig(request.rig)
+    if request.continues:
+        request, protocol_file = _continuing(request, SessionFolder.open(request.continues), rig_file)
+    elif request.protocol_text is None:
+        protocol_file = load_protocol(request.protocol)
+    else:
+        protocol_file = protocol_from(Document.parse(Path(request.protocol), request.protocol_text))
     calibration_file = rig_file.load_calibration()
     listener, text = Listener(format=FORMAT), None
     if request.listener:
@@ -113,6 +106,23 @@ def load_setup(request: Request) -> Setup:
         raise InputError(*errors)
     seed = secrets.randbelow(10**6) if request.seed is None else request.seed
     return Setup(protocol_file, rig_file, calibration_file, listener, text, seed)
+
+
+def _continuing(request: Request, earlier: SessionFolder, rig_file: RigFile) -> tuple[Request, ProtocolFile]:
+    plan, path, subject = stored_plan(earlier), earlier.path, earlier.header.subject
+    if (earlier.read_results() or {}).get("status") == "completed":
+        raise InputError(f"{path}: this session is complete. Start a new one.")
+    if subject != request.subject:
+        raise InputError(f"{path}: this session is of '{subject}', not '{request.subject}'. Start a new one.")
+    if plan.rig != rig_file.rig:
+        raise InputError(
+            f"{path}: was recorded on the rig '{plan.rig.name}' as it was then, and only that can add to its "
+            "averages. Choose it, or start a new session."
+        )
+    correction = Document.read(path / "correction.yaml") if plan.correction else None
+    file = ProtocolFile(plan.protocol, expand_factors(Document.read(path / "protocol.yaml")), correction)
+    listener = path / "listener.yaml"
+    return replace(request, seed=plan.seed, listener=listener if listener.exists() else None), file
 
 
 def dose_today(request: Request) -> dict[EarName, float]:

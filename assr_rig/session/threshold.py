@@ -17,6 +17,7 @@ from assr_rig.session.paradigm import EXTEND_S, Outcome, Play
 from assr_rig.session.search import Adaptive, Descending, Ground, Search
 
 _THINK_S = 12.0
+_STEEP_DB = 25.0
 _ARTEFACT_DB_HL = {"air": 90.0, "bone": 40.0}
 """Above these, artefact and the vestibule can pass for hearing."""
 
@@ -159,6 +160,14 @@ class Threshold:
         if not estimate.masked and (estimate.high_db_hl or 0) - self._ground.interaural_db[n] >= other_db:
             found.append(
                 f"'{name}': the other ear could be answering. Repeat it with masking before assigning it to this ear."
+            )
+        stimulus, chain = self._lanes.stimuli[n], self._ground.chain(self._lanes.stimuli[n].ears[0])
+        beside = [self._estimates[m].estimated_db_hl for m in chain if abs(chain.index(m) - chain.index(n)) == 1]
+        steep = any((estimate.estimated_db_hl or 0) - db >= _STEEP_DB for db in beside if db is not None)
+        if steep and stimulus.carrier.kind != "tone":
+            found.append(
+                f"'{name}': the audiogram is steep here, and this sound may be heard at the edge of its band, so the "
+                "loss may be greater than estimated. Check it with a tone."
             )
         if level_db > _ARTEFACT_DB_HL[self._conduction]:
             found.append(

@@ -173,7 +173,7 @@ def virtual_devices(
     box = VirtualTriggerBox(card, rate_hz, settings.trigger_jitter_ms / 1000 * (rig.sync != "audio"), box_seed)
     amplifier = VirtualAmplifier(rig_file, listener, box, amplifier_seed, loopback=loopback)
     brain = Brain(listener, rig_file, {ear: output.retspl_db for ear, output in gate.leveller.outputs.items()})
-    step_s = min(0.04 * speed, HOP_S) if speed else HOP_S
+    step_s = min(0.03 * speed, HOP_S) if speed else HOP_S
     started_s = None
 
     def wait() -> None:

@@ -1,6 +1,8 @@
 """The folder that holds one session."""
 
 import json
+import os
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,9 +18,10 @@ from assr_rig.files.text import read_text, safe_name, write_text
 from assr_rig.hardware.events import Event
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.schema import Format, Model
+from assr_rig.storage.brainvision import DATA_FILE
 from assr_rig.storage.journal import read_events
 
-HEADER_FILE, RESULTS_FILE = "session.json", "results.json"
+HEADER_FILE, RESULTS_FILE, EARLIER_FOLDER = "session.json", "results.json", "earlier"
 
 
 class SessionHeader(Model):
@@ -38,7 +41,9 @@ class SessionFolder:
     header: SessionHeader
 
     @classmethod
-    def create(cls, out: Path, header: SessionHeader, copies: Mapping[str, str]) -> Self:
+    def create(
+        cls, out: Path, header: SessionHeader, copies: Mapping[str, str], earlier: "SessionFolder | None" = None
+    ) -> Self:
         """A new folder under `out`, private to its owner, with the text of each file that is in force."""
         parent = out / safe_name(header.subject)
         stamp = f"{header.started_at:%Y-%m-%dT%H%M%S}"
@@ -48,6 +53,8 @@ class SessionFolder:
             path = next(new for n in count(1) if _claim(new := parent / (stamp if n == 1 else f"{stamp}-{n}")))
             for name, text in copies.items():
                 write_text(path / name, text)
+            if earlier:  # so that the new folder is whole by itself
+                shutil.copytree(earlier.path, path / EARLIER_FOLDER, copy_function=_link_or_copy)
             write_text(path / HEADER_FILE, header.model_dump_json(indent=2) + "\n")
         except OSError as error:
             raise InputError(
@@ -69,6 +76,15 @@ class SessionFolder:
             raise InputError(f"{path / HEADER_FILE}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
         except ValueError as error:
             raise InputError(f"{path / HEADER_FILE}: is damaged ({error}). Restore it from a copy.") from None
+
+    def earlier(self) -> "SessionFolder | None":
+        """The session that this one continues."""
+        return SessionFolder.open(self.path / EARLIER_FOLDER) if (self.path / EARLIER_FOLDER).is_dir() else None
+
+    @property
+    def n_samples(self) -> int:
+        data = self.path / DATA_FILE
+        return data.stat().st_size // (4 * len(self.header.eeg.labels)) if data.exists() else 0
 
     def events(self) -> Iterator[Event]:
         return read_events(self.path, len(self.header.eeg.labels))
@@ -92,12 +108,22 @@ def _claim(path: Path) -> bool:
     return True
 
 
-def subject_sessions(out: Path, subject: str) -> list[SessionFolder]:
-    """Oldest first. Folders that cannot be opened are passed over."""
+def _link_or_copy(source: str, target: str) -> None:
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copy2(source, target)
+
+
+def all_sessions(out: Path, subject_folder: str = "*") -> list[SessionFolder]:
+    """Newest first. Folders that cannot be opened are passed over."""
     found = []
-    for path in (out / safe_name(subject)).glob(f"*/{HEADER_FILE}"):
+    for path in out.glob(f"{subject_folder}/*/{HEADER_FILE}"):
         with suppress(InputError):
             found.append(SessionFolder.open(path))
-    return sorted(
-        (one for one in found if one.header.subject == subject), key=lambda one: (one.header.started_at, one.path)
-    )
+    return sorted(found, key=lambda one: (one.header.started_at.astimezone(), one.path), reverse=True)
+
+
+def subject_sessions(out: Path, subject: str) -> list[SessionFolder]:
+    """Oldest first."""
+    return [one for one in reversed(all_sessions(out, safe_name(subject))) if one.header.subject == subject]

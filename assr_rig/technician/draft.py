@@ -7,9 +7,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from assr_rig.calibration.record import Reading, Timing
-from assr_rig.errors import InputError
 from assr_rig.files.document import Document
-from assr_rig.files.text import write_text
+from assr_rig.files.text import save_text
 from assr_rig.files.yaml_tree import to_yaml
 from assr_rig.hardware.portaudio import Card
 from assr_rig.schema import Ear, Format, Model, Name
@@ -53,8 +52,4 @@ def read_draft(path: Path) -> Draft | None:
 
 
 def write_draft(path: Path, draft: Draft) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_text(path, to_yaml(draft.model_dump(mode="json", exclude_none=True)))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Keep the rig in your own folder.") from None
+    save_text(path, to_yaml(draft.model_dump(mode="json", exclude_none=True)))

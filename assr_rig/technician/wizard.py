@@ -18,7 +18,7 @@ from assr_rig.calibration.transducer import Reference, Transducer, interpolate_d
 from assr_rig.errors import InputError
 from assr_rig.files.document import Document
 from assr_rig.files.shipped import known
-from assr_rig.files.text import write_text
+from assr_rig.files.text import save_text
 from assr_rig.files.yaml_tree import with_values
 from assr_rig.hardware.portaudio import Card, list_cards
 from assr_rig.hardware.rig_file import RigFile, rig_from
@@ -309,12 +309,7 @@ class Wizard:
         self.close()
         self.rig_file.save_calibration(self.calibration())
         if self.rig_file is not self._original:
-            try:
-                write_text(self.rig_file.document.path, self.rig_file.document.text)
-            except OSError as error:
-                raise InputError(
-                    f"{self.rig_file.document.path}: cannot be updated ({error.strerror}). Make it writable."
-                ) from None
+            save_text(self.rig_file.document.path, self.rig_file.document.text)
         self._draft_path.unlink(missing_ok=True)
         return self.rig_file.calibration_path
 

@@ -117,7 +117,13 @@ def degrees_apart(first, second):
     return abs((first - second + 180) % 360 - 180)
 
 
-def picture(widget, name):
+def picture(widget, name, sizes=(None,)):
     """Kept only if ASSR_RIG_PICTURES names a folder, for a person to look through."""
     if folder := os.environ.get("ASSR_RIG_PICTURES"):
-        widget.grab().save(str(Path(folder) / f"{name}.png"))
+        from PySide6.QtTest import QTest
+
+        for size in sizes:
+            if size:
+                widget.resize(*size)
+            QTest.qWait(100)
+            widget.grab().save(str(Path(folder) / f"{name}{f'-{size[0]}' if size else ''}.png"))

@@ -1,0 +1,63 @@
+"""Before any sound: the EEG, each electrode, and whether everything arrives."""
+
+from assr_rig.gui.page import Page
+from assr_rig.gui.plots import EegPlot
+from assr_rig.gui.settings import Settings
+from assr_rig.gui.widgets import Table, button, label, row
+from assr_rig.session.snapshot import Snapshot
+from assr_rig.wording import clock_text
+
+
+class CheckPage(Page):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.title, self.eeg = label(kind="title", wrap=False), EegPlot()
+        self.table = Table(("Electrode", "State", "Noise after 1 min (nV)", "Hum (µV)", "Advice"))
+        self.stream, self.sync, self.expected = label(), label(), label(kind="heading")
+        self.sound_button = button("Start the &sound", lambda: None, "main")
+        self.lay_out(
+            self.title,
+            (self.eeg, 3),
+            (self.table, 2),
+            self.stream,
+            self.sync,
+            row((self.expected, 1), self.sound_button),
+        )
+
+    def begin(self, subject: str) -> None:
+        self.title.setText(f"Before the sound: {subject[:60]}")
+        self.stream.setText("… Opening the rig and looking for the EEG stream")
+        for field in (self.sync, self.expected):
+            field.clear()
+        self.table.fill([])
+        self.notice.say(None)
+        self.sound_button.setEnabled(False)
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        received, sent = snapshot.marks
+        self.table.fill(
+            [
+                (
+                    one["label"],
+                    f"{'✓' if one['state'] == 'good' else '✗'} {one['state']}",
+                    f"{one['noise_nv']:.0f}",
+                    f"{one['hum_uv']:.0f}",
+                    one["advice"],
+                )
+                for one in snapshot.electrodes
+            ]
+        )
+        self.stream.setText(
+            f"✓ EEG is arriving: {snapshot.n_samples} samples so far" if snapshot.n_samples else "… No EEG yet"
+        )
+        marks = f"; {received} of {sent} marks have come back" if sent else ""
+        self.sync.setText(f"{'✓' if snapshot.ready else '…'} {clock_text(snapshot.results['clock'])}{marks}")
+        if snapshot.expected_s:
+            self.expected.setText(
+                f"At this noise, expect the test to take roughly {max(round(snapshot.expected_s / 60), 1)} min."
+            )
+        self.notice.say("\n".join(filter(None, [snapshot.trouble, *snapshot.results["warnings"][:2]])))
+        if snapshot.ready and not self.sound_button.isEnabled():
+            self.sound_button.setEnabled(True)
+            self.sound_button.setFocus()
+        self.sound_button.setEnabled(snapshot.ready)

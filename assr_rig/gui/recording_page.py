@@ -1,0 +1,118 @@
+"""Testing someone else's recording."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QLineEdit
+
+from assr_rig.errors import InputError
+from assr_rig.gui.page import Page
+from assr_rig.gui.settings import Settings
+from assr_rig.gui.widgets import Picker, Table, button, column, label, panel, row
+from assr_rig.wording import response_table
+
+_FIELDS = {
+    "rate": ("&Rates (Hz)", "81 83 85"),
+    "channel": ("C&hannels", "All; or names, with commas between"),
+    "reference": ("Re&ference", "As recorded"),
+    "sample-rate-hz": ("Sample rate (Hz)", "For text files that do not give it"),
+    "unit": ("Unit", "uV, mV or V, for such files"),
+    "event": ("Marker", "None: test the whole recording"),
+    "window": ("Window (s)", "Start and end after each marker: 0 3"),
+}
+
+
+class RecordingPage(Page):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.results: dict[str, Any] = {}
+        self.file, self.stop, self.table = (
+            QLineEdit(placeholderText="BrainVision, EDF, BDF, FIF, XDF, CSV and others"),
+            Picker(),
+            Table(),
+        )
+        self.fields = {name: QLineEdit(placeholderText=hint) for name, (_, hint) in _FIELDS.items()}
+        self.stop.offer(
+            ("sequential", "fixed"),
+            text={"sequential": "As the live test would", "fixed": "Once, on the whole record"}.__getitem__,
+        )
+        self.table.set_columns(("Channel", "Rate Hz", "Decision"))
+        form = QFormLayout()
+        form.addRow("File", panel(row((self.file, 1), button("Choose ...", self._choose))))
+        for name, (text, _) in _FIELDS.items():
+            form.addRow(text, self.fields[name])
+        form.addRow("Decide", self.stop)
+        self.run_button, self.csv_button = (
+            button("&Analyse", self._run, "main"),
+            button("Export CSV ...", self._save_csv),
+        )
+        self.csv_button.setEnabled(False)
+        self.worker.busy_changed.connect(self.run_button.setDisabled)
+        buttons = row(self.run_button, button("Cancel", self.worker.cancel), self.csv_button)
+        self.lay_out(
+            label("Someone else's recording", "title"), (row((column(form, buttons, None), 2), (self.table, 3)), 1)
+        )
+
+    def _choose(self) -> None:
+        if path := self.ask_to_open("Open a recording", "*"):
+            self.file.setText(str(path))
+
+    def _run(self) -> None:
+        typed = {name: field.text().strip() for name, field in self.fields.items()}
+        self.do(partial(self._analyse, self.file.text().strip(), typed, self.stop.value), self._show)
+
+    def _analyse(self, file: str, typed: dict[str, str], stop: Any) -> dict[str, Any]:
+        from assr_rig.analysis.detect import detect_in
+        from assr_rig.analysis.marked import Trials
+        from assr_rig.detection.settings import DetectionSettings
+        from assr_rig.storage.open_recording import open_recording
+
+        try:
+            if not file or not typed["rate"]:
+                raise InputError("Choose a file, and type at least one rate.")
+            rates_hz, window_s, sample_rate_hz = (
+                _numbers(typed[name]) for name in ("rate", "window", "sample-rate-hz")
+            )
+            if bool(typed["event"]) != (len(window_s) == 2):
+                raise InputError("A marker needs a window, as a start and an end in seconds. Give both, or neither.")
+            return detect_in(
+                open_recording(Path(file), sample_rate_hz=next(iter(sample_rate_hz), None), unit=typed["unit"] or None),
+                rates_hz,
+                DetectionSettings(stop=stop),
+                channels=[name.strip() for name in typed["channel"].split(",") if name.strip()],
+                reference=typed["reference"] or None,
+                trials=Trials([typed["event"]], window_s[0], window_s[1]) if typed["event"] else None,
+                on_progress=self.worker.progress,
+            )
+        except InputError as error:  # the messages name the command's flags; here those are fields
+            fields = {f"--{name}": f"'{text.replace('&', '')}'" for name, (text, _) in _FIELDS.items()}
+            raise InputError(re.sub(r"--[a-z-]+", lambda flag: fields.get(flag[0], flag[0]), str(error))) from None
+
+    def _show(self, results: dict[str, Any]) -> None:
+        self.results = results
+        columns, rows = response_table(results["responses"])
+        self.table.set_columns((*columns, "Why inconclusive"))
+        self.table.fill(
+            [(*cells, one.get("reason", "")) for cells, one in zip(rows, results["responses"], strict=True)]
+        )
+        self.csv_button.setEnabled(True)
+        self.notice.say("\n".join(results["warnings"]))
+
+    def _save_csv(self) -> None:
+        from assr_rig.storage.csv_export import result_rows, write_csv
+
+        if path := self.ask_to_save("Export the results", f"{Path(self.results['file']).stem}-results.csv"):
+            self.do(
+                partial(write_csv, path, result_rows(self.results)),
+                lambda _: self.notice.say(f"The results are saved as {path}"),
+            )
+
+
+def _numbers(text: str) -> list[float]:
+    """Spaces or semicolons part them. A comma with no space after it is a decimal comma."""
+    try:
+        return [float(word.replace(",", ".")) for word in re.split(r",?\s+|;\s*", text) if word]
+    except ValueError:
+        raise InputError(f"'{text}' is not a list of numbers. Put spaces between them, as in 81 83 85.") from None

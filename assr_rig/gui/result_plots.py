@@ -1,0 +1,98 @@
+"""The audiogram, and the three views of one chosen test."""
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+
+from assr_rig.gui.plots import Plot, tint
+from assr_rig.gui.theme import theme
+from assr_rig.report import strokes
+
+_CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 73))
+Row = Mapping[str, Any]
+
+
+class AudiogramPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Audiogram", "Frequency (Hz)", "dB HL")
+        self.invertY()
+        self.setAspectLocked(ratio=strokes.DB_PER_OCTAVE)
+        self.showGrid(True, True, 0.25)
+        self.getAxis("bottom").setTicks(
+            [[(np.log2(hz), f"{hz / 1000:g}k" if hz > 999 else str(hz)) for hz in (125, *strokes.TICKS_HZ)]]
+        )
+        self.getAxis("left").setTicks([[(db, str(db)) for db in range(0, 121, 20)]])
+        self.setRange(xRange=np.log2([350, 5700]), yRange=strokes.LEVELS_DB, padding=0)
+        self.setToolTip(f"<p>{html.escape(strokes.KEY)}</p>")
+        self._shown: object = None
+
+    def show_thresholds(self, thresholds: Sequence[Row], earlier: Sequence[Row] = ()) -> None:
+        if self._shown == (shown := (thresholds, earlier, theme())):
+            return
+        self._shown = shown
+        self.clear()
+        self.name("○△ right  ×□ left  " + ("grey: earlier" if earlier else "faint: unsure"))
+        self.setLabel("left", thresholds[0]["unit"])
+        for old, stroke in (
+            (old, one) for old, rows in ((True, earlier), (False, thresholds)) for one in strokes.strokes(rows)
+        ):
+            width, opacity = {"symbol": (2.2, 1.0), "line": (1.2, 1.0), "interval": (5, 0.28)}[stroke.kind]
+            if not (old and stroke.kind == "interval"):
+                colour = tint(
+                    theme().faint if old else theme().ears[stroke.ear], opacity * (0.45 if stroke.faint else 1)
+                )
+                self.curve(x=stroke.octaves, y=stroke.levels_db, pen=pg.mkPen(colour, width=width), antialias=True)
+
+
+class HistoryPlots:
+    """Evidence against its boundary, and the residual noise, as the chosen test went on."""
+
+    def __init__(self) -> None:
+        self.evidence = Plot("Evidence (- - needed)", "Time (s)", "Evidence")
+        self.noise = Plot("Residual noise", "Time (s)", "nV")
+        self._curves = [self.evidence.curve(antialias=True), self.evidence.curve(), self.noise.curve(antialias=True)]
+
+    def show_response(self, response: Row) -> None:
+        track = np.reshape(response.get("track", ()), (-1, 4))
+        own = pg.mkPen(theme().ears.get(response.get("ear", ""), theme().ink), width=2)
+        pens = (own, pg.mkPen(theme().ink, style=Qt.PenStyle.DashLine), own)
+        for curve, values, pen in zip(self._curves, track[:, 1:].T, pens, strict=True):
+            known = np.isfinite(values)
+            curve.setData(track[known, 0], values[known], pen=pen)
+        for plot, tops in ((self.evidence, track[:, 1:3]), (self.noise, track[len(track) // 10 :, 3])):
+            top = np.max(tops, where=np.isfinite(tops), initial=1)
+            plot.setRange(xRange=(0, track[:, 0].max(initial=10)), yRange=(0, 1.1 * top), padding=0)
+
+
+class PolarPlot(Plot):
+    """A response stands clear of the noise when its circle leaves out the centre."""
+
+    def __init__(self) -> None:
+        super().__init__("Phase, 95 % circle", "nV", "nV")
+        self.setAspectLocked()
+        self._axes, self._arrow, self._circle = (
+            self.curve(connect="pairs"),
+            self.curve(antialias=True),
+            self.curve(antialias=True),
+        )
+
+    def show_response(self, response: Row) -> None:
+        size_nv, colour = response.get("amplitude_nv", 0), theme().ears.get(response.get("ear", ""), theme().ink)
+        tip, radius_nv = (
+            size_nv * np.exp(1j * np.radians(response.get("phase_deg", 0))),
+            response.get("amplitude_high_nv", 0) - size_nv,
+        )
+        circle, reach_nv = tip + radius_nv * _CIRCLE, 1.1 * max(size_nv + radius_nv, 10)
+        self._axes.setData(
+            9 * reach_nv * np.array([-1, 1, 0, 0]),
+            9 * reach_nv * np.array([0, 0, -1, 1]),
+            pen=pg.mkPen(theme().faint),
+            connect="pairs",
+        )
+        self._arrow.setData(np.array([0, tip.real]), np.array([0, tip.imag]), pen=pg.mkPen(colour, width=2))
+        self._circle.setData(circle.real, circle.imag, pen=pg.mkPen(colour, width=1.5))
+        self.setRange(xRange=(-reach_nv, reach_nv), yRange=(-reach_nv, reach_nv), padding=0)

@@ -1,0 +1,24 @@
+"""A session as its user asks for it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Request:
+    protocol: str | Path
+    rig: str | Path
+    subject: str
+    out: Path
+    listener: Path | None = None
+    seed: int | None = None
+    speed: float | None = None
+    """Of a virtual rig, in multiples of real time; `None` is as fast as it can go."""
+    allow_loud: bool = False
+    operator: str = ""
+    hold: bool = False
+    """Record in silence until the operator resumes."""
+    protocol_text: str | None = None
+    """Stands in for the contents of `protocol`."""
+    continues: Path | None = None
+    """An unfinished session, whose protocol, seed and averages this one takes over."""
