@@ -35,7 +35,7 @@ class AudiogramPlot(Plot):
             return
         self._shown = shown
         self.clear()
-        self.name("○△ right  ×□ left  " + ("grey: earlier" if earlier else "faint: unsure"))
+        self.name("○△ right; ×□ left; " + ("grey: earlier" if earlier else "faint: unsure"))
         self.setLabel("left", thresholds[0]["unit"])
         for old, stroke in (
             (old, one) for old, rows in ((True, earlier), (False, thresholds)) for one in strokes.strokes(rows)

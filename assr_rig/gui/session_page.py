@@ -159,7 +159,7 @@ class SessionPage(Page):
             lines = [f"{name}, {one['channel'][:16]}: {state}"]
         if "amplitude_nv" in one:
             lines.append(
-                "{amplitude_nv:.0f} nV at {phase_deg:.0f}°, in {noise_nv:.0f} nV of noise after {averaged_s:.0f} s".format(
+                "{amplitude_nv:.0f} nV at {phase_deg:.0f}°, noise {noise_nv:.0f} nV after {averaged_s:.0f} s".format(
                     **one
                 )
             )

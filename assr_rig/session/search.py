@@ -21,7 +21,8 @@ _LEAST_S = 8.0
 _STAY, _RETURN = 1.25, 1.1
 """A change costs an epoch or two, and a `present` needs time at one level."""
 _QUIET_DB = 60.0
-_ABOVE_DB = 45.0
+_ABOVE_DB, _MOST_ABOVE_DB = 45.0, 65.0
+"""Above `_QUIET_DB`, a level is at most this far over the likeliest threshold, and over the best plausible one."""
 _RISE_DB = 20.0
 _NO_RESPONSE_DB = 20.0
 _CLEAR_RATIO = 12.0
@@ -249,7 +250,9 @@ class Adaptive:
             return {start_db: 1.0}
         # Louder only step by step, and only as far as the evidence asks: the subject may be asleep.
         estimate, fruitless = self._estimates[n], [at.level_db for at, test in used.items() if test.exhausted]
-        asked_db = max(_QUIET_DB, middle_db + _ABOVE_DB, max(fruitless, default=0) + settings.step_db)
+        asked_db = max(
+            _QUIET_DB, min(middle_db + _ABOVE_DB, low_db + _MOST_ABOVE_DB), max(fruitless, default=0) + settings.step_db
+        )
         top_db = min(highest_db, max(at.level_db for at in used) + _RISE_DB, asked_db)
         ladder_db = np.append(np.arange(settings.lowest_db, highest_db, settings.step_db), highest_db)
         levels_db = ladder_db[(ladder_db <= top_db) & (ladder_db > min(low_db, top_db - settings.step_db))]
