@@ -14,6 +14,8 @@ def minutes_text(duration_s: float) -> str:
 
 
 def clock_text(clock: Mapping[str, Any]) -> str:
+    if clock["source"] == "none":
+        return "No EEG"
     if "drift_ppm" not in clock:
         return f"Sync by {clock['source']}: not locked"
     return f"Sync by {clock['source']}: drift {clock['drift_ppm']:+.0f} ppm, jitter {clock['jitter_ms']:.2f} ms"
@@ -120,7 +122,32 @@ def stimulus_cells(condition: Mapping[str, Any], stimulus: Mapping[str, Any]) ->
 def duration_text(summary: Mapping[str, Any]) -> str:
     longest = minutes_text(summary["duration_s"]).removesuffix(" 00 s")
     return (
-        f"It takes {longest}."
+        f"It takes about {longest}."
         if summary["shortest_s"] == summary["duration_s"]
         else f"It ends when all is decided, and within {longest}."
     )
+
+
+_UNITS = {"nv": "nV", "uv": "µV", "db": "dB", "ms": "ms", "s": "s", "hz": "Hz", "deg": "°"}
+
+
+def column_title(key: str) -> str:
+    name, _, unit = key.rpartition("_")
+    return f"{name.replace('_', ' ')} ({_UNITS[unit]})" if name and unit in _UNITS else key.replace("_", " ")
+
+
+def table_cells(rows: Sequence[Mapping[str, Any]]) -> tuple[Cells, list[Cells]]:
+    """An analysis's rows for reading. The condition is left out where its factors follow it."""
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    keys = [key for key in keys if key != "condition" or keys[1] in ("repeat", "channel", "stimulus")]
+
+    def cell(value: Any) -> str:
+        return (
+            ("yes" if value else "no")
+            if isinstance(value, bool)
+            else f"{value:.4g}"
+            if isinstance(value, float)
+            else str(value)
+        )
+
+    return tuple(map(column_title, keys)), [tuple(cell(row.get(key, "")) for key in keys) for row in rows]

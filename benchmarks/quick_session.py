@@ -49,7 +49,9 @@ def noise(kind: str) -> tuple[Array, int]:
         Scalp(Listener(format=1), 1000, mains_hz=50, hum_uv=10, seed=0),
         [list(SITES).index(one) for one in ("Cz", "M2")],
     )
-    seconds = [np.subtract(*scalp.record(at + np.arange(1000) / 1000, np.zeros(1000))[rows]) for at in range(4 * 3600)]
+    seconds = [
+        np.subtract(*scalp.record(at + np.arange(1000) / 1000, np.zeros((2, 1000)))[rows]) for at in range(4 * 3600)
+    ]
     return _cleaned(np.concatenate(seconds), 1000), 1000
 
 

@@ -12,6 +12,7 @@ from assr_rig.calibration.limits import Limits, check_limits, dose_per_s
 from assr_rig.errors import RigError
 from assr_rig.schema import EARS, EarName
 from assr_rig.stimuli.stimulus import Stimulus
+from assr_rig.stimuli.waveforms import NoiseWaveform, TokenWaveform
 
 SHORTEST_RAMP_S = 0.005
 _NEVER = 2**62
@@ -23,6 +24,12 @@ class _Sounding:
     on_frame: int
     off_frame: int = _NEVER
     """Where the ramp down has ended."""
+    token_end: int | None = None
+    """A token has ramps of its own, and its dose is counted when it is placed."""
+
+    @property
+    def end(self) -> int:
+        return min(self.off_frame, self.token_end or _NEVER)
 
 
 class Gate:
@@ -34,6 +41,7 @@ class Gate:
         self.ramp_frames = round(max(ramp_s, SHORTEST_RAMP_S) * self.sample_rate_hz)
         self._lock = threading.Lock()
         self._sounding: list[_Sounding] = []
+        self._admitted: dict[tuple[tuple[Stimulus, ...], int], list[Voice]] = {}
         self._dosed: list[Voice] = []
         self._dose_per_s = dict.fromkeys(EARS, 0.0)
         self.dose: dict[EarName, float] = dict.fromkeys(EARS, 0.0)
@@ -69,10 +77,34 @@ class Gate:
             kept = [one for one in self._sounding if one.voice in fresh and one.off_frame == _NEVER]
             ending = self._ended([one for one in self._sounding if one not in kept])
             # The old end before the new begin, so the ear never gets the sum of two sets that were checked apart.
-            on_frame = max([self.frame, *(old.off_frame for old in ending)]) + round(pause_s * self.sample_rate_hz)
+            on_frame = max([self.frame, *(old.end for old in ending)]) + round(pause_s * self.sample_rate_hz)
             new = [_Sounding(voice, on_frame) for voice in fresh if all(voice is not one.voice for one in kept)]
             self._sounding = ending + kept + new
         return max([on_frame, *(one.on_frame for one in kept)]) + self.ramp_frames
+
+    def place(self, stimuli: tuple[Stimulus, ...], frame: int, *, seed: int, polarity: int) -> bool:
+        """Play one token from exactly this frame. False if that is too late, or if anything else would still sound."""
+        if (stimuli, seed) not in self._admitted:
+            self._admitted = dict(list(self._admitted.items())[-64:]) | {(stimuli, seed): self.admit(stimuli, seed)}
+        new, dose = [], dict.fromkeys(EARS, 0.0)
+        for voice in (voices := self._admitted[stimuli, seed]):
+            stimulus, waveform = voice.stimulus, voice.waveform
+            waveform.render(0, 1)
+            if isinstance(waveform, NoiseWaveform) and not getattr(stimulus.carrier, "frozen", False):
+                waveform = waveform.further_on(frame)
+            n_frames, ramp_frames = (
+                round(s * self.sample_rate_hz) for s in (stimulus.duration_s or 0, stimulus.ramp_s)
+            )
+            token = replace(voice, waveform=TokenWaveform(waveform, frame, n_frames, ramp_frames, polarity))
+            new.append(_Sounding(token, frame, token_end=frame + n_frames))
+            dose[voice.ear] = max(dose[voice.ear], n_frames / self.sample_rate_hz / self.limits.daily_dose)
+        with self._lock:
+            if frame < max([self.frame, *(one.end for one in self._sounding)]) or max(self.dose.values()) >= 1:
+                return False
+            self._sounding = self._sounding + new
+        for ear in EARS:
+            self.dose[ear] += dose[ear] * dose_per_s([voice for voice in voices if voice.ear == ear])
+        return True
 
     def _ended(self, sounding: list[_Sounding]) -> list[_Sounding]:
         off_frame = self.frame + self.ramp_frames
@@ -85,19 +117,19 @@ class Gate:
                 self._sounding = self._ended(self._sounding)
             first = self.frame
             self.frame += n_frames
-            self._sounding = [one for one in self._sounding if one.off_frame > first]
+            self._sounding = [one for one in self._sounding if one.end > first]
             sounding = [one for one in self._sounding if one.on_frame < self.frame]
         block = np.zeros((len(EARS), n_frames), np.float32)
         for one in sounding:
             samples = one.voice.gain * one.voice.waveform.render(first, n_frames)
-            if first < one.on_frame + self.ramp_frames or first + n_frames > one.off_frame - self.ramp_frames:
-                frames = np.arange(first, first + n_frames)
-                samples = samples * raised_cosine((frames - one.on_frame) / self.ramp_frames)
-                samples *= raised_cosine((one.off_frame - frames) / self.ramp_frames)
+            if first < one.on_frame + self.ramp_frames and not one.token_end:
+                samples = samples * raised_cosine((np.arange(n_frames) + first - one.on_frame) / self.ramp_frames)
+            if first + n_frames > one.off_frame - self.ramp_frames:
+                samples = samples * raised_cosine((one.off_frame - first - np.arange(n_frames)) / self.ramp_frames)
             block[EARS.index(one.voice.ear)] += samples
         if not (block.max(initial=0) <= 1 and block.min(initial=0) >= -1):
             raise RigError("A sample passed full scale although its sound was admitted. Please report this.")
-        self._count_dose([one.voice for one in sounding], n_frames / self.sample_rate_hz)
+        self._count_dose([one.voice for one in sounding if not one.token_end], n_frames / self.sample_rate_hz)
         return block.T
 
     def _count_dose(self, voices: list[Voice], duration_s: float) -> None:

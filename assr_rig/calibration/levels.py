@@ -11,7 +11,7 @@ from assr_rig.arrays import Array
 from assr_rig.calibration.transducer import Norm, interpolate_db
 from assr_rig.errors import InputError
 from assr_rig.schema import EarName
-from assr_rig.stimuli.carriers import Noise, Pulse
+from assr_rig.stimuli.carriers import Noise, Pulse, Silence, Tone
 from assr_rig.stimuli.stimulus import Level, Stimulus
 from assr_rig.stimuli.waveforms import NoiseWaveform, PulseWaveform, Shape, ToneWaveform, Waveform, extremes
 
@@ -89,6 +89,9 @@ class Leveller:
         self._sounds: dict[object, _Sound] = {}
 
     def voices(self, stimulus: Stimulus, seed: int) -> list[Voice]:
+        if isinstance(stimulus.carrier, Silence):
+            return []
+        seed = 0 if isinstance(stimulus.carrier, Noise) and stimulus.carrier.frozen else seed
         for ear in stimulus.ears:
             if not self._full_scale[ear]:
                 raise SoundRefusedError(f"the {ear} ear is not calibrated. Add readings for it.", stimulus, "ear")
@@ -162,7 +165,9 @@ class Leveller:
         carrier, envelope, rate_hz = stimulus.carrier, stimulus.envelope, self.sample_rate_hz
         if isinstance(carrier, Noise):
             pink = carrier.spectrum == "pink"
-            return NoiseWaveform(band_hz, envelope, pink=pink, seed=seed, sample_rate_hz=rate_hz, shape=shape)
+            return NoiseWaveform(
+                band_hz, envelope, pink=pink, seed=seed, sample_rate_hz=rate_hz, shape=shape, loop_s=carrier.loop_s
+            )
         options: dict[str, Any] = {
             "sample_rate_hz": rate_hz,
             "shape": shape,
@@ -171,11 +176,14 @@ class Leveller:
         if isinstance(carrier, Pulse):
             assert envelope
             try:
-                return PulseWaveform(carrier.spectrum, band_hz, envelope.rate_hz, **options)
+                return PulseWaveform(
+                    carrier.spectrum, band_hz, envelope.rate_hz, phase_deg=envelope.phase_deg, **options
+                )
             except ValueError as error:
                 raise SoundRefusedError(
                     f"this {carrier.kind} cannot be made: {error}. Lower the rate.", stimulus, "envelope"
                 ) from None
+        assert isinstance(carrier, Tone)
         waveform = ToneWaveform(carrier.frequency_hz, envelope, **options)
         if waveform.frequencies_hz.max() >= rate_hz / 2:
             raise SoundRefusedError(

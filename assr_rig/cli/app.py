@@ -12,6 +12,7 @@ for command in (
     sessions.demo,
     sessions.run,
     sessions.analyze,
+    sessions.group,
     sessions.report,
     sessions.export,
     recordings.detect,

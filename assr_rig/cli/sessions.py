@@ -87,6 +87,20 @@ def export(
     typer.echo(f"Wrote {csv}")
 
 
+def group(
+    sessions: Annotated[list[Path], typer.Argument(help="Session folders, or folders that hold them.")],
+    out: Annotated[Path, typer.Option(help="Where to write the tables and figures.")],
+    as_json: Json = False,
+) -> None:
+    """Statistics and figures across subjects."""
+    from assr_rig.cli.tables import progress_bar, show_group
+    from assr_rig.session.group import group_sessions
+
+    with plain_errors(as_json), progress_bar("Analysing") as on_progress:
+        found = group_sessions(sessions, out, on_progress)
+    finish(found, as_json, show_group)
+
+
 def _derived(path: Path, suffix: str) -> Path:
     """A slip of the hand must not overwrite a recording."""
     if path.exists() and path.suffix.lower() != suffix:
@@ -100,12 +114,14 @@ def open_window(request: Request | None = None) -> None:
 
 
 def _run_in_terminal(request: Request, as_json: bool) -> None:
+    from assr_rig.cli.keyboard import Keyboard
     from assr_rig.cli.tables import live_progress, show_results
     from assr_rig.hardware.events import Fault
     from assr_rig.session.runner import Operator, run_session
 
     with plain_errors(as_json), live_progress() as show:
-        operator = Operator(show)
+        operator = Operator()
+        operator.show = Keyboard(operator.send, show).show
         causes = {"SIGINT": "Ctrl-C", "SIGTERM": "SIGTERM", "SIGHUP": "the closing of its terminal"}
         handlers = {
             number: signal.signal(number, lambda *_, by=cause: operator.send(Fault(f"The session was ended by {by}.")))

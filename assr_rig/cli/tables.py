@@ -12,12 +12,13 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from assr_rig.wording import THRESHOLD_COLUMNS, clock_text, minutes_text, response_table, threshold_cells
+from assr_rig.wording import THRESHOLD_COLUMNS, clock_text, minutes_text, response_table, table_cells, threshold_cells
 
 if TYPE_CHECKING:
     from assr_rig.session.snapshot import Snapshot
 
 _STYLES = {"present": "bold green", "absent": "bold", "inconclusive": "yellow"}
+_PRINTED_ROWS = 24
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -39,7 +40,12 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
 
 def show_results(results: dict[str, Any]) -> None:
     out, responses = console(), results["responses"]
-    out.print(table(*response_table(responses)))
+    if responses:
+        out.print(table(*response_table(responses)))
+    for name, rows in results.get("analyses", {}).items():
+        out.print(f"{name}: {len(rows)} rows, in the session's analyses folder")
+        if len(rows) <= _PRINTED_ROWS:
+            out.print(table(*table_cells(rows)))
     if "thresholds" in results:
         out.print(table(THRESHOLD_COLUMNS, map(threshold_cells, results["thresholds"])))
         responses = [row for row in responses if "epochs" in row.get("reason", "")]  # most levels are left undecided
@@ -59,6 +65,17 @@ def show_results(results: dict[str, Any]) -> None:
     if "session" in results:
         lines.append(f"Saved in {results['session']}")
     for line in lines:
+        out.print(line, soft_wrap=True)
+
+
+def show_group(found: dict[str, Any]) -> None:
+    out = console()
+    for name, protocol in found["protocols"].items():
+        out.print(f"{name}: {len(protocol['subjects'])} subject(s){', simulated' * found['simulated']}")
+        for kind in ("anova", "correlation", "logistic"):
+            if rows := protocol["tables"].get(kind):
+                out.print(table(*table_cells(rows)))
+    for line in [*(f"Warning: {text}" for text in found["warnings"]), f"Tables and figures are in {found['out']}"]:
         out.print(line, soft_wrap=True)
 
 

@@ -1,5 +1,6 @@
 """Channels as differences of electrodes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,7 +21,7 @@ class Montage:
 
 
 def make_montage(channels: Sequence[str], labels: Sequence[str]) -> Montage:
-    """Each of `channels` is a label, or `A-B` for one label minus another."""
+    """Each of `channels` is a label, `A-B` for one label minus another, or `A-(B+C)/2` for linked references."""
     matrix = np.zeros((len(channels), len(labels)))
     for n, channel in enumerate(channels):
         for row, sign in _terms(channel, labels):
@@ -42,9 +43,18 @@ def find_label(name: str, labels: Sequence[str]) -> int | None:
     return rows[0] if rows else None
 
 
-def _terms(channel: str, labels: Sequence[str]) -> list[tuple[int, int]]:
+def _terms(channel: str, labels: Sequence[str]) -> list[tuple[int, float]]:
     if (row := find_label(channel, labels)) is not None:
         return [(row, 1)]
+    if linked := re.fullmatch(r"(.+?)[-−–]\s*\((.+\+.+)\)\s*/\s*(\d+)\s*", channel):
+        names = linked[2].split("+")
+        if len(names) != int(linked[3]):
+            raise InputError(
+                f"channel '{channel}' divides {len(names)} electrodes by {linked[3]}. Write /{len(names)}."
+            )
+        return _terms(linked[1], labels) + [
+            (row, -size / len(names)) for name in names for row, size in _terms(name, labels)
+        ]
     missing = channel
     for cut in (n for n, character in enumerate(channel) if character in "-−–"):
         active, reference = find_label(channel[:cut], labels), find_label(channel[cut + 1 :], labels)

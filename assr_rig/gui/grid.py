@@ -30,6 +30,7 @@ class Grid(QTableWidget):
         self._columns: list[str] = []
         self._cells: dict[tuple[str, str], Row] = {}
         self._picked: tuple[str, str] | None = None
+        self._followed = -1
         self.itemSelectionChanged.connect(self._pick)
 
     def forget(self) -> None:
@@ -86,6 +87,9 @@ class Grid(QTableWidget):
             self.setHorizontalHeaderItem(n, header)
             for m, row in enumerate(self._rows):
                 self._paint(m, n, self._cells.get((row, name)), (row, name) in playing)
+        if several and playing and not self._picked and (at := self._rows.index(min(playing)[0])) != self._followed:
+            self._followed = at
+            self.scrollTo(self.model().index(at, 0))
         if self._picked and self._picked[0] in self._rows and self._picked[1] in self._columns:
             self.setCurrentCell(self._rows.index(self._picked[0]), self._columns.index(self._picked[1]))
         self.blockSignals(False)

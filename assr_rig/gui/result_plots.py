@@ -96,3 +96,16 @@ class PolarPlot(Plot):
         self._arrow.setData(np.array([0, tip.real]), np.array([0, tip.imag]), pen=pg.mkPen(colour, width=2))
         self._circle.setData(circle.real, circle.imag, pen=pg.mkPen(colour, width=1.5))
         self.setRange(xRange=(-reach_nv, reach_nv), yRange=(-reach_nv, reach_nv), padding=0)
+
+
+class AveragePlot(Plot):
+    """The two buffers differ only by noise."""
+
+    def __init__(self) -> None:
+        super().__init__("The average, in two buffers", "Time (ms)", "µV")
+        self.curves = self.curve(), self.curve()
+
+    def show_response(self, response: Row) -> None:
+        wave = np.zeros((3, 0)) if response.get("wave") is None else response["wave"]
+        for curve, samples_uv, colour in zip(self.curves, wave[1:], (theme().ink, theme().accent), strict=True):
+            curve.setData(1000 * wave[0], samples_uv, pen=pg.mkPen(colour))

@@ -8,10 +8,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QListWidget, QStackedWidget
 
 from assr_rig.files.text import safe_name
+from assr_rig.gui.analysis_view import AnalysisView
 from assr_rig.gui.grid import KEY, Grid
 from assr_rig.gui.page import Page
+from assr_rig.gui.participant import ParticipantWindow
 from assr_rig.gui.plots import EegPlot, SpectrumPlot
-from assr_rig.gui.result_plots import AudiogramPlot, HistoryPlots, PolarPlot
+from assr_rig.gui.result_plots import AudiogramPlot, AveragePlot, HistoryPlots, PolarPlot
 from assr_rig.gui.settings import Settings
 from assr_rig.gui.widgets import Picker, Table, button, column, label, panel, row
 from assr_rig.hardware import events
@@ -48,9 +50,27 @@ class SessionPage(Page):
             (row((self.polar, 1), (self.history.evidence, 1)), 1),
             (row((self.spectrum, 4), (self.history.noise, 3)), 1),
         )
-        middle = row((left, 8), (self.audiogram, 5), (details, 8))
+        self.average, self.analyses, self.participant, self.views = (
+            AveragePlot(),
+            AnalysisView(),
+            ParticipantWindow(self),
+            QStackedWidget(),
+        )
+        self.participant.sent.connect(self.sent)
+        self.task = label(kind="title")
+        for view in (
+            panel(row((left, 8), (self.audiogram, 5), (self.average, 6), (details, 8))),
+            self.analyses,
+            self.task,
+        ):
+            self.views.addWidget(view)
         self.lay_out(
-            row(self.title, None, self.times), self.health, (middle, 1), self.remarks, self.controls, self.afterwards
+            row(self.title, None, self.times),
+            self.health,
+            (self.views, 1),
+            self.remarks,
+            self.controls,
+            self.afterwards,
         )
 
     def _controls(self) -> Any:
@@ -78,12 +98,15 @@ class SessionPage(Page):
         self.continue_button = button(
             "C&ontinue this session", lambda: self.continued.emit(Path(self.results["session"]))
         )
+        self.analyses_button = button("&Analyses", self._redraw)
+        self.analyses_button.setCheckable(True)
         self.earlier = Picker()
         self.earlier.setMinimumContentsLength(30)
         self.earlier.currentIndexChanged.connect(self._redraw)
         return row(
             self.report_button,
             self.csv_button,
+            self.analyses_button,
             self.continue_button,
             None,
             label("Compare with", wrap=False),
@@ -102,8 +125,18 @@ class SessionPage(Page):
         self.notice.say(None)
         self.earlier.offer([None], text=lambda _: "nothing")
         self.grid.forget()
+        self.participant.hide()
+        self.analyses_button.setChecked(False)
+        self.analyses_button.hide()
         if not running:
             self.do(partial(_other_visits, Path(self.results["session"])), self._offer_visits)
+            self.worker.run(partial(_analyses, Path(self.results["session"])), self._offer_analyses)
+
+    def _offer_analyses(self, found: tuple[list[Any], Path]) -> None:
+        self.analyses.offer(*found)
+        self.analyses_button.setVisible(bool(found[0]))
+        self.analyses_button.setChecked(bool(found[0]))
+        self._redraw()
 
     def _offer_visits(self, visits: list[tuple[str, dict[str, Any]]]) -> None:
         self.earlier.offer([None, *visits], text=lambda visit: visit[0] if visit else "nothing")
@@ -126,6 +159,18 @@ class SessionPage(Page):
         self.health.setText("  ·  ".join(facts + [f"✗ {', '.join(troubled[:3])}"] * bool(troubled and self.running)))
         self.pause_button.setText("Res&ume" if snapshot.paused else "&Pause")
         self.continue_button.setVisible(results["status"] != "completed")
+        listening = "staircases" in results
+        self.views.setCurrentIndex(1 if self.analyses_button.isChecked() else 2 * listening)
+        for control in (self.target, self.level, *self.actions_by_name.values()):
+            control.setVisible(not listening)
+        for control in (self.level, self.actions_by_name["level"], self.actions_by_name["repeat"]):
+            control.setEnabled("codes" not in results)
+        if listening:
+            self.task.setText("\n".join(_run_text(run) for run in results["staircases"][-10:]))
+            self.participant.show_question(snapshot.question)
+            if snapshot.question and not results["simulated"]:
+                self.participant.show()
+        self.average.setVisible("codes" in results)
         self.grid.show_responses(results["responses"])
         self.audiogram.setVisible("thresholds" in results)
         if "thresholds" in results:
@@ -149,6 +194,7 @@ class SessionPage(Page):
         one = self.grid.chosen
         self.polar.show_response(one)
         self.history.show_response(one)
+        self.average.show_response(one)
         self.target.setText(f"  {one.get('stimulus', '')[:20]}:")
         lines = [f"{one.get('stimulus', '')[:24]}: not tried at this level"]
         if "level" in one:
@@ -225,3 +271,17 @@ def _other_visits(session: Path) -> list[tuple[str, dict[str, Any]]]:
         (f"{at:%Y-%m-%d %H:%M} {results['protocol']}" + " (simulated)" * results["simulated"], results)
         for at, results in visits
     ]
+
+
+def _analyses(session: Path) -> tuple[list[Any], Path]:
+    from assr_rig.session.analyses import FOLDER, stored_tables
+    from assr_rig.storage.session_folder import SessionFolder
+
+    return stored_tables(SessionFolder.open(session)), session / FOLDER
+
+
+def _run_text(run: dict[str, Any]) -> str:
+    state = (
+        f"threshold {run['threshold_ms']:.2f} ms" if "threshold_ms" in run else f"{len(run['reversals_ms'])} reversals"
+    )
+    return f"{run['condition'][:40]}, run {run['repeat']}: {len(run['gaps_ms'])} trials, {state}"

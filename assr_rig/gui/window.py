@@ -161,12 +161,8 @@ class Window(QWidget):
                 self.running.show_snapshot(message)
             case Finished() if self.running.snapshot and not (checking and not message.results["test_time_s"]):
                 self._end()
-                self._review(self.running.snapshot)
-                self.running.notice.say(
-                    "\n".join(
-                        text for text in message.results["warnings"] if text not in self.running.results["warnings"]
-                    )
-                )
+                shown = {"responses": self.running.results["responses"]}  # these also carry what the plots need
+                self._review(replace(self.running.snapshot, results=message.results | shown))
             case Finished() | Refused():
                 self._end()
                 origin = self.start if self._origin is self.running else self._origin

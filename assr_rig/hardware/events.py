@@ -67,6 +67,20 @@ class SoundOn:
 
 
 @dataclass(frozen=True)
+class TokenOn:
+    presentation: int
+    frame: int
+    polarity: int
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the participant chose."""
+
+    value: float
+
+
+@dataclass(frozen=True)
 class Reach:
     """How loud each stimulus of a threshold search can be on this rig, and whether the other ear can be masked."""
 
@@ -133,4 +147,4 @@ class End:
 
 DeviceEvent = EegChunk | Marker | AudioTime | AudioDropout | SoundGap | TriggerSent | Notice | Fault
 OperatorEvent = Override | Pause | Resume | Note | Stop
-Event = DeviceEvent | OperatorEvent | SoundOn | Reach | Dose | End
+Event = DeviceEvent | OperatorEvent | SoundOn | TokenOn | Answer | Reach | Dose | End

@@ -1,8 +1,8 @@
 """What a session needs of its devices, real or virtual."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from assr_rig.hardware.events import Event
 
@@ -42,6 +42,13 @@ class EegIn(Protocol):
     def poll(self) -> list[Event]: ...
 
 
+class NoEeg:
+    info = EegInfo("", 1000.0, (), ())
+
+    def poll(self) -> list[Event]:
+        return []
+
+
 @dataclass(frozen=True)
 class Devices:
     audio: AudioOut
@@ -49,6 +56,8 @@ class Devices:
     eeg: EegIn
     wait: Callable[[], None]
     """Lets a little time pass."""
+    ask: Callable[[Mapping[str, Any]], list[Event]] = lambda question: []
+    """Puts a question to a virtual participant. A real one answers through the operator's events."""
 
     def poll(self) -> list[Event]:
         # EEG is fetched first and told last, so a code is never read back before it is known to have been sent.

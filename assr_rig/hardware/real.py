@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing, contextmanager
 from assr_rig.calibration.gate import Gate
 from assr_rig.hardware.amplifier import LslAmplifier
 from assr_rig.hardware.audio_pulses import AudioPulses
-from assr_rig.hardware.ports import Devices, EegIn, TriggerOut
+from assr_rig.hardware.ports import Devices, EegIn, NoEeg, TriggerOut
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.hardware.sound_card import SoundCard
 from assr_rig.hardware.trigger_box import TriggerBox
@@ -45,3 +45,10 @@ def join_devices(rig_file: RigFile, audio: SoundCard, eeg: EegIn) -> Iterator[De
             )
         stack.callback(audio.silence)  # first of all on the way out, whatever the reason
         yield Devices(audio, triggers, eeg, lambda: time.sleep(POLL_S))
+
+
+@contextmanager
+def open_sound_alone(rig_file: RigFile, gate: Gate) -> Iterator[Devices]:
+    """For a listening task, whose window follows the sound closely."""
+    with closing(SoundCard(rig_file.audio, gate, report_s=0.0)) as audio:
+        yield Devices(audio, None, NoEeg(), lambda: time.sleep(POLL_S))

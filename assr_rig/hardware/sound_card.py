@@ -20,15 +20,14 @@ from assr_rig.schema import EARS
 
 _BLOCK_S = 0.02
 _LEAD_S = 0.5
-_REPORT_S = 0.2
 _STALL_S = 2.0
 _UNATTENDED_S = 5.0
 """If the engine has not polled for this long it has hung, and the sound must not go on without it."""
 
 
 class SoundCard:
-    def __init__(self, settings: AudioSettings, gate: Gate) -> None:
-        self._settings, self._gate = settings, gate
+    def __init__(self, settings: AudioSettings, gate: Gate, *, report_s: float = 0.2) -> None:
+        self._settings, self._gate, self._report_s = settings, gate, report_s
         self._block_frames = round(_BLOCK_S * settings.sample_rate_hz)
         self._playout = Playout(self._block_frames, settings.sync_channel)
         self.clock = FrameClock(settings.sample_rate_hz, self._block_frames)
@@ -88,7 +87,7 @@ class SoundCard:
             events.append(Fault(f"The sound card '{self._settings.device}' has stopped. Check its cable."))
         elif self.clock.ready:
             self.frame = self.clock.frame_at(now_s)
-            if now_s - self._reported_s >= _REPORT_S:
+            if now_s - self._reported_s >= self._report_s:
                 self._reported_s = now_s
                 events.append(AudioTime(round(self.frame), self.clock.time_of(round(self.frame))))
             if self.clock.guessing and not self._told_of_guess:

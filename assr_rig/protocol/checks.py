@@ -12,11 +12,12 @@ from assr_rig.calibration.levels import SoundRefusedError, Voice
 from assr_rig.calibration.limits import DOSE_WARNING, ClippingError, LoudSoundError, dose_per_s
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.mains import TOO_CLOSE_HZ, distance_to_mains_hz
+from assr_rig.detection.sweeps import uncorrected_error_rate
 from assr_rig.protocol.loader import ProtocolFile
 from assr_rig.protocol.model import Condition
 from assr_rig.protocol.threshold import reach_db
 from assr_rig.schema import EARS
-from assr_rig.stimuli.carriers import Noise, Tone
+from assr_rig.stimuli.carriers import Noise, Silence, Tone
 from assr_rig.stimuli.stimulus import Stimulus
 from assr_rig.stimuli.waveforms import PulseWaveform, ToneWaveform, Waveform
 
@@ -50,7 +51,7 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Findings:
         voices = check.search(found) if protocol.paradigm == "threshold" else check.sound(found)
         for ear in EARS:
             dose[ear] += (
-                dose_per_s([one for one in voices if one.ear == ear]) * protocol.detection.max_s * protocol.repeats
+                dose_per_s([one for one in voices if one.ear == ear]) * protocol.sounding_s(written) * protocol.repeats
             )
         found.errors += check.too_fast()
         found.warnings += [*check.moved(written), *check.collisions(), *check.mains(), *check.aliases()]
@@ -58,6 +59,12 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Findings:
         found.warnings.append(
             f"{file.document.path}: at its longest this gives an ear {100 * share:.0f} % of its daily noise dose, and "
             "the sound stops at 100 %. Lower the levels or max_s."
+        )
+    if protocol.paradigm == "trials" and protocol.trials.stop == "until-significant":
+        rate = uncorrected_error_rate(protocol.detection.alpha, protocol.trials.noise_bins, protocol.trials.count)
+        found.warnings.append(
+            f"{file.document.place('trials', 'stop')}: averaging until p < {protocol.detection.alpha:g} calls noise "
+            f"present about {100 * rate:.0f} % of the time in each channel. Use it only to compare with published work."
         )
     return Findings(*(list(dict.fromkeys(texts)) for texts in (found.errors, found.warnings, found.loud)))
 
@@ -165,11 +172,13 @@ class _ConditionCheck:
 
     def aliases(self) -> Iterator[str]:
         """The earphone's field carries the sound itself into the EEG, where sampling may fold it onto a rate."""
+        if self._played.duration_s and self._file.protocol.trials.polarity == "alternating":
+            return
         known_hz = self._rig.eeg_rate_hz
         rates_hz = np.array(list(self._rates_hz.values()))
         for n, stimulus in enumerate(self._played.stimuli):
             carrier, alternating = stimulus.carrier, stimulus.polarity == "alternating"
-            if isinstance(carrier, Noise):
+            if isinstance(carrier, Noise | Silence):
                 continue
             waveform: Waveform | None = None
             if isinstance(carrier, Tone):

@@ -5,7 +5,7 @@ from typing import Any
 
 from assr_rig.protocol.model import Protocol
 
-_OUTSIDE_CONDITIONS = ("DetectionSettings", "EegSettings", "ThresholdSettings", "Condition")
+_OUTSIDE_CONDITIONS = ("DetectionSettings", "EegSettings", "ThresholdSettings", "TrialSettings", "Condition")
 
 
 def protocol_schema() -> str:
@@ -18,6 +18,9 @@ def protocol_schema() -> str:
     }
     channels = models["EegSettings"]["properties"]
     channels["channels"] = {"anyOf": [channels["channels"], {"type": "string"}]}
+    for key in ("interval_s", "silence_s"):
+        models["TrialSettings"]["properties"][key]["anyOf"].append({"type": "number"})
+    models["Stimulus"]["required"] = ["name", "carrier"]  # silence has no ear or level
     for name, model in models.items():
         if name not in _OUTSIDE_CONDITIONS:
             for key in model["properties"].keys() - {"kind"}:

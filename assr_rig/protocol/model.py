@@ -8,7 +8,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from assr_rig.detection.settings import MAX_COMBINED_CHANNELS, DetectionSettings
 from assr_rig.detection.stop_rules import fewest_epochs
+from assr_rig.protocol.analyses import Analysis, Statistic
+from assr_rig.protocol.paradigm_rules import check_paradigm
 from assr_rig.protocol.threshold import ThresholdSettings
+from assr_rig.protocol.trials import Band, StaircaseSettings, TrialSettings
 from assr_rig.schema import AnyCase, Format, Model, Name, problem
 from assr_rig.stimuli.stimulus import Stimulus
 
@@ -29,13 +32,22 @@ class Condition(Model):
     stimuli: Annotated[tuple[Stimulus, ...], Field(min_length=1, max_length=32)]
     vary: dict[str, str] = {}
     """The value that each factor has here. In the file, each factor lists all of its values."""
+    last: bool = False
+    """Played after the others, whatever the order."""
+    code: Annotated[int, Field(ge=1, le=127)] | None = None
+    band_hz: Band | None = None
 
     @model_validator(mode="after")
     def _can_be_told_apart(self) -> Self:
         _refuse_repeated_names([stimulus.name for stimulus in self.stimuli], "stimuli", "Rename one.")
-        if not self.tested:
-            raise problem(f"condition '{self.name}' has nothing to detect. Give a stimulus an envelope.", "stimuli")
+        if len({one.duration_s is None for one in self.stimuli}) > 1:
+            raise problem("tokens and steady sounds cannot play together. Give all a duration_s, or none.", "stimuli")
         return self
+
+    @property
+    def duration_s(self) -> float | None:
+        """Of one token, or `None` for a steady sound."""
+        return max(one.duration_s or 0.0 for one in self.stimuli) or None
 
     @property
     def tested(self) -> list[Stimulus]:
@@ -60,10 +72,14 @@ class Protocol(Model):
     name: Name
     title: str = ""
     description: str = ""
-    paradigm: Annotated[Literal["steady", "threshold"], AnyCase]
-    eeg: EegSettings
+    paradigm: Annotated[Literal["steady", "threshold", "trials", "staircase"], AnyCase]
+    eeg: EegSettings = Field(default_factory=lambda: EegSettings.model_construct(channels=()))
     detection: DetectionSettings = DetectionSettings()
     threshold: ThresholdSettings = ThresholdSettings()
+    trials: TrialSettings = TrialSettings()
+    staircase: StaircaseSettings = StaircaseSettings()
+    analyses: Annotated[tuple[Analysis, ...], Field(max_length=50)] = ()
+    group: Annotated[tuple[Statistic, ...], Field(max_length=200)] = ()
     conditions: Annotated[tuple[Condition, ...], Field(min_length=1, max_length=MAX_CONDITIONS)]
     repeats: Annotated[int, Field(ge=1, le=1000)] = 1
     order: Annotated[Literal["listed", "shuffled", "shuffled-blocks"], AnyCase] = "listed"
@@ -88,35 +104,39 @@ class Protocol(Model):
                 "eeg",
                 "channels",
             )
-        if self.paradigm == "threshold":
-            self._can_be_searched()
-        elif "threshold" in self.model_fields_set:
-            raise problem(f"a threshold section has no effect in the {self.paradigm} paradigm. Remove it.", "threshold")
+        check_paradigm(self)
         return self
 
-    def _can_be_searched(self) -> None:
-        if len(self.conditions) > 1 or self.repeats > 1:
-            raise problem("a threshold search has one condition, played once. List every stimulus in it.", "conditions")
-        if self.threshold.search == "adaptive" and self.detection.stop != "sequential":
-            raise problem("the adaptive search needs 'stop: sequential'. Change one or the other.", "detection", "stop")
-        for n, one in enumerate(self.conditions[0].stimuli):
-            at = ("conditions", 0, "stimuli", n)
-            if one.envelope and one.ear == "both":
-                raise problem("a threshold belongs to one ear. Write left or right.", *at, "ear")
-            if one.envelope and one.level.unit not in ("dB HL", "dB nHL"):
-                raise problem(
-                    f"level {one.level} is not a hearing level. Give the starting level in dB HL or dB nHL.",
-                    *at,
-                    "level",
-                )
-            if one.envelope and not self.threshold.lowest_db <= one.level.db <= self.threshold.highest_db:
-                raise problem(f"level {one.level} is outside lowest_db and highest_db. Move it, or them.", *at, "level")
+    def code(self, condition: Condition) -> int:
+        return condition.code or [one.name for one in self.conditions].index(condition.name) % 127 + 1
+
+    def band_hz(self, condition: Condition) -> tuple[float, float]:
+        return condition.band_hz or self.trials.band_hz
+
+    def window_s(self, condition: Condition) -> tuple[float, float]:
+        if condition.duration_s is None:
+            return 0.0, self.eeg.epoch_s
+        return self.trials.window_s or (0.0, condition.duration_s)
+
+    def spacing_s(self, condition: Condition) -> float:
+        """From one sweep to the next, on average."""
+        if condition.duration_s is None:
+            return self.eeg.epoch_s
+        return sum(self.trials.interval_s or ()) / 2 or condition.duration_s + sum(self.trials.silence_s or ()) / 2
+
+    def sounding_s(self, condition: Condition) -> float:
+        """How long its sound is on in one presentation, at most or as a rule."""
+        if self.paradigm == "staircase":
+            return (condition.duration_s or 0) * self.staircase.choices * 5 * self.staircase.reversals
+        if self.paradigm == "trials":
+            return (condition.duration_s or self.eeg.epoch_s) * self.trials.count
+        return self.detection.max_s
 
     def as_played(self, condition: Condition) -> Condition:
-        """The condition with each rate moved to a whole number of cycles per epoch."""
+        """The condition with each steady sound's rate moved to a whole number of cycles per epoch."""
         stimuli = []
         for stimulus in condition.stimuli:
-            if envelope := stimulus.envelope:
+            if (envelope := stimulus.envelope) and stimulus.duration_s is None:
                 rate_hz = max(round(envelope.rate_hz * self.eeg.epoch_s), 1) / self.eeg.epoch_s
                 stimulus = stimulus.model_copy(update={"envelope": envelope.model_copy(update={"rate_hz": rate_hz})})
             stimuli.append(stimulus)
@@ -133,7 +153,7 @@ class Protocol(Model):
         elif self.order == "shuffled-blocks":
             order = np.concatenate([random.permutation(n) for _ in range(self.repeats)])
         played, counts, presentations = [self.as_played(one) for one in self.conditions], [0] * n, []
-        for index in order:
+        for index in sorted(order, key=lambda index: self.conditions[index].last):
             counts[index] += 1
             presentations.append(Presentation(played[index], counts[index], int(random.randint(2**31 - 1))))
         return presentations

@@ -1,17 +1,21 @@
 """The printed report of a session. Its first page stands alone."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from assr_rig.analysis.charts import chart
+from assr_rig.analysis.table import Table
 from assr_rig.calibration.record import Calibration
 from assr_rig.calibration.review import timing_text
 from assr_rig.files.document import Document
 from assr_rig.report import strokes
 from assr_rig.report.pdf import Pdf
+from assr_rig.session.analyses import stored_tables
 from assr_rig.session.replay import results_of, stored_plan
 from assr_rig.storage.session_folder import SessionFolder
 from assr_rig.wording import (
@@ -23,10 +27,11 @@ from assr_rig.wording import (
     minutes_text,
     note_text,
     response_table,
+    table_cells,
     threshold_cells,
 )
 
-_FIRST_PAGE_ROWS = 10
+_FIRST_PAGE_ROWS, _PRINTED_ROWS = 10, 40
 _FIRST_PAGE_REMARKS = 4
 _LONGEST_REMARK = 260
 _MEANING = (
@@ -42,6 +47,7 @@ def write_report(session: Path, path: Path) -> None:
     protocol, when = plan.protocol, f"{header.started_at:%Y-%m-%d %H:%M}"
     calibration = Document.read(folder.path / "calibration.yaml").validate(Calibration)
     responses = [one for one in results["responses"] if not one.get("superseded")]
+    tables = stored_tables(folder)
     simulated = " · SIMULATED" if results.get("simulated") else ""
     pdf = Pdf("Auditory steady-state response report", f"{header.subject[:40]} · {when}{simulated}")
     if simulated:
@@ -63,10 +69,13 @@ def write_report(session: Path, path: Path) -> None:
         pdf.figure(audiogram_figure(results["thresholds"], responses))
         pdf.text(strokes.KEY, "cell")
         pdf.table(THRESHOLD_COLUMNS, [threshold_cells(one) for one in results["thresholds"]])
-        table = f"the correction table '{plan.correction.name}' ({plan.correction.status})" if plan.correction else ""
-        pdf.text(f"Estimates are ASSR thresholds after {table}. {meaning}", "cell")
+        by = f"the correction table '{plan.correction.name}' ({plan.correction.status})" if plan.correction else ""
+        pdf.text(f"Estimates are ASSR thresholds after {by}. {meaning}", "cell")
+    elif not responses:
+        for table in tables[:1]:
+            _add_table(pdf, table)
     else:
-        pdf.figure(_amplitude_figure(responses[:48]))
+        pdf.figure(_amplitude_figure(responses) if len(responses) <= 16 or not tables else chart(tables[0]))
         counts = ", ".join(
             f"{sum(one['decision'] == kind for one in responses)} {kind}"
             for kind in ("present", "absent", "inconclusive")
@@ -110,18 +119,31 @@ def write_report(session: Path, path: Path) -> None:
             ("Recorded with", f"assr-rig {header.version}, seed {header.seed}, in the folder {folder.path.name}"),
         ]
     )
-    pdf.heading("Each response")
-    pdf.table(*response_table(results["responses"]))
-    pdf.text("* Found near its boundary, so chance has probably raised it. p is for the deciding look alone.", "cell")
+    for table in tables[0 if responses else 1 :]:
+        _add_table(pdf, table)
+    if responses:
+        pdf.heading("Each response")
+        pdf.table(*response_table(results["responses"]))
+        pdf.text(
+            "* Found near its boundary, so chance has probably raised it. p is for the deciding look alone.", "cell"
+        )
     for reason in dict.fromkeys(one["reason"] for one in responses if "epochs" in one.get("reason", "")):
         pdf.text(f"Inconclusive because {reason}.", "cell")
     pdf.save(path)
 
 
+def _add_table(pdf: Pdf, table: Table) -> None:
+    pdf.heading(table.title)
+    pdf.figure(chart(replace(table, title="")))
+    if not table.curve and len(table.rows) <= _PRINTED_ROWS and len(table.keys) + len(table.measures) <= 13:
+        pdf.table(*table_cells(table.rows))
+    pdf.text(f"{table.remark} The whole table is analyses/{table.name}.csv in the session's folder.".strip(), "cell")
+
+
 def _quality(responses: Sequence[Mapping[str, Any]]) -> str:
     measured = [one for one in responses if "noise_nv" in one]
     if not measured:
-        return "no usable EEG"
+        return "no usable EEG" if responses else "no EEG"
     rejected_s, averaged_s = (sum(one[key] for one in responses) for key in ("rejected_s", "averaged_s"))
     noise_nv = np.median([one["noise_nv"] * (one["averaged_s"] / 60) ** 0.5 for one in measured])
     rejected = rejected_s / (rejected_s + averaged_s)
@@ -130,11 +152,11 @@ def _quality(responses: Sequence[Mapping[str, Any]]) -> str:
 
 def audiogram_figure(thresholds: Sequence[Mapping[str, Any]], responses: Sequence[Mapping[str, Any]]) -> Figure:
     figure = Figure((8.5, 4.3), layout="constrained")
-    chart, tried = figure.subplots(1, 2, width_ratios=(1, 1.15))
+    gram, tried = figure.subplots(1, 2, width_ratios=(1, 1.15))
     for stroke in strokes.strokes(thresholds):
         width, alpha = {"symbol": (1.6, 1), "line": (0.9, 1), "interval": (4, 0.22)}[stroke.kind]
         colour = EAR_COLOURS[stroke.ear]
-        chart.plot(
+        gram.plot(
             stroke.octaves,
             stroke.levels_db,
             color=colour,
@@ -142,8 +164,8 @@ def audiogram_figure(thresholds: Sequence[Mapping[str, Any]], responses: Sequenc
             alpha=alpha * (0.4 if stroke.faint else 1),
             solid_capstyle="butt",
         )
-    chart.set_xticks(np.log2(strokes.TICKS_HZ), map(str, strokes.TICKS_HZ))
-    chart.set(
+    gram.set_xticks(np.log2(strokes.TICKS_HZ), map(str, strokes.TICKS_HZ))
+    gram.set(
         xlim=np.log2([200, 10_000]),
         xlabel="Frequency (Hz)",
         title="Estimated audiogram",
@@ -163,7 +185,7 @@ def audiogram_figure(thresholds: Sequence[Mapping[str, Any]], responses: Sequenc
     )
     tried.set(xlim=(-0.6, len(names) - 0.4), title="Levels tried")
     tried.legend(loc="lower center", ncols=3, fontsize=8, handletextpad=0.1, columnspacing=0.8)
-    for axes in (chart, tried):
+    for axes in (gram, tried):
         axes.set(yticks=range(-10, 121, 10), ylim=strokes.LEVELS_DB[::-1], ylabel=f"Level ({thresholds[0]['unit']})")
         axes.grid(color="#dddddd")
         axes.set_axisbelow(True)
@@ -171,6 +193,7 @@ def audiogram_figure(thresholds: Sequence[Mapping[str, Any]], responses: Sequenc
 
 
 def _amplitude_figure(responses: Sequence[Mapping[str, Any]]) -> Figure:
+    responses = responses[:48]
     figure = Figure((8.5, 3.2), layout="constrained")
     axes = figure.subplots()
     for n, one in enumerate(responses):

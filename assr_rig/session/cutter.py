@@ -25,6 +25,7 @@ class Epoch:
     samples_uv: Array | None
     """(n_channels, n_samples) with a margin at each end, or `None` if it is lost."""
     flaws: Array
+    line: Line | None = None
 
 
 class Cutter:
@@ -38,15 +39,17 @@ class Cutter:
         self.watched = False
         """Whether anyone is shown the session, and so wants its history kept."""
         self._origin_s = 0.0
-        self._connected = False
+        self.part = -1
+        """How many times the session has been continued."""
 
     def connect(self, front_end: FrontEnd, sync: Sync, *, top_rate_hz: float, delay_s: float) -> None:
-        if self._connected:
+        if self.part >= 0:
             self._origin_s = (math.ceil(self.now_s / self.epoch_s) + 2) * self.epoch_s
-        self._connected, self._front_end, self._sync, self.top_hz = True, front_end, sync, front_end.top_hz
+        self.part += 1
+        self._front_end, self._sync = front_end, sync
+        self.top_hz, self.sample_rate_hz = front_end.top_hz, front_end.sample_rate_hz
         self._top_rate_hz, self._delay_s = top_rate_hz, delay_s
-        self.n_samples = n = round(self.epoch_s * front_end.sample_rate_hz)
-        self._times_s = np.arange(-margin(n), n + margin(n)) * self.epoch_s / n
+        self.n_samples = round(self.epoch_s * front_end.sample_rate_hz)
         self._gaps_s: deque[tuple[float, float]] = deque(maxlen=_KEPT_GAPS)
         self.rejected: deque[tuple[float, float]] = deque(maxlen=64)
         """The raw samples of the latest epochs that a channel left out."""
@@ -66,17 +69,34 @@ class Cutter:
     def seconds(self, frame: float) -> float:
         return self._origin_s + frame / self._sync.frame_rate_hz
 
+    def frame(self, time_s: float) -> int:
+        return round((time_s - self._origin_s) * self._sync.frame_rate_hz)
+
+    def sample_on(self, line: Line, time_s: float) -> float:
+        return line.first_sample + line.samples_per_s * (time_s - self._origin_s + self._delay_s)
+
+    def was_marked(self, time_s: float, code: int) -> bool:
+        return self._sync.was_marked(time_s - self._origin_s, code)
+
     def note_use(self, index: int, accepted: Array) -> None:
         if not accepted.all():
-            self.rejected.append((self.sample_at(index * self.epoch_s), self.sample_at((index + 1) * self.epoch_s)))
+            self.note_rejected(index * self.epoch_s, (index + 1) * self.epoch_s)
+
+    def note_rejected(self, start_s: float, stop_s: float) -> None:
+        self.rejected.append((self.sample_at(start_s), self.sample_at(stop_s)))
 
     def sound_gap(self, start_s: float, stop_s: float) -> None:
         self.n_gaps += not self._gaps_s or start_s - self._origin_s > self._gaps_s[-1][1] + 0.1
         self._gaps_s.append((start_s - self._origin_s, stop_s - self._origin_s))
 
     def cut(self, index: int) -> Epoch | None:
-        """`None` while the epoch's samples, or the anchors after it, are still to come."""
-        start_s, stop_s = index * self.epoch_s - self._origin_s + self._times_s[[0, -1]]
+        step_s, n_margin = self.epoch_s / self.n_samples, margin(self.n_samples)
+        return self.cut_span(index * self.epoch_s - n_margin * step_s, step_s, self.n_samples + 2 * n_margin)
+
+    def cut_span(self, from_s: float, step_s: float, n_samples: int) -> Epoch | None:
+        """`None` while the samples, or the anchors after them, are still to come."""
+        start_s = from_s - self._origin_s
+        stop_s = start_s + (n_samples - 1) * step_s
         line = self._sync.clock.line(start_s, stop_s)
         overdue = self._sync.now_s > stop_s + _GIVE_UP_S
         if not isinstance(line, Line):
@@ -93,7 +113,7 @@ class Cutter:
         flaws = self._front_end.flaws(start, stop)
         if 2 * np.pi * self._top_rate_hz * line.error_s > _LOOSEST_RAD:
             flaws |= Flaw.JITTER
-        return Epoch(resample(clean.read(start, stop), np.linspace(first, last, self._times_s.size) - start), flaws)
+        return Epoch(resample(clean.read(start, stop), np.linspace(first, last, n_samples) - start), flaws, line)
 
     def _lost(self) -> Epoch:
         return Epoch(None, np.full(self._front_end.n_channels, int(Flaw.UNSYNCED)))

@@ -1,5 +1,6 @@
 """Events in; commands and results out. It does no I/O and reads no clock, so a replay decides as the session did."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -18,13 +19,20 @@ from assr_rig.hardware.rig import Rig
 from assr_rig.protocol.model import Protocol
 from assr_rig.schema import FORMAT
 from assr_rig.session.cutter import Cutter
-from assr_rig.session.paradigm import Command, Mark, Outcome, Paradigm, Play
+from assr_rig.session.forced_choice import ForcedChoice
+from assr_rig.session.paradigm import Command, Mark, Outcome, Paradigm, Sound
 from assr_rig.session.steady import Steady
 from assr_rig.session.sync import REMEDIES, Sync
 from assr_rig.session.threshold import Threshold
+from assr_rig.session.trials import Trials
 from assr_rig.stimuli.stimulus import Stimulus
 
 Status = Literal["completed", "stopped", "interrupted"]
+_BY_SEED: dict[str, Callable[[Protocol, int, Cutter], Paradigm]] = {
+    "steady": Steady,
+    "trials": Trials,
+    "staircase": ForcedChoice,
+}
 _BATCH_S = 0.3
 """Small chunks are gathered first, since most of the cost is for each call and not for each sample."""
 _NO_ANCHOR_S = 5.0
@@ -52,6 +60,7 @@ class Engine:
         self._connect(plan)
         highest_db = [plan.protocol.threshold.highest_db] * len(plan.protocol.conditions[0].tested)
         self.paradigm = self._paradigm(events.Reach(highest_db, highest_db, [False] * len(highest_db)))
+        self._presentations = plan.protocol.presentations(plan.seed)
         self.dose = events.Dose(0.0, 0.0)
         self.notes: list[dict[str, Any]] = []
         self._notices: dict[str, None] = {}
@@ -62,7 +71,10 @@ class Engine:
         self._rows = list(self.montage.rows)
         self._scales = np.array([eeg.uv_per_unit[row] for row in self._rows], float)[:, None]
         rates_hz = [hz for condition in protocol.conditions for hz in protocol.as_played(condition).rates_hz]
+        rates_hz = rates_hz or [40.0]  # a listening task has none, and no channels either
         span_hz = [min(rates_hz), max(rates_hz) * protocol.detection.harmonics]
+        if protocol.paradigm == "trials":
+            span_hz = [hz for condition in protocol.conditions for hz in protocol.band_hz(condition)]
         self._front_end = FrontEnd(
             self.montage, eeg.sample_rate_hz, frequencies_hz=span_hz, mains_hz=plan.rig.eeg.mains_hz
         )
@@ -91,7 +103,7 @@ class Engine:
         plan = self.plan
         if plan.protocol.paradigm == "threshold" and plan.correction:
             return Threshold(plan.protocol, self.cutter, plan.transducer, plan.correction, reach)
-        return Steady(plan.protocol, plan.seed, self.cutter)
+        return _BY_SEED[plan.protocol.paradigm](plan.protocol, plan.seed, self.cutter)
 
     def electrodes_uv(self, samples: Array) -> Array:
         return samples[self._rows] * self._scales
@@ -100,13 +112,13 @@ class Engine:
         """What would play if the operator set this level."""
         if self.plan.protocol.paradigm == "threshold":  # the search makes room for it
             return [one.at(level_db) for one in self.plan.protocol.conditions[0].tested if one.name == name]
-        playing = [one for play in self.paradigm.play() for one in play.stimuli if one.name != name]
-        return (
-            playing
-            + [one.stimulus.at(level_db) for one in self.paradigm.outcomes(final=False) if one.stimulus.name == name][
-                -1:
-            ]
-        )
+        if not isinstance(self.paradigm, Steady):
+            raise InputError("the levels of an average are fixed. Change them in the protocol.")
+        return self.paradigm.sound_with(name, level_db)
+
+    @property
+    def question(self) -> dict[str, Any] | None:
+        return self.paradigm.question if isinstance(self.paradigm, ForcedChoice) and not self.status else None
 
     def handle(self, event: events.Event) -> list[Command]:
         if self.status:
@@ -120,6 +132,15 @@ class Engine:
             case events.SoundOn() if self.paradigm.activity != self._marked:
                 self._marked = self.paradigm.activity
                 commands.append(self._mark(self.cutter.seconds(event.frame), self._marked))
+            case events.TokenOn() if self.plan.eeg.labels:
+                condition = self._presentations[event.presentation].condition
+                at = self._mark(self.cutter.seconds(event.frame), "").sample
+                commands.append(Mark(at, f"S{self.plan.protocol.code(condition):3d}", "Stimulus"))
+            case events.AudioTime() if not self.plan.eeg.labels:  # with no EEG, time alone moves things on
+                first, self.begun = not self.begun, True
+                commands += self._audible(
+                    self.paradigm.play() if first and not self.paused else self.paradigm.advance()
+                )
             case events.SoundGap():
                 self.cutter.sound_gap(self.cutter.seconds(event.first_frame), self.cutter.seconds(event.stop_frame))
             case events.Reach() if not self.paradigm.test_time_s:
@@ -145,7 +166,7 @@ class Engine:
                 return [*self.paradigm.hush(self.cutter.now_s - _HUSH_S)] if self.begun else []
             case events.Resume() if self.paused:
                 self.paused = False
-                return self._audible(self.paradigm.play())
+                return self._audible(self.paradigm.play()) if self.begun else []
             case events.Note():
                 return self._note(event.text, "note")
             case events.Override():
@@ -160,12 +181,12 @@ class Engine:
     def _mark(self, time_s: float, text: str) -> Mark:
         return Mark(max(round(self.cutter.sample_at(time_s)), 0), text)
 
-    def _audible(self, plays: list[Play]) -> list[Command]:
+    def _audible(self, plays: Sequence[Sound]) -> list[Command]:
         if self.paradigm.finished:
             self.status = self.status or "completed"
         return [*plays] if self.begun and not self.paused else []
 
-    def _take_batch(self) -> list[Play]:
+    def _take_batch(self) -> Sequence[Sound]:
         sync, samples, self._held = self.sync, np.concatenate(self._held, axis=1), []
         self._next_batch = sync.n_samples + self._batch_samples
         sync.read_back(samples)
@@ -177,7 +198,7 @@ class Engine:
             return []
         if not self.begun:
             self.begun = sync.clock.locked  # no sound until sound and EEG are known to share a clock
-            return self.paradigm.play()
+            return self.paradigm.play() if self.begun and not self.paused else []
         return self.paradigm.advance()
 
     def _count_dose(self, dose: events.Dose) -> None:
@@ -222,7 +243,8 @@ class Engine:
             "simulated": plan.rig.virtual is not None,
             "test_time_s": round(self.paradigm.test_time_s, 6),
             "responses": [
-                one.to_json() | ({"live": one.live, "track": np.array(one.track)} if for_display else {})
+                one.to_json()
+                | ({"live": one.live, "track": np.array(one.track), "wave": one.wave} if for_display else {})
                 for one in outcomes
             ],
             **findings,

@@ -9,6 +9,8 @@ from assr_rig.detection.response import Response
 from assr_rig.hardware.events import Event, SoundOn
 from assr_rig.stimuli.stimulus import Stimulus
 
+TOKEN_LEAD_S = 2.4
+"""How far ahead a run of tokens is placed: well past what the sound card has queued."""
 EXTEND_S = 60.0
 """What one press of Extend adds."""
 
@@ -25,9 +27,22 @@ class Play:
     pause_s: float = 0.0
     keep: bool = False
     masked_ear: str | None = None
+    code: int | None = None
 
     def answer(self, frame: int) -> SoundOn:
         return SoundOn(self.presentation, frame, self.levels_db, self.masked_ear)
+
+
+@dataclass(frozen=True)
+class Token:
+    """Play these once, from exactly this frame. The host answers with `TokenOn`, unless it was too late."""
+
+    presentation: int
+    stimuli: tuple[Stimulus, ...]
+    frame: int
+    seed: int
+    polarity: int = 1
+    code: int | None = None
 
 
 @dataclass(frozen=True)
@@ -36,9 +51,11 @@ class Mark:
 
     sample: int
     text: str
+    kind: str = "Comment"
 
 
-Command = Play | Mark
+Sound = Play | Token
+Command = Sound | Mark
 
 
 @dataclass(frozen=True)
@@ -53,6 +70,8 @@ class Outcome:
     superseded: bool = False
     live: bool = False
     track: Sequence[tuple[float, float, float, float]] = ()
+    wave: Array | None = None
+    """Times, and the averages in two buffers, for display."""
 
     def to_json(self) -> dict[str, Any]:
         about = {
@@ -84,15 +103,15 @@ class Paradigm(Protocol):
     def activity(self) -> str:
         """What is being measured, in a few words."""
 
-    def play(self) -> list[Play]:
+    def play(self) -> Sequence[Sound]:
         """The sound that should be on now: at the start, and after a pause."""
 
-    def hush(self, at_s: float) -> list[Play]:
+    def hush(self, at_s: float) -> Sequence[Sound]:
         """The sound has been cut off."""
 
-    def handle(self, event: Event) -> list[Play]: ...
+    def handle(self, event: Event) -> Sequence[Sound]: ...
 
-    def advance(self) -> list[Play]:
+    def advance(self) -> Sequence[Sound]:
         """Take whatever epochs are ready."""
 
     def outcomes(self, *, final: bool) -> list[Outcome]: ...

@@ -13,6 +13,7 @@ from assr_rig.hardware.events import Fault
 from assr_rig.hardware.rig import Rig
 from assr_rig.protocol.factors import expand_factors
 from assr_rig.protocol.model import Protocol
+from assr_rig.session.analyses import with_analyses
 from assr_rig.session.engine import Engine, Plan
 from assr_rig.session.monitor import snapshot_of
 from assr_rig.session.snapshot import Snapshot
@@ -58,14 +59,14 @@ def replay(folder: SessionFolder, on_progress: Progress = lambda share: None, *,
 
 def analyze_session(path: Path, on_progress: Progress = lambda share: None) -> dict[str, Any]:
     folder = SessionFolder.open(path)
-    return _stored(replay(folder, on_progress), folder)
+    return conclude(replay(folder, on_progress), folder)
 
 
 def reopen(path: Path, on_progress: Progress) -> Snapshot:
     folder = SessionFolder.open(path)
     engine = replay(folder, on_progress, watched=True)
-    warnings, snapshot = _stored(engine, folder)["warnings"], snapshot_of(engine, [], None)
-    return replace(snapshot, results=with_header(snapshot.results, folder) | {"warnings": warnings})
+    results, snapshot = conclude(engine, folder), snapshot_of(engine, [], None)
+    return replace(snapshot, results=results | {"responses": snapshot.results["responses"]})
 
 
 def results_of(folder: SessionFolder) -> dict[str, Any]:
@@ -75,9 +76,9 @@ def results_of(folder: SessionFolder) -> dict[str, Any]:
     return stored if stored and whole else analyze_session(folder.path)
 
 
-def _stored(engine: Engine, folder: SessionFolder) -> dict[str, Any]:
-    """Earlier results that differ are kept beside the new, since someone may have acted on them."""
-    results, earlier = with_header(engine.results(), folder), folder.read_results()
+def conclude(engine: Engine, folder: SessionFolder) -> dict[str, Any]:
+    """Runs the analyses and stores the results. Earlier ones that differ are kept: someone may have acted on them."""
+    results, earlier = with_analyses(with_header(engine.results(), folder), engine, folder), folder.read_results()
     try:
         if earlier and _decisions(earlier) != _decisions(results):
             name = next(name for n in count(1) if not (folder.path / (name := f"results.earlier-{n}.json")).exists())

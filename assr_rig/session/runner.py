@@ -13,19 +13,19 @@ from typing import Any
 from assr_rig import __version__
 from assr_rig.calibration.gate import Gate
 from assr_rig.errors import InputError, RigError
-from assr_rig.hardware.events import Dose, End, Event, Fault, Notice, Override, Pause, Resume, Stop
+from assr_rig.hardware.events import Dose, End, Event, Fault, Notice, Override, Pause, Resume, SoundOn, Stop, TokenOn
 from assr_rig.hardware.ports import Devices
-from assr_rig.hardware.real import open_real_devices
+from assr_rig.hardware.real import open_real_devices, open_sound_alone
 from assr_rig.schema import FORMAT
 from assr_rig.session.engine import Engine
 from assr_rig.session.monitor import Monitor
-from assr_rig.session.paradigm import Play
-from assr_rig.session.replay import replay, with_header
+from assr_rig.session.paradigm import Mark, Sound, Token
+from assr_rig.session.replay import conclude, replay, with_header
 from assr_rig.session.request import Request
 from assr_rig.session.setup import Setup, check_on_rig, dose_today, load_setup
 from assr_rig.session.snapshot import Snapshot, Trace
 from assr_rig.session.sync import SyncSender
-from assr_rig.simulation.devices import virtual_devices
+from assr_rig.simulation.devices import virtual_devices, virtual_listening_task
 from assr_rig.storage.journal import Journal
 from assr_rig.storage.session_folder import SessionFolder, SessionHeader
 
@@ -71,11 +71,16 @@ def run_session(request: Request, operator: Operator | None = None) -> dict[str,
     # A continued simulation must not repeat the noise that it began with.
     seed = setup.seed + (engine.sync.n_samples if engine else 0)
     with open_devices(setup, gate, request.speed, seed) as devices:
-        return record(request, setup, gate, devices, operator or Operator(), engine)
+        engine, folder = record(request, setup, gate, devices, operator or Operator(), engine)
+    return conclude(engine, folder)
 
 
 def open_devices(setup: Setup, gate: Gate, speed: float | None, seed: int) -> AbstractContextManager[Devices]:
     rig_file = setup.rig_file
+    if not setup.protocol_file.protocol.eeg.channels:
+        if rig_file.rig.virtual:
+            return nullcontext(virtual_listening_task(gate, setup.listener, seed=seed, speed=speed))
+        return open_sound_alone(rig_file, gate)
     if rig_file.rig.virtual:
         return nullcontext(virtual_devices(rig_file, gate, setup.listener, seed=seed, speed=speed))
     return open_real_devices(rig_file, gate, setup.electrode_rows)
@@ -83,7 +88,7 @@ def open_devices(setup: Setup, gate: Gate, speed: float | None, seed: int) -> Ab
 
 def record(
     request: Request, setup: Setup, gate: Gate, devices: Devices, operator: Operator, engine: Engine | None = None
-) -> dict[str, Any]:
+) -> tuple[Engine, SessionFolder]:
     eeg = devices.eeg.info
     findings = check_on_rig(setup.protocol_file, setup.rig_file, None, eeg.sample_rate_hz)
     if findings.errors:
@@ -113,12 +118,7 @@ def record(
     _Loop(engine, gate, devices, journal, operator, folder).run(
         [*map(Notice, warnings), *setup.reach(gate), *[Pause()] * request.hold]
     )
-    results = with_header(engine.results(), folder)
-    try:
-        folder.write_results(results)
-    except OSError as error:
-        results["warnings"].append(f"The results could not be saved ({error.strerror}). Run 'assr-rig analyze' later.")
-    return results
+    return engine, folder
 
 
 @contextmanager
@@ -141,7 +141,7 @@ class _Loop:
         self._engine, self._gate, self._devices = engine, gate, devices
         self._journal, self._operator, self._folder = journal, operator, folder
         self._monitor = Monitor(engine) if operator.show else None
-        self._sender = SyncSender(devices, gate.sample_rate_hz)
+        self._sender = SyncSender(devices, engine.plan.rig)
         self._shown_s = self._traced_s = 0.0
 
     def run(self, first_events: list[Event]) -> None:
@@ -167,13 +167,14 @@ class _Loop:
     def _step(self) -> None:
         self._sender.top_up()
         self._devices.wait()
-        orders = self._operator.poll()
+        question = self._engine.question
+        orders = self._operator.poll() + (self._devices.ask(question) if question else [])
         self._take(self._dose() + self._devices.poll() + orders)
         now_s = time.perf_counter()
         if self._monitor and self._operator.show_trace and now_s - self._traced_s >= _TRACE_S:
             self._traced_s = now_s
             self._operator.show_trace(self._monitor.trace())
-        if orders or now_s - self._shown_s >= self._operator.every_s:
+        if orders or question != self._engine.question or now_s - self._shown_s >= self._operator.every_s:
             self._show()
 
     def _dose(self) -> list[Event]:
@@ -189,17 +190,31 @@ class _Loop:
             for event in events:
                 self._monitor.handle(event)
         for command in commands:
-            if not isinstance(command, Play):
-                self._journal.mark(command.sample, command.text)
+            if isinstance(command, Mark):
+                self._journal.mark(command.sample, command.text, command.kind)
             elif self._engine.status is None:
-                frame = self._gate.play(command.stimuli, seed=command.seed, pause_s=command.pause_s, keep=command.keep)
-                self._take([command.answer(frame)])
+                self._take(self._sound(command))
         if (
             any(isinstance(event, Resume) for event in events)
             and not self._engine.paused
             and not self._operator.waiting
         ):
             self._devices.audio.unsilence()
+
+    def _sound(self, command: Sound) -> list[Event]:
+        answer: SoundOn | TokenOn
+        if isinstance(command, Token):
+            if not self._gate.place(command.stimuli, command.frame, seed=command.seed, polarity=command.polarity):
+                return []
+            answer = TokenOn(command.presentation, command.frame, command.polarity)
+        else:
+            self._sender.forget()
+            answer = command.answer(
+                self._gate.play(command.stimuli, seed=command.seed, pause_s=command.pause_s, keep=command.keep)
+            )
+        if command.code:
+            self._sender.mark(answer.frame, command.code)
+        return [answer]
 
     def _vetted(self, event: Event) -> Event:
         """A level that the gate would refuse is turned down here, so that the session goes on."""

@@ -156,7 +156,7 @@ def check_on_rig(
         labels, eeg_rate_hz = eeg.labels, eeg.sample_rate_hz
     gate = rig_file.gate(calibration, ramp_s=protocol_file.protocol.ramp_s) if calibration else None
     findings = check_protocol(protocol_file, RigFacts(gate, rig.eeg.mains_hz, eeg_rate_hz))
-    if labels:
+    if labels and protocol_file.protocol.eeg.channels:
         try:
             checked_montage(protocol_file, rig_file, labels)
         except InputError as error:
@@ -170,6 +170,12 @@ def checked_montage(protocol_file: ProtocolFile, rig_file: RigFile, labels: Sequ
         montage = make_montage(protocol_file.protocol.eeg.channels, labels)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+    for n, analysis in enumerate(protocol_file.protocol.analyses):
+        for key in ("channels", "heartbeat", "left", "right"):
+            try:
+                make_montage([names] if isinstance(names := getattr(analysis, key, None) or (), str) else names, labels)
+            except InputError as error:
+                raise InputError(f"{protocol_file.document.place('analyses', n, key)}: {error}") from None
     if check_trigger_channel(rig_file, labels) in montage.rows:
         raise InputError(
             f"{place}: '{rig.eeg.trigger_channel}' is the rig's trigger channel, not an electrode. Choose another."

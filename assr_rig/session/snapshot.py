@@ -28,6 +28,7 @@ class Snapshot:
     paused: bool = False
     ready: bool = False
     trouble: str | None = None
+    question: dict[str, Any] | None = None
     remaining_s: float = 0.0
     expected_s: float | None = None
     n_samples: int = 0

@@ -9,6 +9,7 @@ from assr_rig.protocol.model import Protocol
 from assr_rig.session.cutter import Cutter
 from assr_rig.session.lanes import Lanes, Setting
 from assr_rig.session.paradigm import EXTEND_S, Outcome, Play
+from assr_rig.stimuli.stimulus import Stimulus
 
 
 class Steady:
@@ -54,6 +55,10 @@ class Steady:
             one.at(db) for one in presentation.condition.stimuli if (db := levels_db.get(one, one.level.db)) is not None
         ]
         return [Play(self._index, tuple(stimuli), list(self._levels_db), presentation.noise_seed, pause_s, keep)]
+
+    def sound_with(self, name: str, level_db: float) -> list[Stimulus]:
+        others = [one for play in self.play() for one in play.stimuli if one.name != name]
+        return others + [one.at(level_db) for one in self._lanes.stimuli if one.name == name]
 
     def hush(self, at_s: float) -> list[Play]:
         self._lanes.change([None] * len(self._levels_db), at_s, at_s)

@@ -58,11 +58,23 @@ def _findings(file: ProtocolFile, rig: str | Path | None) -> Findings:
 def duration_s(protocol: Protocol) -> tuple[float, float]:
     """If every stimulus is decided at once, and if none is."""
     detection, epoch_s = protocol.detection, protocol.eeg.epoch_s
+    n = len(protocol.conditions) * protocol.repeats
+    if protocol.paradigm == "staircase":  # a run takes two to six trials for each reversal
+        trial_s = 2 + protocol.staircase.choices * (
+            (protocol.conditions[0].duration_s or 0) + protocol.staircase.silence_s
+        )
+        return 2 * n * protocol.staircase.reversals * trial_s, 6 * n * protocol.staircase.reversals * trial_s
+    if protocol.paradigm == "trials":
+        trials = protocol.trials
+        n = protocol.repeats if trials.interleave else n
+        rests_s = (n - 1) // trials.rest_every * trials.rest_s if trials.rest_every else 0
+        total_s = protocol.repeats * trials.count * sum(map(protocol.spacing_s, protocol.conditions))
+        total_s = round(total_s + rests_s + n * (protocol.pause_s + _CHANGE_OVER_S))
+        return total_s, total_s
     if protocol.paradigm == "threshold":
         return fewest_epochs(detection) * epoch_s, protocol.threshold.max_s
     longest_s = n_epochs_in(detection.max_s, epoch_s) * epoch_s
     shortest_s = longest_s if detection.stop == "fixed" else fewest_epochs(detection) * epoch_s
-    n = len(protocol.conditions) * protocol.repeats
     between_s = (n - 1) * (protocol.pause_s + _CHANGE_OVER_S)
     return n * shortest_s + between_s, n * longest_s + between_s
 

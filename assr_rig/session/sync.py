@@ -17,6 +17,8 @@ from assr_rig.timing.triggers import INTERVAL_S, SYNC_CODES, EdgeFinder, sync_sc
 _LATEST_ECHO_S = 10.0
 """Well under the time in which the sync codes come round again."""
 _KEPT_CHUNKS = 2000
+_MARK_S = 0.02
+"""A sync code gives way to an event's code that is closer than this."""
 REMEDIES = {
     "triggers": "No triggers come back in the EEG. Check the trigger cable and the rig's triggers and eeg sections.",
     "audio": "No sync pulses come back in the EEG. Check the cable from audio.sync_channel to eeg.trigger_channel.",
@@ -26,7 +28,7 @@ REMEDIES = {
 
 class Sync:
     def __init__(self, rig: Rig, eeg: EegInfo) -> None:
-        self.source = rig.sync
+        self.source, self._has_eeg = rig.sync, bool(eeg.labels)
         self.clock = ClockModel(eeg.sample_rate_hz)
         self.frame_rate_hz, self._sample_rate_hz = rig.audio.sample_rate_hz, eeg.sample_rate_hz
         by_channel = rig.sync != "timestamps" and rig.eeg.trigger_channel
@@ -35,6 +37,8 @@ class Sync:
         self._pulses, self._matcher = PulseFinder(eeg.sample_rate_hz), PulseMatcher(eeg.sample_rate_hz)
         self._pulses_sent_s: deque[float] = deque(maxlen=round(_LATEST_ECHO_S / INTERVAL_S))
         self.on_anchor: Callable[[float, float], None] = self.clock.add
+        self._event_codes: set[int] = set()
+        self._event_marks: deque[tuple[float, int]] = deque(maxlen=_KEPT_CHUNKS)
         self._sent_s: dict[int, float] = {}
         self._markers: deque[Marker] = deque(maxlen=_KEPT_CHUNKS)
         self._chunk_ends: deque[tuple[float, int]] = deque(maxlen=_KEPT_CHUNKS)
@@ -56,6 +60,8 @@ class Sync:
                 self.n_sent += 1
                 self._sent_s[event.code] = event.frame / self.frame_rate_hz
                 self._pulses_sent_s.append(self._sent_s[event.code])
+            case TriggerSent():
+                self._event_codes.add(event.code)
             case Marker() if self.source == "triggers" and self._trigger_row is None:
                 self._markers.append(event)
                 self._place_markers()
@@ -84,7 +90,17 @@ class Sync:
         else:
             self._place_markers()
 
+    def was_marked(self, time_s: float, code: int) -> bool:
+        """Whether a trial's own code came back where it should. Only triggers carry codes."""
+        sample, reach = self.clock.sample_at(time_s), 2 * _MARK_S * self._sample_rate_hz
+        return self.source != "triggers" or any(
+            code == its and abs(at - sample) < reach for at, its in reversed(self._event_marks)
+        )
+
     def _echo(self, code: int, sample: float) -> None:
+        if code in self._event_codes:
+            self._event_marks.append((sample, code))
+            return
         sent_s = self._sent_s.pop(code, None)
         if sent_s is None or self.now_s - sent_s > _LATEST_ECHO_S:
             self.n_wrong += 1
@@ -119,7 +135,7 @@ class Sync:
 
     def to_json(self) -> dict[str, str | float]:
         if not self.clock.locked:
-            return {"source": self.source}
+            return {"source": self.source if self._has_eeg else "none"}
         drift_ppm, jitter_ms = round(self.clock.drift_ppm, 2), round(1000 * self.clock.jitter_s, 3)
         return {"source": self.source, "drift_ppm": drift_ppm, "jitter_ms": jitter_ms}
 
@@ -140,17 +156,35 @@ class Sync:
 
 
 class SyncSender:
-    """Keeps a rig's trigger port supplied with the sync schedule."""
+    """Keeps a rig's trigger port supplied, in order, with the sync schedule and the codes of events."""
 
-    _LEAD_S = 3.0
-    """Beyond what the sound card may already have queued."""
-
-    def __init__(self, devices: Devices, sample_rate_hz: int) -> None:
-        self._devices, self._lead_frames = devices, self._LEAD_S * sample_rate_hz
-        self._schedule, self._frame = sync_schedule(sample_rate_hz), 0
+    def __init__(self, devices: Devices, rig: Rig) -> None:
+        self._devices, self._rate_hz, self._with_codes = devices, rig.audio.sample_rate_hz, rig.sync == "triggers"
+        # Audio pulses must be known before the sound card queues them; codes, only before they are due.
+        self._lead_frames = (0.9 if self._with_codes else 3.0) * self._rate_hz
+        self._schedule = sync_schedule(self._rate_hz)
+        self._next, self._sent_frame = next(self._schedule), -self._rate_hz
+        self._events: deque[tuple[int, int]] = deque()
         self.top_up()
 
+    def mark(self, frame: int, code: int) -> None:
+        if self._with_codes:
+            self._events.append((max(frame, self._sent_frame + round(_MARK_S * self._rate_hz)), code))
+
+    def forget(self) -> None:
+        self._events.clear()
+
     def top_up(self) -> None:
-        while self._devices.triggers and self._frame < self._devices.audio.frame + self._lead_frames:
-            self._frame, code = next(self._schedule)
-            self._devices.triggers.send_at(self._frame, code)
+        apart, horizon = _MARK_S * self._rate_hz, self._devices.audio.frame + self._lead_frames
+        while self._devices.triggers:
+            event_first = bool(self._events) and self._events[0][0] < self._next[0] + apart
+            frame, code = self._events[0] if event_first else self._next
+            if frame >= horizon:
+                return
+            if event_first:
+                self._events.popleft()
+            else:
+                self._next = next(self._schedule)
+            if event_first or frame >= self._sent_frame + apart:
+                self._sent_frame = frame
+                self._devices.triggers.send_at(frame, code)

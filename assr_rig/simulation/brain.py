@@ -1,9 +1,9 @@
-"""Two ears and the generators behind them: sound in, the response at the vertex out."""
+"""Two ears and the generators behind them: sound in, each ear's response at the vertex out."""
 
 from functools import partial
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
 from assr_rig.arrays import Array, raised_cosine
 from assr_rig.calibration.transducer import interpolate_db
@@ -14,13 +14,13 @@ from assr_rig.simulation.earphone import FULL_SCALE_DB_SPL, response_db
 from assr_rig.simulation.filter_bank import MARGIN_S, NEURAL_RATE_HZ, FilterBank, places_hz
 from assr_rig.simulation.listener import Listener
 
-FAST_LATENCY_S = 0.017
-SLOW_LATENCY_S = 0.028
 _ADAPTATION_S = 0.05
 _KERNEL_S = 0.256
 _KERNEL_LEAD_S = 0.1
 _STRIDE = 4
 """Adaptation is slow, so it is worked out for this many samples at once."""
+_BRIDGE = 14
+"""A silence of up to this many strides (28 ms) is part of the sound."""
 
 
 def transfer(rates_hz: Array, listener: Listener) -> Array:
@@ -28,9 +28,8 @@ def transfer(rates_hz: Array, listener: Listener) -> Array:
     fast = raised_cosine((rates_hz - 40) / 35) / np.sqrt(1 + (np.maximum(rates_hz - 95, 0) / 70) ** 2)
     slow = np.exp(-0.5 * ((rates_hz - 40) / 12) ** 2) + 0.5 * np.exp(-0.5 * ((rates_hz - 12) / 10) ** 2)
     slow = slow * (3.5 if listener.state == "awake" else 1.75)
-    turn = -2j * np.pi * rates_hz
-    both = np.array([fast * np.exp(turn * FAST_LATENCY_S), slow * np.exp(turn * SLOW_LATENCY_S)])
-    return both * raised_cosine((600 - rates_hz) / 200)
+    latencies_s = np.array([[listener.fast_latency_ms], [listener.slow_latency_ms]]) / 1000 * listener.traits().latency
+    return np.array([fast, slow]) * np.exp(-2j * np.pi * rates_hz * latencies_s) * raised_cosine((600 - rates_hz) / 200)
 
 
 def filter_banks(rig_file: RigFile, retspl_db: dict[EarName, dict[float, float]]) -> list[FilterBank]:
@@ -48,31 +47,56 @@ def cochleae(listener: Listener, rig_file: RigFile) -> Cochleae:
 
 
 class Brain:
-    LAG_S = MARGIN_S + _KERNEL_LEAD_S
+    LAG_S = MARGIN_S + _KERNEL_LEAD_S + _BRIDGE * _STRIDE / NEURAL_RATE_HZ
     """How much later than its true time each output sample is handed over."""
 
     def __init__(self, listener: Listener, rig_file: RigFile, retspl_db: dict[EarName, dict[float, float]]) -> None:
         self._banks, self._cochleae = filter_banks(rig_file, retspl_db), cochleae(listener, rig_file)
-        self.hop_frames = self._banks[0].hop_frames
+        self.hop_frames, n_places = self._banks[0].hop_frames, places_hz(rig_file.rig.audio.sample_rate_hz).size
         pole = np.exp(-_STRIDE / (_ADAPTATION_S * NEURAL_RATE_HZ))
         self._smoothing = ([(1 - pole) ** 2], [1, -2 * pole, pole**2])
-        self._state = np.zeros((2, places_hz(rig_file.rig.audio.sample_rate_hz).size, 2))
+        self._state = np.zeros((2, n_places, 2))
+        self._ahead: Array = np.zeros((2, n_places, _BRIDGE * _STRIDE))
+        self._audible: Array = np.zeros(2 * _BRIDGE, bool)
+        self._age, self._late = 0, np.zeros(round(MARGIN_S * NEURAL_RATE_HZ), bool)
+        self._build_up = np.array([[listener.fast_build_up_ms], [listener.slow_build_up_ms]]) * NEURAL_RATE_HZ / 1000
         n_taps = round(_KERNEL_S * NEURAL_RATE_HZ)
         rates_hz = np.fft.rfftfreq(8 * n_taps, 1 / NEURAL_RATE_HZ)
         responses = transfer(rates_hz, listener) * np.exp(-2j * np.pi * rates_hz * _KERNEL_LEAD_S)
-        self._kernels = np.fft.irfft(responses)[:, :n_taps] * signal.windows.tukey(n_taps, 0.3)
-        self._held: Array = np.zeros((2, n_taps - 1))
+        kernels = np.fft.irfft(responses)[:, :n_taps] * signal.windows.tukey(n_taps, 0.3) / 1000
+        self._n_fft = 1440
+        self._filters = np.fft.rfft(kernels, self._n_fft)[:, None]
+        self._held: Array = np.zeros((2, 2, n_taps - 1))
 
     def hear(self, sound: Array) -> Array:
-        """One hop of (n_frames, 2) from the sound card, to one hop of response in µV."""
-        excitation = self._cochleae.excitation(np.array([bank.hear(sound[:, n]) for n, bank in enumerate(self._banks)]))
-        coarse = excitation.reshape(*excitation.shape[:2], -1, _STRIDE) @ np.full(_STRIDE, 1 / _STRIDE)
-        adapted, self._state = signal.lfilter(*self._smoothing, coarse + 1e-9, zi=self._state)
-        drive = np.concatenate([self._held, self._cochleae.drive_nv(excitation, adapted).sum(axis=1)], axis=1)
-        self._held = drive[:, -self._held.shape[1] :]
-        return (
-            np.sum(
-                [np.convolve(one, kernel, "valid") for one, kernel in zip(drive, self._kernels, strict=True)], axis=0
+        """One hop of (n_frames, 2) from the sound card, to (2 ears, n_samples) in µV."""
+        power = np.array([bank.hear(sound[:, n]) for n, bank in enumerate(self._banks)])
+        # Taken from the sound itself, since the filter bank rings on after it.
+        n = power.shape[2]
+        late = np.append(self._late, sound[np.arange(1, 2 * n, 2) * len(sound) // (2 * n)].any(axis=1))
+        sounds, self._late = late[:n].reshape(-1, _STRIDE).mean(axis=1) > 0.5, late[n:]
+        drive = np.concatenate([self._held, self._drive_nv(self._cochleae.excitation(power), sounds)], axis=2)
+        n_held, self._held = self._held.shape[2], drive[..., -self._held.shape[2] :]
+        return np.fft.irfft((np.fft.rfft(drive, self._n_fft) * self._filters).sum(axis=0), self._n_fft)[
+            :, n_held : drive.shape[2]
+        ]
+
+    def _drive_nv(self, newest: Array, sounds: Array) -> Array:
+        """In silence the ear keeps its adaptation, and the generators start again from rest."""
+        n = newest.shape[2]
+        audible = np.append(self._audible, sounds)
+        joined = np.concatenate([self._ahead, newest], axis=2)
+        self._audible, excitation, self._ahead = audible[-2 * _BRIDGE :], joined[..., :n], joined[..., n:]
+        on = ndimage.minimum_filter1d(ndimage.maximum_filter1d(audible, _BRIDGE + 1), _BRIDGE + 1)[_BRIDGE:-_BRIDGE]
+        at, fine = np.arange(1, n + 1), np.repeat(on, _STRIDE)
+        ages = at - np.maximum.accumulate(np.where(fine, -self._age, at))
+        self._age, drive = int(ages[-1]), np.zeros((2, 2, n))
+        if on.any():
+            sounding = excitation if on.all() else excitation[..., fine]
+            coarse = sounding.reshape(*sounding.shape[:2], -1, _STRIDE) @ np.full(_STRIDE, 1 / _STRIDE)
+            adapted, self._state = signal.lfilter(*self._smoothing, coarse + 1e-9, zi=self._state)
+            # It is the response's power that builds up exponentially.
+            drive[..., fine] = (
+                self._cochleae.drive_nv(sounding, adapted) * np.sqrt(-np.expm1(-ages[fine] / self._build_up))[:, None]
             )
-            / 1000
-        )
+        return drive

@@ -3,6 +3,7 @@
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from assr_rig.calibration.gate import Gate
 from assr_rig.detection.ring_buffer import RingBuffer
 from assr_rig.hardware.audio_pulses import pulse_shape
 from assr_rig.hardware.events import AudioTime, EegChunk, Event, TriggerSent
-from assr_rig.hardware.ports import Devices, EegInfo
+from assr_rig.hardware.ports import Devices, EegInfo, NoEeg
 from assr_rig.hardware.rig import Rig, VirtualSettings
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.simulation.brain import Brain
 from assr_rig.simulation.filter_bank import HOP_S, NEURAL_RATE_HZ
 from assr_rig.simulation.listener import Listener
+from assr_rig.simulation.participant import Participant
 from assr_rig.simulation.scalp import SITES, Scalp
 from assr_rig.timing.resample import REACH, resample
 
@@ -92,15 +94,15 @@ class VirtualAmplifier:
         mains_hz = 50.0 if rig.eeg.mains_hz is None else rig.eeg.mains_hz
         self._scalp = Scalp(listener, rate_hz, mains_hz=mains_hz, hum_uv=settings.hum_uv, seed=seed)
         self._random = np.random.default_rng([seed, 1])
-        self._response = _silent_ring(NEURAL_RATE_HZ, -round(Brain.LAG_S * NEURAL_RATE_HZ))
+        self._response = _silent_ring(2, NEURAL_RATE_HZ, -round(Brain.LAG_S * NEURAL_RATE_HZ))
         self._frame_rate_hz = rig.audio.sample_rate_hz
-        self._wire = _silent_ring(self._frame_rate_hz, 0) if loopback else None
+        self._wire = _silent_ring(1, self._frame_rate_hz, 0) if loopback else None
         self._sampled = RingBuffer(len(self.info.labels), round(5 * rate_hz))
         self._n_delivered, self._longest_chunk = 0, math.ceil(rate_hz * (0.05 if rig.sync == "timestamps" else 1))
         self.now_s = 0.0
 
     def take(self, response_uv: Array, sound: Array) -> None:
-        self._response.write(response_uv[None])
+        self._response.write(response_uv)
         stop = math.floor((self._response.stop - REACH - 1) / NEURAL_RATE_HZ * self._true_rate_hz)
         times_s = np.arange(self._sampled.stop, stop) / self._true_rate_hz
         response = _read_at(self._response, (times_s - self._card_delay_s - self._tube_s) * NEURAL_RATE_HZ)
@@ -108,7 +110,7 @@ class VirtualAmplifier:
         if self._wire:
             self._wire.write(sound.sum(axis=1)[None])
             looped = _read_at(self._wire, (times_s - self._card_delay_s) * self._frame_rate_hz)
-            rows.append(_WIRE_UV * looped + self._random.normal(0, 1, times_s.size))
+            rows.append(_WIRE_UV * looped[0] + self._random.normal(0, 1, times_s.size))
         self._sampled.write(np.vstack(rows))
 
     def poll(self) -> list[Event]:
@@ -139,15 +141,15 @@ class VirtualAmplifier:
         return codes
 
 
-def _silent_ring(rate_hz: int, stop: int) -> RingBuffer:
-    ring = RingBuffer(1, rate_hz, first_sample=stop - rate_hz)
-    ring.write(np.zeros((1, rate_hz)))
+def _silent_ring(n_channels: int, rate_hz: int, stop: int) -> RingBuffer:
+    ring = RingBuffer(n_channels, rate_hz, first_sample=stop - rate_hz)
+    ring.write(np.zeros((n_channels, rate_hz)))
     return ring
 
 
 def _read_at(ring: RingBuffer, positions: Array) -> Array:
     start = math.floor(positions[0]) - REACH
-    return resample(ring.read(start, ring.stop), positions - start)[0]
+    return resample(ring.read(start, ring.stop), positions - start)
 
 
 def virtual_eeg_info(rig: Rig, *, loopback: bool = False) -> EegInfo:
@@ -173,18 +175,36 @@ def virtual_devices(
     box = VirtualTriggerBox(card, rate_hz, settings.trigger_jitter_ms / 1000 * (rig.sync != "audio"), box_seed)
     amplifier = VirtualAmplifier(rig_file, listener, box, amplifier_seed, loopback=loopback)
     brain = Brain(listener, rig_file, {ear: output.retspl_db for ear, output in gate.leveller.outputs.items()})
-    step_s = min(0.03 * speed, HOP_S) if speed else HOP_S
-    started_s = None
+
+    def hear(sound: Array) -> None:
+        amplifier.take(brain.hear(sound), sound)
+
+    def wait() -> None:
+        passing_time()
+        amplifier.now_s = card.frame / rate_hz
+
+    passing_time = _passing_time(card, gate, hear, speed)
+    return Devices(card, None if rig.sync == "timestamps" else box, amplifier, wait)
+
+
+def virtual_listening_task(gate: Gate, listener: Listener, *, seed: int, speed: float | None) -> Devices:
+    card, participant = VirtualSoundCard(gate), Participant(listener, gate.sample_rate_hz, seed)
+    return Devices(card, None, NoEeg(), _passing_time(card, gate, participant.hear, speed), participant.answer)
+
+
+def _passing_time(
+    card: VirtualSoundCard, gate: Gate, hear: Callable[[Array], None], speed: float | None
+) -> Callable[[], None]:
+    rate_hz, started_s = gate.sample_rate_hz, None
+    hop_frames, step_frames = round(HOP_S * rate_hz), round((min(0.03 * speed, HOP_S) if speed else HOP_S) * rate_hz)
 
     def wait() -> None:
         nonlocal started_s
         started_s = started_s or time.perf_counter()
-        card.frame += round(step_s * rate_hz)
-        amplifier.now_s = card.frame / rate_hz
-        while gate.frame + brain.hop_frames <= card.frame:
-            sound = gate.render(brain.hop_frames) * (not card.muted)
-            amplifier.take(brain.hear(sound), sound)
+        card.frame += step_frames
+        while gate.frame + hop_frames <= card.frame:
+            hear(gate.render(hop_frames) * (not card.muted))
         if speed:
-            time.sleep(max(started_s + amplifier.now_s / speed - time.perf_counter(), 0))
+            time.sleep(max(started_s + card.frame / rate_hz / speed - time.perf_counter(), 0))
 
-    return Devices(card, None if rig.sync == "timestamps" else box, amplifier, wait)
+    return wait

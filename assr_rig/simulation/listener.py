@@ -14,6 +14,8 @@ from assr_rig.stimuli.carriers import AudibleHz
 NORMAL_DB_HL = 5.0
 Scale = Annotated[float, Field(ge=0, le=1000)]
 Audiogram = Annotated[dict[AudibleHz, Annotated[float, Field(ge=-20, le=200)]], Field(min_length=1)]
+Latency = Annotated[float, Field(ge=1, le=100)]
+BuildUp = Annotated[float, Field(ge=0.1, le=2000)]
 _SITES_HZ = (250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0)
 _INFANT_SIZE = 0.4
 
@@ -28,6 +30,8 @@ class Traits:
     noise: float
     interaural_extra_db: float
     latency_s_per_db: float
+    latency: float
+    gap: float
 
 
 class Listener(Model):
@@ -43,6 +47,14 @@ class Listener(Model):
     response_scale: Scale = 1.0
     noise_scale: Scale = 1.0
     artefacts: bool = True
+    fast_latency_ms: Latency = 17.0
+    slow_latency_ms: Latency = 28.0
+    fast_build_up_ms: BuildUp = 50.0
+    slow_build_up_ms: BuildUp = 150.0
+    contralateral_share: Annotated[float, Field(ge=0, le=2)] = 1.0
+    """Of the response against the stimulated ear's mastoid, what the other mastoid shows."""
+    heartbeat_uv: Scale = 0.0
+    gap_threshold_ms: Annotated[float, Field(ge=0.1, le=100)] = 2.56
 
     def air_db_hl(self, ear: EarName, frequencies_hz: Array) -> Array:
         return interpolate_db(frequencies_hz, self.thresholds_db_hl.get(ear, {1000.0: NORMAL_DB_HL}))
@@ -66,4 +78,6 @@ class Listener(Model):
             noise=float(np.exp(spread * random.normal(0, 0.25))),
             interaural_extra_db=10 + spread * random.uniform(-10, 10),
             latency_s_per_db=spread * random.uniform(0, 6e-5),
+            latency=1 + spread * random.normal(0, 0.04),
+            gap=1 + spread * random.normal(0, 0.105),
         )

@@ -31,6 +31,7 @@ _NOISE_NV = {"awake": 20.0, "asleep": 15.0}
 _BLINKS_PER_S = {"awake": 0.2, "asleep": 0.0}
 _BURSTS_PER_S = {"awake": 1 / 20, "asleep": 1 / 90}
 _BURST_UV_PER_ROOT_HZ = 0.9
+_HEART = {"M1": -0.6, "M2": -0.2, "Fz": 1.0, "C3": 1.0, "C4": 1.0}
 _BLINK_UV = 150.0
 
 
@@ -50,6 +51,10 @@ class Scalp:
             np.array([getattr(site, name) for site in SITES.values()])[:, None]
             for name in ("response", "blink", "muscle")
         )
+        self._response = np.repeat(self._response, 2, axis=1)
+        for ear, far_side in enumerate(("M2", "M1")):
+            self._response[list(SITES).index(far_side), ear] = SITES["Cz"].response - listener.contralateral_share
+        self._heart = np.array([_HEART.get(name, 0.6) for name in SITES])[:, None] * listener.heartbeat_uv
         self._pink = _pink_filter(sample_rate_hz)
         self._pink_state = np.zeros((len(self._pink), len(SITES), 2))
         # White noise of SD s leaves 2 s / sqrt(n) in a bin of n samples; a channel is two electrodes.
@@ -66,10 +71,13 @@ class Scalp:
         self._bursts_s: list[tuple[float, float]] = []
 
     def record(self, times_s: Array, response_uv: Array) -> Array:
-        """All electrodes at the next consecutive `times_s`, as (n_sites, n_samples) in µV."""
+        """All electrodes at the next `times_s`, as (n_sites, n_samples) in µV, from each ear's response."""
         white = self._random.normal(0, self._noise_uv, (times_s.size, len(SITES))).T
         eeg, self._pink_state = signal.sosfilt(self._pink, white, zi=self._pink_state)
-        eeg += self._offsets_uv + self._response * response_uv + self._hum_uv * self._hum(times_s)
+        eeg += self._offsets_uv + self._response @ response_uv + self._hum_uv * self._hum(times_s)
+        if self._listener.heartbeat_uv:
+            widths = ((times_s * 1.1 + 0.3 * np.sin(times_s / 1.7)) % 1 - 0.5) / 0.011
+            eeg += self._heart * (1 - widths**2) * np.exp(-0.5 * widths**2)
         if self._listener.artefacts:
             self._add_artefacts(eeg, times_s)
         return eeg

@@ -28,6 +28,10 @@ class Noise(Model):
     spectrum: Annotated[Literal["white", "pink"], AnyCase] = "white"
     low_hz: AudibleHz | None = None
     high_hz: AudibleHz | None = None
+    frozen: bool = False
+    """The same samples in every trial and presentation."""
+    loop_s: Annotated[float, Field(ge=1, le=100)] = 20.0
+    """It does not repeat sooner than this."""
 
     @model_validator(mode="after")
     def _band_is_open(self) -> Self:
@@ -37,6 +41,15 @@ class Noise(Model):
 
     def band_hz(self, low_hz: float, high_hz: float) -> tuple[float, float]:
         return self.low_hz or low_hz, self.high_hz or high_hz
+
+
+class Silence(Model):
+    """A control: its trials are marked, averaged and tested as any others."""
+
+    kind: Literal["silence"] = "silence"
+
+    def band_hz(self, low_hz: float, high_hz: float) -> tuple[float, float]:
+        return low_hz, high_hz
 
 
 class Chirp(Model):
@@ -94,4 +107,4 @@ def cochlear_delay_s(frequencies_hz: Array | float) -> Array:
 
 
 Pulse = Chirp | Click | Burst
-Carrier = Annotated[Tone | Noise | Pulse, Field(discriminator="kind")]
+Carrier = Annotated[Tone | Noise | Pulse | Silence, Field(discriminator="kind")]

@@ -1,18 +1,20 @@
-"""Modulations. Each peaks at frame 0, which is the reference of every reported phase."""
+"""Modulations, as functions of the angle of a cosine. Reported phases are against a cosine that peaks at frame 0."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from assr_rig.arrays import Array
-from assr_rig.schema import Model
+from assr_rig.schema import Model, problem
 
 Depth = Annotated[float, Field(ge=0, le=1)]
 
 
 class Modulation(Model):
     rate_hz: Annotated[float, Field(ge=1, le=2000)]
+    phase_deg: Annotated[float, Field(ge=-360, le=360)] = 0.0
+    """Of the modulating cosine at time 0."""
 
     def amplitude(self, angle: Array) -> Array:
         """Relative amplitude at each modulator angle, in radians."""
@@ -70,4 +72,21 @@ class Repeat(Modulation):
     kind: Literal["repeat"] = "repeat"
 
 
-Envelope = Annotated[Am | AmSquared | Fm | Mixed | Repeat, Field(discriminator="kind")]
+class Gap(Modulation):
+    """A silence that ends each period. The level is that of the sound without it."""
+
+    kind: Literal["gap"] = "gap"
+    gap_ms: Annotated[float, Field(ge=0)]
+
+    @model_validator(mode="after")
+    def _leaves_some_sound(self) -> Self:
+        if self.gap_ms * self.rate_hz > 950:
+            raise problem(f"gap_ms {self.gap_ms:g} fills the {1000 / self.rate_hz:g} ms period. Shorten it.", "gap_ms")
+        return self
+
+    def amplitude(self, angle: Array) -> Array:
+        # The nudge keeps an edge that falls exactly on a frame from depending on rounding.
+        return (angle / (2 * np.pi) + 5e-6) % 1 < 1 - self.gap_ms * self.rate_hz / 1000 + (self.gap_ms == 0)
+
+
+Envelope = Annotated[Am | AmSquared | Fm | Mixed | Repeat | Gap, Field(discriminator="kind")]

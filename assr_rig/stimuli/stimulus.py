@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import PlainSerializer, PlainValidator, model_validator
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from assr_rig.schema import EARS, AnyCase, EarName, Model, Name, problem
 from assr_rig.stimuli.carriers import Carrier, Noise, Pulse
-from assr_rig.stimuli.envelopes import Envelope, Fm, Mixed, Repeat
+from assr_rig.stimuli.envelopes import Am, AmSquared, Envelope, Fm, Gap, Mixed, Repeat
 
 UNITS = ("dB SPL", "dB HL", "dBA", "dB peSPL", "dB nHL")
 _SPELLINGS = {unit.replace(" ", "").lower(): unit for unit in UNITS}
@@ -49,6 +49,38 @@ class Stimulus(Model):
     equalise: bool = False
     """Undo the earphone's measured response, so that the spectrum at the ear is the one described."""
 
+    duration_s: Annotated[float, Field(ge=0.002, le=15)] | None = None
+    """With this, the sound is a token, played once in each trial."""
+    ramp_s: Annotated[float, Field(ge=0, le=5)] = 0.005
+
+    @model_validator(mode="before")
+    @classmethod
+    def _silence_needs_no_level(cls, data: Any) -> Any:
+        silent = (
+            isinstance(data, dict)
+            and isinstance(data.get("carrier"), dict)
+            and data["carrier"].get("kind") == "silence"
+        )
+        return {"ear": "both", "level": "0 dB SPL", **data} if silent else data
+
+    @model_validator(mode="after")
+    def _starts_and_ends_softly(self) -> Self:
+        if self.duration_s is None:
+            return self
+        if 2 * self.ramp_s > self.duration_s:
+            raise problem(f"ramps of {self.ramp_s:g} s do not fit in {self.duration_s:g} s. Shorten them.", "ramp_s")
+        envelope = self.envelope if isinstance(self.envelope, Am | AmSquared | Mixed) else None
+        ends = np.radians(
+            [envelope.phase_deg, envelope.phase_deg + 360 * envelope.rate_hz * self.duration_s] if envelope else []
+        )
+        if (
+            self.ramp_s < 0.0005
+            and not (envelope and envelope.amplitude(ends).max() < 1e-3)
+            and self.carrier.kind != "silence"
+        ):
+            raise problem("this token would begin or end with a step. Give a ramp_s of at least 0.0005.", "ramp_s")
+        return self
+
     @model_validator(mode="after")
     def _can_be_made(self) -> Self:
         kind = self.carrier.kind
@@ -65,6 +97,8 @@ class Stimulus(Model):
             )
         if isinstance(self.carrier, Noise) and isinstance(self.envelope, Fm | Mixed):
             raise problem(f"'{self.envelope.kind}' needs a tone to swing. For noise, use am or am2.", "envelope")
+        if isinstance(self.envelope, Gap) and kind == "tone":
+            raise problem("a gap in a tone is heard as a click. Use noise, which can be a narrow band.", "envelope")
         if self.envelope and self.frequency_hz and self.frequency_hz <= 2 * self.envelope.rate_hz:
             raise problem(
                 f"rate_hz {self.envelope.rate_hz:g} is not under half the carrier's {self.frequency_hz:g} Hz. "

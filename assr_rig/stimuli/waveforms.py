@@ -3,21 +3,21 @@
 A waveform is a pure function of the frame number, so blocks of any size join without a seam.
 """
 
+import copy
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from assr_rig.arrays import Array
-from assr_rig.stimuli.envelopes import Modulation
+from assr_rig.arrays import Array, raised_cosine
+from assr_rig.stimuli.envelopes import Gap, Modulation
 
 Shape = Callable[[Array], Array]
 """An amplitude gain for each frequency."""
 
 _CYCLE = 2 * np.pi * np.arange(4096) / 4096
-# About 22 s at 48 kHz, and a whole number of epochs at no usual rate.
-_NOISE_FRAMES = 2**20
 _NOISE_CREST = 5.5
 
 
@@ -34,7 +34,7 @@ class Waveform(Protocol):
 def extremes(waveform: Waveform, shape: Shape, sample_rate_hz: float) -> tuple[float, float]:
     """The lowest and highest pressure, in units of the RMS, after an earphone whose response is `shape`."""
     edge = 2048
-    n_frames = _NOISE_FRAMES if isinstance(waveform, NoiseWaveform) else 2**17
+    n_frames = waveform.loop_frames if isinstance(waveform, NoiseWaveform) else 2**17
     spectrum = np.fft.rfft(waveform.render(0, n_frames).astype(float))
     spectrum *= shape(np.fft.rfftfreq(n_frames, 1 / sample_rate_hz))
     finer = 1 if isinstance(waveform, NoiseWaveform) else 4  # the peak of a high tone may lie between two frames
@@ -43,9 +43,9 @@ def extremes(waveform: Waveform, shape: Shape, sample_rate_hz: float) -> tuple[f
     return float(heard.min()) / rms, float(heard.max()) / rms
 
 
-def angle_at(first_frame: int, n_frames: int, cycles_per_frame: float) -> Array:
+def angle_at(first_frame: int, n_frames: int, cycles_per_frame: float, phase_deg: float = 0.0) -> Array:
     # Wrapped in double precision; single precision then keeps errors below -120 dB at a fraction of the cost.
-    cycles = np.arange(first_frame, first_frame + n_frames, dtype=np.float64) * cycles_per_frame
+    cycles = np.arange(first_frame, first_frame + n_frames, dtype=np.float64) * cycles_per_frame + phase_deg / 360
     return (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
 
 
@@ -71,7 +71,9 @@ class _Periodic:
 
 def _from_loop(loop: Array, first_frame: int, n_frames: int) -> Array:
     at = first_frame % loop.size
-    return loop[at : at + n_frames] if at + n_frames <= loop.size else np.resize(np.roll(loop, -at), n_frames)
+    return (
+        loop[at : at + n_frames] if at + n_frames <= loop.size else loop.take(np.arange(at, at + n_frames), mode="wrap")
+    )
 
 
 class ToneWaveform(_Periodic):
@@ -86,6 +88,7 @@ class ToneWaveform(_Periodic):
     ) -> None:
         self._frequency_hz, self._envelope, self._sample_rate_hz = frequency_hz, envelope, sample_rate_hz
         self._cycle_hz = envelope.rate_hz / (1 + alternating) if envelope else 0.0
+        self._phase_deg = envelope.phase_deg / (1 + alternating) if envelope else 0.0
         super().__init__([frequency_hz, self._cycle_hz], sample_rate_hz)
         cycle: Array = np.ones(_CYCLE.size, complex)
         if envelope:
@@ -108,7 +111,7 @@ class ToneWaveform(_Periodic):
         carrier = angle_at(first_frame, n_frames, self._frequency_hz / self._sample_rate_hz)
         if self._envelope is None:
             return np.sin(carrier) * self.peak
-        angle = angle_at(first_frame, n_frames, self._cycle_hz / self._sample_rate_hz)
+        angle = angle_at(first_frame, n_frames, self._cycle_hz / self._sample_rate_hz, self._phase_deg)
         if self._table is not None:
             cycle = np.interp(angle, _CYCLE, self._table, period=2 * np.pi)
             return self._scale * (cycle * np.exp(1j * carrier)).imag
@@ -128,6 +131,7 @@ class PulseWaveform(_Periodic):
         sample_rate_hz: float,
         shape: Shape | None = None,
         alternating: bool = False,
+        phase_deg: float = 0.0,
     ) -> None:
         self._cycles_per_frame = (cycle_hz := rate_hz / (1 + alternating)) / sample_rate_hz
         super().__init__([cycle_hz], sample_rate_hz)
@@ -139,7 +143,7 @@ class PulseWaveform(_Periodic):
         parts = spectrum(self.frequencies_hz) * (shape(self.frequencies_hz) if shape else 1)
         self.powers = np.abs(parts) ** 2 / np.sum(np.abs(parts) ** 2)
         dense = np.zeros(2 ** int(np.log2(orders[-1]) + 8) + 1, complex)  # fine enough to be read linearly
-        dense[orders] = parts
+        dense[orders] = parts * np.exp(1j * orders * np.radians(phase_deg) / (1 + alternating))
         cycle = np.fft.irfft(dense)
         self._table = np.append(cycle, cycle[0]) / cycle.std()
         self.peak = float(np.abs(self._table).max())
@@ -162,10 +166,13 @@ class NoiseWaveform:
         seed: int,
         sample_rate_hz: float,
         shape: Shape | None = None,
+        loop_s: float = 20.0,
     ) -> None:
+        # A power of two is a whole number of epochs at no usual rate.
+        self.loop_frames, self._skipped = 2 ** math.ceil(math.log2(loop_s * sample_rate_hz)), 0
         self._band_hz, self._envelope, self._seed, self._sample_rate_hz = band_hz, envelope, seed, sample_rate_hz
         self._pink, self._shape = pink, shape
-        cycle = envelope.amplitude(_CYCLE) if envelope else np.ones(1)
+        cycle = envelope.amplitude(_CYCLE) if envelope and not isinstance(envelope, Gap) else np.ones(1)
         self._scale = float(1 / np.sqrt(np.mean(cycle**2)))
         self.peak = self._scale * float(cycle.max()) * _NOISE_CREST
         edges_hz = np.geomspace(*band_hz, 513)
@@ -173,12 +180,19 @@ class NoiseWaveform:
         powers = np.diff(edges_hz) * self._size(self.frequencies_hz) ** 2
         self.powers = powers / powers.sum()
 
+    def further_on(self, n_frames: int) -> "NoiseWaveform":
+        """The same envelope on another stretch of the noise."""
+        self.render(0, 1)  # so that the copy shares the loop
+        moved = copy.copy(self)
+        moved._skipped = n_frames
+        return moved
+
     def _size(self, frequencies_hz: Array) -> Array:
         return frequencies_hz ** (-0.5 if self._pink else 0.0) * (self._shape(frequencies_hz) if self._shape else 1)
 
     @cached_property
     def _loop(self) -> Array:
-        frequencies_hz = np.fft.rfftfreq(_NOISE_FRAMES, 1 / self._sample_rate_hz)
+        frequencies_hz = np.fft.rfftfreq(self.loop_frames, 1 / self._sample_rate_hz)
         inside = (frequencies_hz >= self._band_hz[0]) & (frequencies_hz <= self._band_hz[1])
         size = self._size(frequencies_hz[inside])
         random = np.random.default_rng(self._seed)
@@ -191,8 +205,28 @@ class NoiseWaveform:
                 return loop.astype(np.float32)
 
     def render(self, first_frame: int, n_frames: int) -> Array:
-        noise = self._scale * _from_loop(self._loop, first_frame, n_frames)
+        noise = self._scale * _from_loop(self._loop, first_frame + self._skipped, n_frames)
         if self._envelope is None:
             return noise
-        angle = angle_at(first_frame, n_frames, self._envelope.rate_hz / self._sample_rate_hz)
+        angle = angle_at(first_frame, n_frames, self._envelope.rate_hz / self._sample_rate_hz, self._envelope.phase_deg)
         return noise * self._envelope.amplitude(angle)
+
+
+class TokenWaveform:
+    """One burst of a waveform, whose own time begins at `onset_frame`."""
+
+    def __init__(self, waveform: Waveform, onset_frame: int, n_frames: int, ramp_frames: int, polarity: int) -> None:
+        self.peak, self.frequencies_hz, self.powers = waveform.peak, waveform.frequencies_hz, waveform.powers
+        self._waveform, self._onset_frame, self._n_frames = waveform, onset_frame, n_frames
+        self._ramp_frames, self._polarity = ramp_frames, polarity
+
+    def render(self, first_frame: int, n_frames: int) -> Array:
+        samples, first = np.zeros(n_frames, np.float32), first_frame - self._onset_frame
+        start, stop = max(first, 0), min(first + n_frames, self._n_frames)
+        if start < stop:
+            burst = self._polarity * self._waveform.render(start, stop - start)
+            if self._ramp_frames and (start < self._ramp_frames or stop > self._n_frames - self._ramp_frames):
+                at = np.arange(start, stop)
+                burst = burst * raised_cosine(np.minimum(at, self._n_frames - at) / self._ramp_frames)
+            samples[start - first : stop - first] = burst
+        return samples

@@ -50,5 +50,5 @@ DataFile={DATA_FILE}
 """
 
 
-def marker_line(number: int, text: str, sample: int) -> str:
-    return f"Mk{number}=Comment,{_escaped(text)},{sample + 1},1,0\n"
+def marker_line(number: int, text: str, sample: int, kind: str) -> str:
+    return f"Mk{number}={kind},{_escaped(text)},{sample + 1},1,0\n"

@@ -27,9 +27,10 @@ def _inert(value: Any) -> Any:
 
 
 def result_rows(results: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """One row for each threshold, response, note and warning; `row` says which."""
+    """One row for each threshold, response, note, row of an analysis and warning; `row` says which."""
     about = {key: results[key] for key in _SESSION_KEYS if key in results} | {"session_status": results["status"]}
     entries = [(kind, one) for kind in ("threshold", "response", "note") for one in results.get(f"{kind}s", [])]
+    entries += [(name, one) for name, rows in results.get("analyses", {}).items() for one in rows]
     entries += [("warning", {"warning": text}) for text in results["warnings"]]
     return [
         about
@@ -37,7 +38,7 @@ def result_rows(results: Mapping[str, Any]) -> list[dict[str, Any]]:
         | {
             key: value
             for key, value in (one | one.get("measures", {})).items()
-            if key not in ("measures", "live", "track")
+            if key not in ("measures", "live", "track", "wave")
         }
         for kind, one in entries
     ]

@@ -27,7 +27,8 @@ class Journal:
     """Samples and stamps reach the disk before the log entry that counts them."""
 
     def __init__(self, folder: Path, eeg: EegInfo) -> None:
-        write_text(folder / brainvision.HEADER_FILE, brainvision.header_text(eeg))
+        if eeg.labels:  # a listening task has none
+            write_text(folder / brainvision.HEADER_FILE, brainvision.header_text(eeg))
         names = (brainvision.DATA_FILE, STAMP_FILE, brainvision.MARKER_FILE, EVENT_FILE)
         self._files = [(folder / name).open("xb", buffering=0) for name in names]
         self._samples, self._stamps, self._markers, self._events = self._files
@@ -50,9 +51,9 @@ class Journal:
         if time.monotonic() - self._synced_s > _SYNC_S:
             self._sync()
 
-    def mark(self, sample: int, text: str) -> None:
+    def mark(self, sample: int, text: str, kind: str) -> None:
         self._n_markers += 1
-        _write(self._markers, brainvision.marker_line(self._n_markers, text, sample).encode())
+        _write(self._markers, brainvision.marker_line(self._n_markers, text, sample, kind).encode())
 
     def close(self) -> None:
         try:

@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,8 +11,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 from pydantic import ValidationError
 
+from assr_rig.arrays import Array
 from assr_rig.errors import InputError
 from assr_rig.files.text import read_text, safe_name, write_text
 from assr_rig.hardware.events import Event
@@ -20,6 +22,7 @@ from assr_rig.hardware.ports import EegInfo
 from assr_rig.schema import Format, Model
 from assr_rig.storage.brainvision import DATA_FILE
 from assr_rig.storage.journal import read_events
+from assr_rig.storage.recording import Recording
 
 HEADER_FILE, RESULTS_FILE, EARLIER_FOLDER = "session.json", "results.json", "earlier"
 
@@ -84,7 +87,24 @@ class SessionFolder:
     @property
     def n_samples(self) -> int:
         data = self.path / DATA_FILE
-        return data.stat().st_size // (4 * len(self.header.eeg.labels)) if data.exists() else 0
+        return (
+            data.stat().st_size // (4 * len(self.header.eeg.labels)) if data.exists() and self.header.eeg.labels else 0
+        )
+
+    def recordings(self) -> list[Recording]:
+        """The EEG of the sessions that this one continues, and then its own."""
+        eeg, earlier = self.header.eeg, self.earlier()
+        voltages = [n for n, scale in enumerate(eeg.uv_per_unit) if scale]
+        labels, width = tuple(eeg.labels[n] for n in voltages), len(eeg.labels)
+
+        def read_uv(rows: Sequence[int], start: int, stop: int) -> Array:
+            samples = np.fromfile(self.path / DATA_FILE, "<f4", (stop - start) * width, offset=4 * start * width)
+            return np.array(
+                [samples[voltages[row] :: width] * np.float64(eeg.uv_per_unit[voltages[row]]) for row in rows]
+            )
+
+        own = Recording(str(self.path), eeg.sample_rate_hz, self.n_samples, labels, labels, read_uv)
+        return [*(earlier.recordings() if earlier else []), own]
 
     def events(self) -> Iterator[Event]:
         return read_events(self.path, len(self.header.eeg.labels))

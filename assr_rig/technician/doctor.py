@@ -126,7 +126,7 @@ def _check_devices(rig_file: RigFile, checks: _Checks, stack: ExitStack) -> None
 
 def _listen(rig_file: RigFile, devices: Devices) -> str:
     rig = rig_file.rig
-    sync, sender = Sync(rig, devices.eeg.info), SyncSender(devices, rig.audio.sample_rate_hz)
+    sync, sender = Sync(rig, devices.eeg.info), SyncSender(devices, rig)
     devices.audio.start()
     while sync.now_s < _LISTEN_S:
         sender.top_up()

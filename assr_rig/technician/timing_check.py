@@ -15,8 +15,9 @@ from assr_rig.errors import InputError, RigError, suggest
 from assr_rig.hardware.audio_in import AudioInput
 from assr_rig.hardware.events import AudioDropout, EegChunk, Event, Fault, SoundGap, TriggerSent
 from assr_rig.hardware.portaudio import Card
-from assr_rig.hardware.ports import Devices, EegInfo
+from assr_rig.hardware.ports import Devices, EegInfo, NoEeg
 from assr_rig.hardware.real import join_devices, open_real_devices
+from assr_rig.hardware.rig import Rig
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.hardware.sound_card import SoundCard
 from assr_rig.schema import FORMAT, EarName
@@ -67,13 +68,6 @@ class _BurstTrain:
         return samples
 
 
-class _NoEeg:
-    info = EegInfo("", 1000.0, (), ())
-
-    def poll(self) -> list[Event]:
-        return []
-
-
 def check_timing(
     rig_file: RigFile,
     loopback: Loopback,
@@ -93,7 +87,7 @@ def check_timing(
         frequency_hz = 2000.0 if recorder else float(np.clip(recorder_hz / 4.5, 50, 1000))
         (voice,) = gate.admit([drive(loopback.ear, frequency_hz, output_dbfs)])
         gate.sound([replace(voice, waveform=_BurstTrain(frames, frequency_hz, rate_hz))])
-        events = _play(devices, rate_hz, _START_S + duration_s + _TAIL_S, on_progress)
+        events = _play(devices, rig, _START_S + duration_s + _TAIL_S, on_progress)
         if recorder:
             recorder.begin()
             sent_s = [event.frame / rate_hz for event in events if isinstance(event, TriggerSent)]
@@ -149,11 +143,11 @@ def _open(rig_file: RigFile, gate: Gate, loopback: Loopback) -> Iterator[tuple[D
             card = stack.enter_context(closing(SoundCard(rig.audio, gate)))
             recorder = AudioInput(loopback.card, (loopback.sound_channel, loopback.sync_channel), gate.sample_rate_hz)
             stack.enter_context(closing(recorder))
-            yield stack.enter_context(join_devices(rig_file, card, _NoEeg())), recorder
+            yield stack.enter_context(join_devices(rig_file, card, NoEeg())), recorder
 
 
-def _play(devices: Devices, rate_hz: int, duration_s: float, on_progress: Callable[[float], None]) -> Iterator[Event]:
-    sender = SyncSender(devices, rate_hz)
+def _play(devices: Devices, rig: Rig, duration_s: float, on_progress: Callable[[float], None]) -> Iterator[Event]:
+    sender, rate_hz = SyncSender(devices, rig), rig.audio.sample_rate_hz
     devices.audio.start()
     while (share := devices.audio.frame / rate_hz / duration_s) < 1:
         on_progress(max(share, 0))

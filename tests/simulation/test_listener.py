@@ -20,7 +20,10 @@ def responses_nv(sounds, **listener):
     )
     stimuli = [Stimulus.model_validate(sound) for sound in sounds]
     gate.play(stimuli)
-    spectrum = np.fft.rfft(np.concatenate([brain.hear(gate.render(brain.hop_frames)) for _ in range(8)])[-4000:]) / 2
+    spectrum = (
+        np.fft.rfft(np.concatenate([brain.hear(gate.render(brain.hop_frames)).sum(axis=0) for _ in range(10)])[-4000:])
+        / 2
+    )
     return np.array([spectrum[round(2 * one.envelope.rate_hz)] for one in stimuli if one.envelope])
 
 

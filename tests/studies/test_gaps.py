@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from assr_rig.analysis.heartbeat import without_heartbeat
+from assr_rig.calibration.levels import a_weighting_db
+from assr_rig.hardware.rig_file import load_rig
+from assr_rig.protocol.loader import load_protocol
+from assr_rig.psychophysics.staircase import Staircase
+from assr_rig.session.forced_choice import with_gap
+from tests.support.studies import QUIET, edited, rendered, row_of, rows_of
+from tests.support.tools import cli_json, degrees_apart, run_virtual
+
+
+def test_the_sounds_are_the_papers(tmp_path):
+    sounds = {name: sound[4800:][:96_000] for name, sound in rendered(tmp_path, "gap-assr", "--seconds", 3).items()}
+    whole = sounds["gap-0"][:, 0]
+    weights = 10 ** (a_weighting_db(np.fft.rfftfreq(whole.size, 1 / 48_000)) / 10)
+    assert 120 + 10 * np.log10(4 * np.abs(np.fft.rfft(whole) / whole.size) ** 2 @ weights) == pytest.approx(
+        70, abs=0.15
+    )
+    for gap_ms in (3.125, 6.25, 12.5):
+        periods, n_on = sounds[f"gap-{gap_ms}"][:, 1].reshape(-1, 1200), 1200 - round(48 * gap_ms)
+        assert not periods[:, n_on:].any()
+        assert periods[:, :n_on].all()
+        assert periods[:, :n_on].std() == pytest.approx(whole.std(), rel=0.02)
+
+
+def test_onset_and_offset_phases_differ_by_the_gap(tmp_path):
+    gaps = {"[0, 3.125, 6.25, 12.5]": "[0, 2, 6.25, 10]"}
+    protocol = edited(tmp_path, "gap-assr", gaps, trials={"count": 15, "most": 15}, repeats=1)
+    results = run_virtual(tmp_path, protocol, **QUIET)
+    sizes_nv = [row["amplitude_nv"] for row in rows_of(results, "sine-fit", **{"from": "onset"})]
+    assert sizes_nv == sorted(sizes_nv)
+    assert sizes_nv[0] < 0.2 * sizes_nv[1]
+    for gap_ms in (2, 6.25, 10):
+        onset, offset = rows_of(results, "sine-fit", gap=gap_ms)
+        assert onset["n_epochs"] == 15 * 40
+        assert degrees_apart(onset["phase_delay_deg"] - offset["phase_delay_deg"], 360 * gap_ms / 25) < 0.5
+        # The sound's middle comes (25 - gap) / 2 after the offset; a sine peaks a quarter period after its zero.
+        assert degrees_apart(offset["phase_delay_deg"], 14.4 * ((25 - gap_ms) / 2 + 28) - 90) < 20
+        assert onset["amplitude_nv"] == pytest.approx(row_of(results, "spectrum", gap=gap_ms)["amplitude_nv"], rel=0.02)
+
+
+def test_the_heartbeat_is_taken_out_and_the_response_left():
+    random, times_s = np.random.default_rng(0), np.arange(60_000) / 1000
+    widths = (times_s[:, None] - np.cumsum(random.uniform(0.8, 0.95, 66))) / 0.01
+    heart, response = ((1 - widths**2) * np.exp(-0.5 * widths**2)).sum(axis=1), 0.3 * np.sin(2 * np.pi * 40 * times_s)
+    noise = random.normal(0, 1, times_s.size)
+    cleaned = without_heartbeat((response + 20 * heart)[None], 30 * heart + noise, 1000)[0]
+    assert np.std(cleaned - response) < 0.1 * np.std(20 * heart)
+    assert np.array_equal(without_heartbeat(response[None], noise, 1000)[0], response)
+
+
+@pytest.mark.parametrize(("threshold", "spread"), [(2.5, 0.8), (4.0, 1.0), (9.0, 1.5)])
+def test_the_staircase_settles_where_70_7_percent_are_right(threshold, spread):
+    random, found = np.random.default_rng(0), []
+    middle = threshold - spread * stats.norm.ppf((0.5**0.5 - 1 / 3) * 1.5)
+    for _ in range(300):
+        stairs = Staircase(7, (1, 0.5), down=2, coarse_reversals=4, highest=50)
+        while len(stairs.reversals) < 24:
+            stairs.answer(random.random() < 1 / 3 + 2 / 3 * stats.norm.cdf(stairs.value, middle, spread))
+        found.append(stairs.threshold(12))
+    print(threshold, np.mean(found))
+    assert np.mean(found) == pytest.approx(threshold, abs=0.25)
+
+
+def test_the_gap_is_in_the_middle_of_half_a_second():
+    rig, (noise,) = load_rig("virtual"), load_protocol("gap-detection").protocol.conditions[0].stimuli
+    gate = rig.gate(rig.load_calibration(), ramp_s=0.05)
+    assert gate.place((with_gap(noise, 3.5),), 100, seed=0, polarity=1)
+    sound = gate.render(30_000)[:, 0]
+    assert np.flatnonzero(sound)[[0, -1]] == pytest.approx([100, 24_100], abs=1)
+    assert np.flatnonzero(sound[200:24_000] == 0) + 100 == pytest.approx(np.arange(12_000 - 84, 12_000 + 84), abs=1)
+
+
+@pytest.mark.parametrize("threshold_ms", [2.56, 5.0])
+def test_the_virtual_listener_answers(tmp_path, threshold_ms):
+    results = run_virtual(tmp_path, edited(tmp_path, "gap-detection", repeats=4), gap_threshold_ms=threshold_ms)
+    found_ms = [row["threshold_ms"] for row in rows_of(results, "staircase")]
+    print(threshold_ms, found_ms)
+    assert np.mean(found_ms) == pytest.approx(threshold_ms, rel=0.2)
+    assert [len(run["reversals_ms"]) for run in results["staircases"]] == [12] * 4
+    assert cli_json("analyze", results["session"]) == results
+
+
+def test_someone_who_hears_nothing_gets_no_threshold(tmp_path):
+    protocol = edited(tmp_path, "gap-detection", repeats=1)
+    results = run_virtual(tmp_path, protocol, thresholds_db_hl={"left": {1000: 120}, "right": {1000: 120}})
+    assert "threshold_ms" not in results["staircases"][0]
+    assert "did not settle" in results["warnings"][0]
