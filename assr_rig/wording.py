@@ -84,18 +84,18 @@ def comparison(results: Mapping[str, Any], earlier: Mapping[str, Any]) -> tuple[
         return (*THRESHOLD_COLUMNS[:4], "Earlier" if earlier else "Status"), [
             (*row[:4], before.get(row[:2], "") if earlier else row[-1]) for row in rows
         ]
-    same = ("stimulus", "level", "channel", "rate_hz")
+    same = ("condition", "repeat", "stimulus", "level", "channel", "rate_hz")
     columns, rows = response_table(
         results["responses"], ("condition", "stimulus", "channel", "decision", "amplitude_nv")
     )
     if not earlier:
         return columns, rows
     then = {
-        tuple(one[key] for key in same): f"{one['decision']}, {one.get('amplitude_nv', 0):.0f} nV"
+        tuple(one.get(key) for key in same): f"{one['decision']}, {one.get('amplitude_nv', 0):.0f} nV"
         for one in earlier["responses"]
     }
     return (*columns, "Earlier"), [
-        (*row, then.get(tuple(one[key] for key in same), ""))
+        (*row, then.get(tuple(one.get(key) for key in same), ""))
         for row, one in zip(rows, results["responses"], strict=True)
     ]
 
@@ -116,7 +116,10 @@ def stimulus_cells(condition: Mapping[str, Any], stimulus: Mapping[str, Any]) ->
     carrier, envelope = stimulus["carrier"], stimulus.get("envelope", {})
     sound = carrier["kind"] + (f" {carrier['frequency_hz']:g} Hz" if "frequency_hz" in carrier else "")
     shape = envelope.get("kind", "") + (f" {envelope['rate_hz']:.6g} Hz" if "rate_hz" in envelope else "")
-    return condition["name"], stimulus["name"], stimulus["ear"], stimulus["level"], sound, shape
+    sound += f" {carrier['file']}" if "file" in carrier else f" {carrier['f0_hz']:g} Hz" if "f0_hz" in carrier else ""
+    shape += f" to {envelope['to_hz']:g} Hz" if "to_hz" in envelope else ""
+    shape += f", {1000 * stimulus['duration_s']:g} ms" if "duration_s" in stimulus else ""
+    return condition["name"], stimulus["name"], stimulus["ear"], stimulus["level"], sound, shape.lstrip(", ")
 
 
 def duration_text(summary: Mapping[str, Any]) -> str:
@@ -151,3 +154,8 @@ def table_cells(rows: Sequence[Mapping[str, Any]]) -> tuple[Cells, list[Cells]]:
         )
 
     return tuple(map(column_title, keys)), [tuple(cell(row.get(key, "")) for key in keys) for row in rows]
+
+
+def literal(text: str) -> str:
+    """For matplotlib, which takes what stands between dollar signs for a formula."""
+    return text.replace("$", r"\$")

@@ -21,8 +21,9 @@ from assr_rig.session.setup import Setup
 from assr_rig.session.threshold import Threshold
 from assr_rig.simulation.brain import cochleae, filter_banks, transfer
 from assr_rig.simulation.filter_bank import NEURAL_RATE_HZ
+from assr_rig.simulation.head import SITES
 from assr_rig.simulation.listener import Listener
-from assr_rig.simulation.scalp import SITES, Scalp
+from assr_rig.simulation.scalp import Scalp
 from assr_rig.stimuli.stimulus import Stimulus
 from benchmarks.common import resting, resting_names
 

@@ -18,7 +18,7 @@ from assr_rig.files.shipped import find
 from assr_rig.gui.window import Window
 from assr_rig.hardware.events import Pause, Resume, Stop
 from assr_rig.session.request import Request
-from assr_rig.simulation.scalp import SITES
+from assr_rig.simulation.head import SITES
 from benchmarks.common import heading, row, sound_server
 from tests.support.booth import Booth
 from tests.support.tools import COMMAND, write_protocol

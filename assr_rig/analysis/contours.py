@@ -47,22 +47,17 @@ class _Burst:
 
 
 def _bursts(trials: TrialSet, settings: Contours) -> Iterator[_Burst]:
-    longest_s = max(one.duration_s or 0 for one in trials.conditions)
-    for condition in trials.conditions:
-        sounding = condition.duration_s == longest_s and any(one.carrier.kind != "silence" for one in condition.stimuli)
-        if sweeps := sounding and trials.sweeps(condition, settings):
-            inside = (sweeps.times_s >= 0) & (sweeps.times_s < longest_s)
-            times_s = sweeps.times_s[inside]
-            steady = (times_s >= settings.steady_s[0]) & (times_s <= settings.steady_s[1])
-            for _, rate_hz, which in lines(sweeps) if steady.any() else ():
-                for channel, mean in zip(sweeps.channels, sweeps.samples_uv.mean(axis=0), strict=True):
-                    yield _Burst(
-                        sweeps.about(channel) | which,
-                        rate_hz,
-                        times_s,
-                        1000 * mean[inside] / sweeps.gain(rate_hz),
-                        steady,
-                    )
+    conditions = trials.conditions(settings)
+    longest_s = max(one.duration_s or 0 for one in conditions)
+    sounding = [one for one in conditions if one.duration_s == longest_s and not one.silent]
+    for sweeps in trials.each(settings, sounding):
+        inside = (sweeps.times_s >= 0) & (sweeps.times_s < longest_s)
+        times_s = sweeps.times_s[inside]
+        steady = (times_s >= settings.steady_s[0]) & (times_s <= settings.steady_s[1])
+        for _, rate_hz, which in lines(sweeps) if steady.any() else ():
+            for channel, mean in zip(sweeps.channels, sweeps.samples_uv.mean(axis=0), strict=True):
+                average_nv = 1000 * mean[inside] / sweeps.gain(rate_hz)
+                yield _Burst(sweeps.about(channel) | which, rate_hz, times_s, average_nv, steady)
 
 
 def contours(trials: TrialSet, settings: Contours, name: str) -> list[Table]:

@@ -4,18 +4,14 @@ import numpy as np
 
 from assr_rig.analysis.logistic import fit_logistic
 from assr_rig.analysis.phase import lines
+from assr_rig.analysis.sweeps import Sweeps
 from assr_rig.analysis.table import Row, Table, grouped
-from assr_rig.analysis.trial_set import Sweeps, TrialSet
+from assr_rig.analysis.trial_set import TrialSet
 from assr_rig.detection.sweeps import f_test_p, neighbours_hz, waves
 from assr_rig.protocol.analyses import Duration
-from assr_rig.protocol.model import Condition
 
 _MEASURES = ("n_sweeps", "amplitude_nv", "noise_nv", "snr_db", "amplitude_re_control_db", "snr_re_control_db")
 _MEASURES_OF_DETECTION = ("detected", "p", "significant", "control_detected", "control_significant")
-
-
-def _is_silent(condition: Condition) -> bool:
-    return all(one.carrier.kind == "silence" for one in condition.stimuli)
 
 
 def _measure(sweeps: Sweeps, rate_hz: float, duration_s: float, settings: Duration) -> list[Row]:
@@ -47,14 +43,14 @@ def _measure(sweeps: Sweeps, rate_hz: float, duration_s: float, settings: Durati
 
 
 def duration(trials: TrialSet, settings: Duration, name: str) -> list[Table]:
-    silent = next(filter(_is_silent, trials.conditions), None)
-    controls = {n: trials.sweeps(silent, settings, n) for n in range(1, trials.protocol.repeats + 1)} if silent else {}
+    every = list(trials.each(settings, pooled=False))
+    controls = {one.repeat: one for one in every if one.condition.silent}
     rows = []
-    for sweeps in trials.each(settings, pooled=False):
-        for stimulus, rate_hz, which in () if _is_silent(sweeps.condition) else lines(sweeps):
+    for sweeps in every:
+        for stimulus, rate_hz, which in () if sweeps.condition.silent else lines(sweeps):
             duration_s, control = (
                 stimulus.duration_s or sweeps.times_s[-1] + sweeps.step_s,
-                controls.get(sweeps.repeat or 1),
+                controls.get(sweeps.repeat),
             )
             own = _measure(sweeps, rate_hz, duration_s, settings)
             quiet = _measure(control, rate_hz, duration_s, settings) if control else [None] * len(own)

@@ -2,38 +2,19 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from assr_rig.analysis.anova import bonferroni_pairs, repeated_measures
+from assr_rig.analysis.intervals import bca, bootstrap, centre
 from assr_rig.analysis.logistic import fit_logistic
+from assr_rig.analysis.regression import assumptions, least_squares
 from assr_rig.analysis.table import Row, Table, grouped, in_order
-from assr_rig.arrays import Array
 from assr_rig.errors import InputError, suggest
-from assr_rig.protocol.analyses import Anova, Correlation, Logistic, Measure, Other, Statistic
-
-_DRAWS = 2000
-
-
-def centre(values: Any, measure: str) -> Array:
-    """Along the last axis. Angles have a circular mean."""
-    if not measure.endswith("_deg"):
-        return np.mean(values, axis=-1)
-    turns = np.degrees(np.angle(np.exp(1j * np.radians(values)).mean(axis=-1)))
-    return turns if "shift" in measure else turns % 360
-
-
-def bootstrap(values: Array, measure: str) -> tuple[float, float | None, float | None]:
-    """The mean over subjects, with a 95 % percentile interval."""
-    mean = float(centre(values, measure))
-    if values.size < 3:
-        return mean, None, None
-    away = centre(values[np.random.default_rng(0).integers(values.size, size=(_DRAWS, values.size))], measure) - mean
-    low, high = mean + np.quantile((away + 180) % 360 - 180 if measure.endswith("_deg") else away, [0.025, 0.975])
-    return mean, low, high
+from assr_rig.protocol.analyses import Anova, Correlation, Logistic, Measure, Other, Regression, Statistic
 
 
 @dataclass
@@ -48,6 +29,7 @@ class Group:
     def means(self, protocol: str, table: Table) -> Table:
         keys, rows = [key for key in table.keys if key not in ("subject", "repeat")], []
         numeric = [name for name in table.measures if any(isinstance(row.get(name), int | float) for row in table.rows)]
+        numeric = [name for name in numeric if not name.endswith(("_low", "_high"))]
         for values, members in grouped(table.rows, keys).items():
             row: Row = dict(zip(keys, values, strict=True))
             for measure in numeric:
@@ -59,8 +41,13 @@ class Group:
                         {"protocol": protocol, "table": table.name, "subject": one, "measure": measure, **cell}
                         for one in lacking
                     ]
-                if by_subject:
-                    mean, low, high = bootstrap(np.array(list(by_subject.values())), measure)
+                each = np.array(list(by_subject.values()))
+                if each.size and table.style in ("image", "stack", "map"):  # these are drawn with no interval
+                    row[measure] = each.mean()
+                elif each.size:
+                    mean, low, high = (
+                        (each.mean(), *map(float, bca(each))) if table.style == "bca" else bootstrap(each, measure)
+                    )
                     row |= {
                         measure: mean,
                         f"{measure}_low": low,
@@ -69,35 +56,16 @@ class Group:
                     }
             rows.append(row)
         measures = [f"{name}{end}" for name in numeric for end in ("", "_low", "_high", "_n")]
-        title = f"{table.title}: mean of {len(self.subjects[protocol])} subject(s), with 95 % bootstrap interval"
-        return Table(
-            f"{table.name}-means",
-            title,
-            rows,
-            measures,
-            table.drawn,
-            None if table.x == "repeat" else table.x,
-            table.curve,
-        )
+        title = f"{table.title.split(', with')[0]}: mean of {len(self.subjects[protocol])} subject(s)"
+        title += {"lines": ", with 95 % bootstrap interval", "bca": ", with 95 % BCa interval"}.get(table.style, "")
+        x = None if table.x == "repeat" else table.x
+        return replace(table, name=f"{table.name}-means", title=title, rows=rows, measures=measures, x=x, keys=[])
 
     def statistics(self, protocol: str, wanted: Sequence[Statistic]) -> list[Table]:
-        rows: dict[str, list[Row]] = {"anova": [], "pairs": [], "correlation": [], "logistic": []}
+        rows: dict[str, list[Row]] = {kind: [] for kind in _TITLES}
         for one in wanted:
             try:
-                chosen = self._rows(
-                    protocol,
-                    one,
-                    [
-                        *one.by,
-                        *(
-                            one.factors
-                            if isinstance(one, Anova)
-                            else [one.against]
-                            if isinstance(one, Logistic)
-                            else []
-                        ),
-                    ],
-                )
+                chosen = self._rows(protocol, one, [*one.by, *_columns(one)])
                 for values, members in grouped(chosen, one.by).items():
                     about = {
                         "table": one.table,
@@ -135,6 +103,8 @@ class Group:
     def _statistic(self, protocol: str, one: Statistic, rows: list[Row], what: str) -> Iterator[tuple[str, Row]]:
         if isinstance(one, Anova):
             yield from self._anova(protocol, one, rows, what)
+        elif isinstance(one, Regression):
+            yield from (("regression", row) for row in self._regression(one, rows, what))
         elif isinstance(one, Correlation):
             own, other = (
                 _by_subject(rows, one.measure),
@@ -191,7 +161,30 @@ class Group:
                 [[cell[subject] for cell in cells] for subject in whole], (len(whole), *map(len, levels))
             )
             yield from (("anova", row) for row in repeated_measures(values, one.factors))
+            if checks := assumptions(values.reshape(len(whole), -1)):
+                yield "assumptions", checks
             yield from (("pairs", row) for row in bonferroni_pairs(values, one.factors, levels))
+
+    def _regression(self, one: Regression, rows: list[Row], what: str) -> Iterator[Row]:
+        sources = [(rows, one.measure), *((self._rows(x.protocol, x, [one.across]), x.measure) for x in one.against)]
+        cells = [
+            {level: _by_subject(members, measure) for (level,), members in grouped(own, [one.across]).items()}
+            for own, measure in sources
+        ]
+        subjects = [{subject for cell in own.values() for subject in cell} for own in cells]
+        common = set.intersection(*subjects)
+        self._left_out(f"regression of {what}", set.union(*subjects) - common, len(common), 1)
+        levels = [x for x in cells[0] if x is not None and all(own.get(x, {}).keys() & common for own in cells)]
+        values, *others = (
+            np.array([np.mean([own[x][subject] for subject in own[x].keys() & common]) for x in levels])
+            for own in cells
+        )
+        if len(levels) < max(len(others), 1) + 2 or not np.ptp(values):
+            raise InputError(f"it needs {max(len(others), 1) + 2} values of '{one.across}' that differ in the measure.")
+        if not others and any(isinstance(x, str) for x in levels):
+            raise InputError(f"'{one.across}' is not a number.")
+        names = [f"{x.table} {x.measure}" for x in one.against]
+        return least_squares(values, dict(zip(names, others, strict=True)) or {one.across: np.array(levels)})
 
     def _left_out(self, what: str, subjects: set[str], n_left: int, n_needed: int) -> None:
         if subjects:
@@ -205,9 +198,17 @@ class Group:
 _TITLES: Mapping[str, str] = {
     "anova": "Repeated-measures ANOVA",
     "pairs": "Bonferroni pairs",
+    "assumptions": "Shapiro-Wilk and Levene tests",
+    "regression": "Regression of the group's means",
     "correlation": "Pearson correlation across subjects",
     "logistic": "Logistic models of detection",
 }
+
+
+def _columns(one: Statistic) -> Sequence[str]:
+    if isinstance(one, Anova):
+        return one.factors
+    return [one.across] if isinstance(one, Regression) else [one.against] if isinstance(one, Logistic) else []
 
 
 def _by_subject(rows: Sequence[Row], measure: str) -> dict[str, float]:

@@ -35,8 +35,8 @@ def onsets_s(recording: Recording, trials: Trials) -> tuple[list[float], list[st
             f"--window {trials.start_s:g} {trials.stop_s:g} is not a start and an end 0.01 to {LONGEST_WINDOW_S:g} s "
             "apart. Give both in seconds from the marker."
         )
-    markers = [(sample, _plain(code)) for sample, code in recording.read_markers()]
-    known, wanted = sorted({code for _, code in markers}), {_plain(code) for code in trials.codes}
+    markers = [(sample, plain_code(code)) for sample, code in recording.read_markers()]
+    known, wanted = sorted({code for _, code in markers}), {plain_code(code) for code in trials.codes}
     if missing := sorted(wanted.difference(known)):
         raise InputError(f"{recording.name}: no marker has the code '{missing[0]}'. {suggest(missing[0], known)}")
     times_s = [sample / recording.sample_rate_hz for sample, code in markers if code in wanted]
@@ -55,7 +55,7 @@ def onsets_s(recording: Recording, trials: Trials) -> tuple[list[float], list[st
     return kept, [f"{lost}, and were left out."] * (len(kept) < len(times_s))
 
 
-def _plain(code: str) -> str:
+def plain_code(code: str) -> str:
     """`S  7`, `7.0` and `07` are all 7."""
     number = code.strip().removeprefix("S").strip().removesuffix(".0")
     return str(int(number)) if number.isdecimal() else code.strip()

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from assr_rig.analysis.sweeps import Sweeps
 from assr_rig.analysis.table import Row, Table
-from assr_rig.analysis.trial_set import Sweeps, TrialSet
+from assr_rig.analysis.trial_set import TrialSet
 from assr_rig.arrays import Array
 from assr_rig.detection.sweeps import criterion_db, f_test_p, neighbours_hz, waves
 from assr_rig.protocol.analyses import Latency, Laterality, Spectrum
@@ -57,7 +58,7 @@ def spectrum(trials: TrialSet, settings: Spectrum, name: str) -> list[Table]:
                     }
                 )
     for sweeps in trials.each(settings):
-        span_s, top_hz = sweeps.step_s * sweeps.times_s.size, 2.4 * max(sweeps.condition.rates_hz)
+        span_s, top_hz = sweeps.step_s * sweeps.times_s.size, 2.4 * max(sweeps.condition.rates_hz, default=0)
         bins_hz = np.arange(1, top_hz * span_s)[:600] / span_s
         bins_hz = bins_hz[sweeps.gain(bins_hz) > 0.5]
         for channel, sizes_nv in zip(

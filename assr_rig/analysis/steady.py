@@ -41,37 +41,37 @@ class CleanRecording:
                 f"{self.recording.name}: {self.recording.duration_s:.3g} s is too short to measure the noise. "
                 f"Give a recording of at least {SHORTEST_S:g} s."
             )
-        mains_hz = self._find_mains() if self.mains_hz is None else self.mains_hz
-        return self._front_end([min(self.rates_hz), harmonics * max(self.rates_hz)], mains_hz)
+        mains_hz = find_mains(self.recording, self.montage) if self.mains_hz is None else self.mains_hz
+        span_hz = [min(self.rates_hz), harmonics * max(self.rates_hz)]
+        return FrontEnd(self.montage, self.recording.sample_rate_hz, frequencies_hz=span_hz, mains_hz=mains_hz)
 
     def feed(self, front_end: FrontEnd) -> Iterator[None]:
         """Yields each time `front_end` may hold more clean EEG."""
-        for done, chunk in self._chunks(self.recording.n_samples):
+        for done, chunk in _chunks(self.recording, self.montage, self.recording.n_samples):
             front_end.push(chunk)
             self.on_progress(done)
             yield
         front_end.flush()
         yield
 
-    def _front_end(self, frequencies_hz: Sequence[float], mains_hz: float | None) -> FrontEnd:
-        return FrontEnd(self.montage, self.recording.sample_rate_hz, frequencies_hz=frequencies_hz, mains_hz=mains_hz)
 
-    def _chunks(self, n_samples: int) -> Iterator[tuple[float, Array]]:
-        step = round(_CHUNK_S * self.recording.sample_rate_hz)
-        for start in range(0, n_samples, step):
-            stop = min(start + step, n_samples)
-            yield stop / n_samples, self.recording.read_uv(self.montage.rows, start, stop)
+def _chunks(recording: Recording, montage: Montage, n_samples: int) -> Iterator[tuple[float, Array]]:
+    step = round(_CHUNK_S * recording.sample_rate_hz)
+    for start in range(0, n_samples, step):
+        stop = min(start + step, n_samples)
+        yield stop / n_samples, recording.read_uv(montage.rows, start, stop)
 
-    def _find_mains(self) -> float | None:
-        """Looked for ahead of time, so that weak hum is removed from the first epoch on."""
-        scout = self._front_end(self.rates_hz, None)
-        for _, chunk in self._chunks(
-            min(self.recording.n_samples, int(_MAINS_SEARCH_S * self.recording.sample_rate_hz))
-        ):
-            scout.push(chunk)
-            if scout.mains_hz:
-                break
-        return scout.mains_hz
+
+def find_mains(recording: Recording, montage: Montage) -> float | None:
+    """Looked for ahead of time, so that weak hum is removed from the first epoch on."""
+    scout = FrontEnd(montage, recording.sample_rate_hz, frequencies_hz=[40.0], mains_hz=None)
+    for _, chunk in _chunks(
+        recording, montage, min(recording.n_samples, int(_MAINS_SEARCH_S * recording.sample_rate_hz))
+    ):
+        scout.push(chunk)
+        if scout.mains_hz:
+            break
+    return scout.mains_hz
 
 
 def detect_steady(source: CleanRecording, settings: DetectionSettings) -> Findings:

@@ -1,11 +1,14 @@
 """Runs a protocol's `analyses:` list."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from assr_rig.analysis import contours, duration, phase, sine_fit
+from assr_rig.analysis import answers, contours, duration, ffr, peak, phase, sine_fit, transfer
+from assr_rig.analysis.cleaning import weights_table
 from assr_rig.analysis.table import Table
-from assr_rig.analysis.trial_set import TrialSet, about
+from assr_rig.analysis.trial_set import TrialSet
+from assr_rig.errors import InputError
 
 _ON_TRIALS: dict[str, Callable[[TrialSet, Any, str], list[Table]]] = {
     "spectrum": phase.spectrum,
@@ -15,48 +18,35 @@ _ON_TRIALS: dict[str, Callable[[TrialSet, Any, str], list[Table]]] = {
     "duration": duration.duration,
     "contours": contours.contours,
     "integration": contours.integration,
+    "transfer": transfer.transfer,
+    "ffr": ffr.ffr,
+    "peak": peak.peak,
 }
+_ON_ANSWERS = {"staircase": answers.staircase, "rating": answers.rating}
 
 
-def run_analyses(trials: TrialSet, results: Mapping[str, Any]) -> tuple[list[Table], list[str]]:
-    """The tables, and a warning for each analysis that found nothing to work on."""
-    tables, warnings = [], []
-    for settings in trials.protocol.analyses:
+def run_analyses(
+    trials: TrialSet, results: Mapping[str, Any], on_progress: Callable[[float], None] = lambda share: None
+) -> tuple[list[Table], list[str]]:
+    """The tables and their warnings. An analysis that cannot be done does not stop the others."""
+    tables, warnings, wanted = [], [], trials.protocol.analyses
+    for n, settings in enumerate(wanted):
         name = settings.name or settings.kind
-        made = (
-            _staircase(trials, results, name)
-            if settings.kind == "staircase"
-            else _ON_TRIALS[settings.kind](trials, settings, name)
-        )
+        own = replace(trials, on_progress=lambda share, n=n: on_progress((n + share) / len(wanted)))  # type: ignore[misc]
+        try:
+            if settings.kind in _ON_ANSWERS:
+                made = _ON_ANSWERS[settings.kind](own, results, name)
+            else:
+                made = _ON_TRIALS[settings.kind](own, settings, name)
+        except InputError as error:
+            warnings.append(f"The analysis '{name}' was not done: {error}")
+            continue
+        if own.cleaned:
+            made.append(weights_table(own.cleaned, name, own.recordings[0].positions))
         tables += [table for table in made if table.rows]
+        warnings += [text for table in made for text in table.warnings]
         if not made[0].rows:
-            warnings.append(
-                f"The analysis '{name}' has no result: no condition that it applies to has enough accepted sweeps."
-            )
+            warnings.append(f"The analysis '{name}' has no result: no condition that it applies to has enough data.")
+    if trials.recordings and trials.recordings[0].magnetic:
+        warnings.append("These channels are magnetic: read fT for nV, and pT for µV.")
     return tables, warnings
-
-
-def _staircase(trials: TrialSet, results: Mapping[str, Any], name: str) -> list[Table]:
-    conditions, rows, curves = {one.name: one for one in trials.conditions}, [], []
-    for run in results.get("staircases", []):
-        which = about(conditions[run["condition"]]) | {"repeat": run["repeat"]}
-        rows.append(which | {"n_trials": len(run["gaps_ms"]), "threshold_ms": run.get("threshold_ms")})
-        curves += [which | {"trial": n, "gap_ms": gap_ms} for n, gap_ms in enumerate(run["gaps_ms"], 1)]
-    found = [row["threshold_ms"] for row in rows if row["threshold_ms"] is not None]
-    remark = (
-        f"The mean of {len(found)} run(s) is {sum(found) / len(found):.2f} ms."
-        if found and len(conditions) == 1
-        else ""
-    )
-    return [
-        Table(
-            name,
-            "Gap detection threshold",
-            rows,
-            ("n_trials", "threshold_ms"),
-            ("threshold_ms",),
-            "repeat",
-            remark=remark,
-        ),
-        Table(f"{name}-curves", "The staircase", curves, ("gap_ms",), ("gap_ms",), "trial", curve=True),
-    ]

@@ -1,8 +1,9 @@
 """What an analysis gives: a tidy table, and how to draw it."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,6 +24,12 @@ class Table:
     curve: bool = False
     """Its rows are the points of curves, and too many to print."""
     remark: str = ""
+    style: Literal["lines", "bca", "map", "image", "stack"] = "lines"
+    """`bca` is lines whose intervals across subjects are of that kind."""
+    panels: Sequence[str] | None = None
+    lines: Sequence[str] | None = None
+    """The columns that set panels and lines apart; by default, they are chosen from the rows."""
+    warnings: Sequence[str] = ()
     keys: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -31,7 +38,7 @@ class Table:
 
 
 def _known(value: Any) -> bool:
-    return value is not None and (isinstance(value, str) or bool(np.isfinite(value)))
+    return value is not None and (isinstance(value, str) or math.isfinite(value))
 
 
 def _plain(value: Any) -> Any:

@@ -1,177 +1,145 @@
-"""A recording with its trials, cut into sweeps on the sound's clock."""
+"""A recording with its trials: the sweeps that each analysis asks for."""
 
+import fnmatch
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
-from scipy import fft
 
-from assr_rig.analysis.heartbeat import without_heartbeat
+from assr_rig.analysis.cleaning import COMPONENT, Cleaned, clean
+from assr_rig.analysis.sweeps import Cut, Filter, Sweeps, Trial
 from assr_rig.arrays import Array
-from assr_rig.detection.hum import notch_gain
-from assr_rig.detection.montage import make_montage
-from assr_rig.detection.sweeps import band_gain
-from assr_rig.protocol.analyses import OnSweeps
+from assr_rig.errors import InputError
+from assr_rig.protocol.analyses import Cleaning, OnSweeps
 from assr_rig.protocol.model import Condition, Protocol
 from assr_rig.storage.recording import Recording
-from assr_rig.timing.resample import REACH, resample
 
-_BLOCK_S = 60.0
-_PAD_S = 2.0
-
-
-@dataclass(frozen=True, slots=True)
-class Trial:
-    condition: str
-    repeat: int
-    polarity: int
-    accepted: bool
-    """By the limit that was in force while recording."""
-    sample: float
-    """When its sound reached the ear."""
-    samples_per_s: float
-    part: int = 0
-    """Which recording it is in, where a session was continued."""
+_BATCH_VALUES = 8e7
+"""Conditions are cut in one pass over the recording while their sweeps fit in this."""
 
 
-@dataclass(frozen=True)
-class Sweeps:
-    condition: Condition
-    repeat: int | None
-    channels: tuple[str, ...]
-    times_s: Array
-    samples_uv: Array
-    """(n_sweeps, n_channels, n_samples)"""
-    polarities: Array
-    gain: Callable[[Any], Array]
-    """Of the filters that they have been through."""
-
-    @property
-    def step_s(self) -> float:
-        return float(self.times_s[1] - self.times_s[0])
-
-    def about(self, channel: str | None = None) -> dict[str, Any]:
-        """The columns that say which row this is."""
-        return (
-            about(self.condition)
-            | ({"repeat": self.repeat} if self.repeat else {})
-            | ({"channel": channel} if channel else {})
-        )
-
-
-def about(condition: Condition) -> dict[str, Any]:
-    def number(text: str) -> float | str:
-        try:
-            return value if np.isfinite(value := float(text)) else text
-        except ValueError:
-            return text
-
-    return {"condition": condition.name} | {factor: number(text) for factor, text in condition.vary.items()}
-
-
-@dataclass(frozen=True)
+@dataclass
 class TrialSet:
     protocol: Protocol
     recordings: Sequence[Recording]
     trials: Sequence[Trial]
     mains_hz: float | None
+    screened: bool = True
+    """Whether the trials were accepted or rejected while recording."""
+    on_progress: Callable[[float], None] = lambda share: None
+    cleaned: Cleaned | None = None
+    """What the latest cleaning did."""
+    _trials_of: dict[str, list[Trial]] = field(default_factory=dict, init=False)
 
-    @property
-    def conditions(self) -> list[Condition]:
-        return [self.protocol.as_played(one) for one in self.protocol.conditions]
+    def __post_init__(self) -> None:
+        for trial in self.trials:
+            self._trials_of.setdefault(trial.condition, []).append(trial)
 
-    def each(self, settings: OnSweeps, *, pooled: bool = True, **options: Any) -> Iterator[Sweeps]:
-        """Conditions with fewer than two sweeps are passed over; `group` reports them as missing."""
-        for condition in self.conditions:
-            for repeat in [None] if pooled else range(1, self.protocol.repeats + 1):
-                if sweeps := self.sweeps(condition, settings, repeat, **options):
-                    yield sweeps
+    def conditions(self, settings: OnSweeps | None = None) -> list[Condition]:
+        patterns = settings.conditions if settings and settings.conditions else ("*",)
+        chosen = [one for one in self.protocol.conditions if any(fnmatch.fnmatch(one.name, p) for p in patterns)]
+        return [self.protocol.as_played(one) for one in chosen]
 
-    def sweeps(
+    def each(
         self,
-        condition: Condition,
         settings: OnSweeps,
-        repeat: int | None = None,
+        conditions: Sequence[Condition] | None = None,
         *,
+        pooled: bool = True,
         heartbeat: Sequence[str] = (),
         reject: bool = True,
-    ) -> Sweeps | None:
-        own_limit = bool(settings.reject_uv or settings.band_hz or settings.channels)
-        trials = [
-            one
-            for one in self.trials
-            if one.condition == condition.name and repeat in (None, one.repeat) and (one.accepted or own_limit)
-        ]
-        band_hz, channels = (
-            settings.band_hz or self.protocol.band_hz(condition),
-            settings.channels or self.protocol.eeg.channels,
-        )
-        start_s, stop_s = self.protocol.window_s(condition)
-        n = max(round((stop_s - start_s) * self.recordings[0].sample_rate_hz), 2)
-        times_s = start_s + np.arange(n) * (stop_s - start_s) / n
+    ) -> Iterator[Sweeps]:
+        """Conditions with too few sweeps are passed over; `group` reports them as missing."""
+        conditions = self.conditions(settings) if conditions is None else conditions
+        for batch in self._batches(settings, [one for one in conditions if self._trials(one, settings)], heartbeat):
+            cut, flat_s = self._cut(settings, *batch)
+            if settings.clean:
+                cut = self._cleaned(settings.clean, cut, flat_s)
+            elif self._own_limit(settings):
+                limit_uv = (settings.reject_uv or self.protocol.trials.reject_uv) if reject else np.inf
+                for n, (sweeps, flat) in enumerate(zip(cut, flat_s, strict=True)):
+                    largest_uv = np.array([np.abs(one).max() for one in sweeps.samples_uv])
+                    cut[n] = _only(sweeps, (largest_uv <= limit_uv) & ~flat.any(axis=1))
+            for sweeps in cut:
+                repeats = np.array([one.repeat for one in sweeps.trials])
+                for repeat in [None] if pooled else np.unique(repeats).tolist():
+                    part = replace(_only(sweeps, repeats == repeat), repeat=repeat) if repeat else sweeps
+                    if len(part.trials) > (0 if self.recordings[0].is_average else 1):
+                        yield part
 
-        def gain(frequencies_hz: Any) -> Array:
-            return band_gain(frequencies_hz, band_hz) * notch_gain(np.asarray(frequencies_hz, float), self.mains_hz)
+    def _own_limit(self, settings: OnSweeps) -> bool:
+        return not self.screened or bool(
+            settings.reject_uv or settings.band_hz or settings.channels or settings.window_s
+        )
 
-        if len(trials) < 2:
-            return None
-        samples_uv = np.concatenate([self._cut(block, times_s, channels, gain, heartbeat) for block in _blocks(trials)])
-        kept = np.abs(samples_uv).max(axis=(1, 2)) <= (
-            (settings.reject_uv or self.protocol.trials.reject_uv) if own_limit and reject else np.inf
-        )
-        polarities = np.array([one.polarity for one in trials])[kept]
-        return (
-            Sweeps(condition, repeat, channels, times_s, samples_uv[kept], polarities, gain) if kept.sum() > 1 else None
-        )
+    def _trials(self, condition: Condition, settings: OnSweeps) -> list[Trial]:
+        own_limit = self._own_limit(settings)
+        return [one for one in self._trials_of.get(condition.name, []) if one.accepted or own_limit]
+
+    def _references(self, settings: Cleaning) -> tuple[str, ...]:
+        return self.recordings[0].reference_labels if settings.references == "auto" else settings.references
+
+    def _batches(
+        self, settings: OnSweeps, conditions: Sequence[Condition], heartbeat: Sequence[str]
+    ) -> Iterator[tuple[Cut, list[tuple[Condition, Array]]]]:
+        recording, batches = self.recordings[0], dict[Cut, list[list[tuple[Condition, Array]]]]()
+        channels = recording.eeg_labels if settings.channels == "all" else settings.channels
+        channels = channels or self.protocol.eeg.channels
+        if settings.clean:
+            references = self._references(settings.clean)
+            channels = (*(one for one in channels if one not in references), *references)
+        n_values = 0
+        for condition in conditions:
+            band_hz = settings.band_hz or self.protocol.band_hz(condition)
+            least_hz = max(250, 2.5 * band_hz[1]) if settings.clean else max(1000, 3.3 * band_hz[1])
+            factor = max(int(recording.sample_rate_hz / least_hz), 1)
+            fir_s, mains_hz = settings.fir_ms and settings.fir_ms / 1000, self.mains_hz if settings.remove_hum else 0
+            cut = Cut(channels, Filter(band_hz, mains_hz, fir_s), factor, tuple(heartbeat))
+            start_s, stop_s = settings.window_s or self.protocol.window_s(condition)
+            n = max(round((stop_s - start_s) * recording.sample_rate_hz / factor), 2)
+            n_values += (own := n * len(channels) * len(self._trials(condition, settings)))
+            if cut not in batches or (n_values > _BATCH_VALUES and not settings.clean):
+                batches.setdefault(cut, []).append([])
+                n_values = own
+            batches[cut][-1].append((condition, start_s + np.arange(n) * (stop_s - start_s) / n))
+        if settings.clean and len(batches) > 1:
+            raise InputError("conditions that are cleaned together need one band. Give the analysis a band_hz.")
+        return ((cut, batch) for cut, own in batches.items() for batch in own)
 
     def _cut(
-        self,
-        block: list[Trial],
-        times_s: Array,
-        channels: Sequence[str],
-        gain: Callable[[Any], Array],
-        heartbeat: Sequence[str],
-    ) -> Array:
-        """A stretch of the recording is filtered whole, so that no sweep has an edge."""
-        recording = self.recordings[block[0].part]
-        rate_hz, positions = (
-            recording.sample_rate_hz,
-            np.array([one.sample + one.samples_per_s * times_s for one in block]),
-        )
-        start, stop = int(positions.min() - _PAD_S * rate_hz) - REACH, int(positions.max() + _PAD_S * rate_hz) + REACH
+        self, settings: OnSweeps, cut: Cut, batch: list[tuple[Condition, Array]]
+    ) -> tuple[list[Sweeps], list[Array]]:
+        made, flat_s, n_done = {}, {}, dict.fromkeys((one.name for one, _ in batch), 0)
+        for condition, times_s in batch:
+            trials = self._trials(condition, settings)
+            samples_uv = np.zeros((len(trials), len(cut.channels), times_s.size), np.float32)
+            made[condition.name] = Sweeps(condition, None, cut.channels, times_s, samples_uv, trials, cut.filter.gain)
+            flat_s[condition.name] = np.zeros(samples_uv.shape[:2])
+        trials = sorted((one for own in made.values() for one in own.trials), key=lambda one: (one.part, one.sample))
+        sweeps = cut.sweeps(self.recordings, trials, {name: one.times_s for name, one in made.items()})
+        for n, (trial, samples_uv, flat) in enumerate(sweeps):
+            row, n_done[trial.condition] = n_done[trial.condition], n_done[trial.condition] + 1
+            made[trial.condition].samples_uv[row], flat_s[trial.condition][row] = samples_uv, flat
+            self.on_progress(n / len(trials))
+        return list(made.values()), list(flat_s.values())
 
-        def read(names: Sequence[str]) -> Array:
-            montage = make_montage(names, recording.labels)
-            inside = np.nan_to_num(
-                recording.read_uv(montage.rows, max(start, 0), min(stop, recording.n_samples)), posinf=0, neginf=0
-            )
-            samples = montage.matrix @ (inside - inside.mean(axis=1, keepdims=True))
-            return np.pad(samples, ((0, 0), (max(-start, 0), max(stop - recording.n_samples, 0))), "edge")
-
-        samples = read(channels)
-        if heartbeat:
-            samples = without_heartbeat(samples, read(heartbeat).mean(axis=0), rate_hz)
-        n_fft = fft.next_fast_len(stop - start, real=True)
-        samples = fft.irfft(fft.rfft(samples, n_fft) * gain(fft.rfftfreq(n_fft, 1 / rate_hz)), n_fft)
-        return np.array(
-            [
-                resample(
-                    samples[:, (first := int(at[0]) - start - REACH) : int(at[-1]) - start + REACH + 2],
-                    at - start - first,
-                )
-                for at in positions
-            ],
-            np.float32,
-        )
+    def _cleaned(self, settings: Cleaning, cut: list[Sweeps], flat_s: list[Array]) -> list[Sweeps]:
+        n_references, arrays = len(self._references(settings)), [one.samples_uv for one in cut]
+        self.cleaned = cleaned = clean(arrays, cut[0].channels, n_references, 1 / cut[0].step_s, settings, flat_s)
+        return [
+            replace(one, channels=(COMPONENT,), samples_uv=samples[:, None], trials=_picked(one.trials, kept))
+            for one, samples, kept in zip(cut, cleaned.components, cleaned.kept_trials, strict=True)
+        ]
 
 
-def _blocks(trials: Sequence[Trial]) -> Iterator[list[Trial]]:
-    block = [trials[0]]
-    for trial in trials[1:]:
-        span_s, gap_s = ((trial.sample - other.sample) / trial.samples_per_s for other in (block[0], block[-1]))
-        if trial.part != block[0].part or span_s > _BLOCK_S or not 0 <= gap_s < 4 * _PAD_S:
-            yield block
-            block = []
-        block.append(trial)
-    yield block
+def _picked(trials: Sequence[Trial], kept: Array) -> list[Trial]:
+    return list(compress(trials, kept))
+
+
+def _only(sweeps: Sweeps, kept: Array) -> Sweeps:
+    return (
+        sweeps
+        if kept.all()
+        else replace(sweeps, samples_uv=sweeps.samples_uv[kept], trials=_picked(sweeps.trials, kept))
+    )

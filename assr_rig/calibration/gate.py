@@ -12,7 +12,8 @@ from assr_rig.calibration.limits import Limits, check_limits, dose_per_s
 from assr_rig.errors import RigError
 from assr_rig.schema import EARS, EarName
 from assr_rig.stimuli.stimulus import Stimulus
-from assr_rig.stimuli.waveforms import NoiseWaveform, TokenWaveform
+from assr_rig.stimuli.tokens import SweptWaveform, TokenWaveform
+from assr_rig.stimuli.waveforms import NoiseWaveform
 
 SHORTEST_RAMP_S = 0.005
 _NEVER = 2**62
@@ -90,7 +91,7 @@ class Gate:
         for voice in (voices := self._admitted[stimuli, seed]):
             stimulus, waveform = voice.stimulus, voice.waveform
             waveform.render(0, 1)
-            if isinstance(waveform, NoiseWaveform) and not getattr(stimulus.carrier, "frozen", False):
+            if isinstance(waveform, NoiseWaveform | SweptWaveform) and not getattr(stimulus.carrier, "frozen", False):
                 waveform = waveform.further_on(frame)
             n_frames, ramp_frames = (
                 round(s * self.sample_rate_hz) for s in (stimulus.duration_s or 0, stimulus.ramp_s)

@@ -11,9 +11,11 @@ from assr_rig.arrays import Array
 from assr_rig.calibration.transducer import Norm, interpolate_db
 from assr_rig.errors import InputError
 from assr_rig.schema import EarName
-from assr_rig.stimuli.carriers import Noise, Pulse, Silence, Tone
+from assr_rig.stimuli.carriers import Noise, Pulse, Silence, Tone, Vowel, Wav
+from assr_rig.stimuli.envelopes import Sweep
 from assr_rig.stimuli.stimulus import Level, Stimulus
-from assr_rig.stimuli.waveforms import NoiseWaveform, PulseWaveform, Shape, ToneWaveform, Waveform, extremes
+from assr_rig.stimuli.tokens import RecordedWaveform, SweptWaveform, TokenWaveform, extremes
+from assr_rig.stimuli.waveforms import NoiseWaveform, PulseWaveform, Shape, ToneWaveform, Waveform
 
 _USABLE_SHARE = 0.47
 _SAME_FREQUENCY = 0.01
@@ -126,6 +128,7 @@ class Leveller:
         key = (
             stimulus.carrier,
             stimulus.envelope,
+            stimulus.duration_s if isinstance(stimulus.envelope, Sweep) or stimulus.carrier.kind == "wav" else None,
             stimulus.polarity,
             stimulus.equalise,
             ear,
@@ -163,6 +166,17 @@ class Leveller:
 
     def _waveform(self, stimulus: Stimulus, band_hz: tuple[float, float], seed: int, shape: Shape | None) -> Waveform:
         carrier, envelope, rate_hz = stimulus.carrier, stimulus.envelope, self.sample_rate_hz
+        if isinstance(envelope, Sweep):
+            steady = self._waveform(stimulus.model_copy(update={"envelope": None}), band_hz, seed, shape)
+            return SweptWaveform(steady, envelope, stimulus.duration_s or 1, rate_hz)
+        if isinstance(carrier, Vowel):
+            band_hz = 0, band_hz[1] + 1
+            return PulseWaveform(carrier.spectrum, band_hz, carrier.f0_hz, sample_rate_hz=rate_hz, shape=shape)
+        if isinstance(carrier, Wav) and carrier.sound:
+            try:
+                return RecordedWaveform(carrier.sound, stimulus.duration_s or 1, rate_hz, shape)
+            except ValueError as error:
+                raise SoundRefusedError(f"{carrier.file}: {error}. Lengthen it.", stimulus, "duration_s") from None
         if isinstance(carrier, Noise):
             pink = carrier.spectrum == "pink"
             return NoiseWaveform(
@@ -219,3 +233,14 @@ class Leveller:
                 )
             return level.db + self._level_db_spl(stimulus, norm.zero, sound)
         return level.db
+
+
+def token_shape(stimulus: Stimulus, sample_rate_hz: int) -> Array:
+    """One token as a flat earphone gives it, at about unit RMS."""
+    flat = Output({1.0: 0.0, float(sample_rate_hz): 0.0}, {1000.0: 0.0})
+    plain = stimulus.model_copy(update={"level": Level(0, "dB SPL"), "ear": "left"})
+    n_frames, n_ramp = (round(s * sample_rate_hz) for s in (stimulus.duration_s or 1, stimulus.ramp_s))
+    voices = Leveller(sample_rate_hz, {"left": flat}).voices(plain, 0)
+    return (
+        TokenWaveform(voices[0].waveform, 0, n_frames, n_ramp, 1).render(0, n_frames) if voices else np.zeros(n_frames)
+    )

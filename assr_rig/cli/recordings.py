@@ -5,12 +5,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from assr_rig.cli.common import Json, finish, plain_errors
+from assr_rig.cli.common import Json, SampleRate, Unit, finish, plain_errors
 from assr_rig.errors import InputError
 
 File = Annotated[Path, typer.Argument(help="A recording: a format that MNE reads, or delimited text.")]
-SampleRate = Annotated[float | None, typer.Option(metavar="HZ", help="For a text file that does not give it.")]
-Unit = Annotated[str | None, typer.Option(help="nV, uV, mV or V, for a text file that does not give it.")]
 
 
 def detect(

@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from assr_rig.cli.common import RIG_HELP, Json, ProtocolName, finish, has_display, load_gui, plain_errors
+from assr_rig.cli.common import (
+    RIG_HELP,
+    Json,
+    ProtocolName,
+    SampleRate,
+    Unit,
+    finish,
+    has_display,
+    load_gui,
+    plain_errors,
+)
 from assr_rig.errors import InputError
 from assr_rig.session.request import Request
 
@@ -55,13 +65,40 @@ def demo(
         _run_in_terminal(request, as_json)
 
 
-def analyze(session: Session, as_json: Json = False) -> None:
-    """Recompute a session's results from its raw recording."""
+def analyze(
+    session: Annotated[Path, typer.Argument(help="A session folder; or, with --protocol, someone else's recording.")],
+    protocol: Annotated[str | None, typer.Option(help="The protocol whose analyses are run on the recording.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Where to write that recording's tables and figures.")] = None,
+    marker: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CONDITION=CODE[,INVERTED]", help="Its codes, where they are not the protocol's."),
+    ] = None,
+    delay_ms: Annotated[float, typer.Option(min=-1000, max=1000, help="From a marker to the sound at the ear.")] = 0.0,
+    sample_rate_hz: SampleRate = None,
+    unit: Unit = None,
+    as_json: Json = False,
+) -> None:
+    """Recompute a session's results from its raw recording, and run its protocol's analyses."""
     from assr_rig.cli.tables import progress_bar, show_results
+    from assr_rig.protocol.loader import load_protocol
+    from assr_rig.session.analyses import analyze_recording
     from assr_rig.session.replay import analyze_session
+    from assr_rig.storage.open_recording import open_recording
 
-    with plain_errors(as_json), progress_bar("Replaying") as on_progress:
-        results = analyze_session(session, on_progress)
+    with plain_errors(as_json), progress_bar("Analysing") as on_progress:
+        if not (protocol or out or marker or delay_ms or sample_rate_hz or unit):
+            results = analyze_session(session, on_progress)
+        elif not (protocol and out):
+            raise InputError("Someone else's recording needs both --protocol and --out. A session needs no flag.")
+        else:
+            codes = {name: code.split(",") for name, _, code in (one.rpartition("=") for one in marker or ())}
+            chosen, recording = (
+                load_protocol(protocol),
+                open_recording(session, sample_rate_hz=sample_rate_hz, unit=unit),
+            )
+            results = analyze_recording(
+                recording, chosen.protocol, out, codes, delay_s=delay_ms / 1000, on_progress=on_progress
+            )
     finish(results, as_json, show_results)
 
 

@@ -43,7 +43,7 @@ def show_results(results: dict[str, Any]) -> None:
     if responses:
         out.print(table(*response_table(responses)))
     for name, rows in results.get("analyses", {}).items():
-        out.print(f"{name}: {len(rows)} rows, in the session's analyses folder")
+        out.print(f"{name}: {len(rows)} rows, in {name}.csv")
         if len(rows) <= _PRINTED_ROWS:
             out.print(table(*table_cells(rows)))
     if "thresholds" in results:
@@ -62,8 +62,8 @@ def show_results(results: dict[str, Any]) -> None:
     lines.append(f"{results['status'].capitalize()} after {minutes_text(results['test_time_s'])}.{clock}")
     if results.get("simulated"):
         lines.append("Virtual rig: every figure above is simulated.")
-    if "session" in results:
-        lines.append(f"Saved in {results['session']}")
+    if saved := results.get("session") or results.get("out"):
+        lines.append(f"Saved in {saved}")
     for line in lines:
         out.print(line, soft_wrap=True)
 
@@ -72,7 +72,7 @@ def show_group(found: dict[str, Any]) -> None:
     out = console()
     for name, protocol in found["protocols"].items():
         out.print(f"{name}: {len(protocol['subjects'])} subject(s){', simulated' * found['simulated']}")
-        for kind in ("anova", "correlation", "logistic"):
+        for kind in ("anova", "correlation", "logistic", "regression"):
             if rows := protocol["tables"].get(kind):
                 out.print(table(*table_cells(rows)))
     for line in [*(f"Warning: {text}" for text in found["warnings"]), f"Tables and figures are in {found['out']}"]:

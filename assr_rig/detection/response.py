@@ -13,6 +13,7 @@ Decision = Literal["present", "absent", "inconclusive"]
 class Response:
     channel: str
     rate_hz: float
+    """0 for a sound that has no single rate."""
     decision: Decision | None
     """`None` while the test goes on."""
     decided_at_s: float | None = None
@@ -41,9 +42,10 @@ class Response:
 
     def to_json(self) -> dict[str, Any]:
         """Rounded to what can matter, without the keys that do not apply."""
-        return {key: _rounded(value) for key, value in asdict(self).items() if value is not None and value != {}} | {
-            "rate_hz": round(self.rate_hz, 9)
+        values = {key: _rounded(value) for key, value in asdict(self).items()} | {
+            "rate_hz": round(self.rate_hz, 9) or None
         }
+        return {key: value for key, value in values.items() if value is not None and value != {}}
 
 
 def _rounded(value: Any) -> Any:

@@ -35,6 +35,13 @@ class Sequence(list[Any]):
     line = 1
 
 
+def like(node: Any, content: Any) -> Any:
+    """A mapping or sequence with other content, on the same line."""
+    copy = type(node)(content)
+    copy.line = node.line
+    return copy
+
+
 def parse_yaml(text: str, path: Path) -> Mapping:
     try:
         with warnings.catch_warnings():

@@ -50,7 +50,7 @@ class CheckPage(Page):
         self.stream.setText(
             f"✓ EEG is arriving: {snapshot.n_samples} samples so far" if snapshot.n_samples else "… No EEG yet"
         )
-        if "staircases" in snapshot.results:
+        if snapshot.results["clock"]["source"] == "none":
             self.stream.setText("This task needs no EEG. The participant answers in a window of its own.")
         marks = f"; {received} of {sent} marks have come back" if sent else ""
         self.sync.setText(f"{'✓' if snapshot.ready else '…'} {clock_text(snapshot.results['clock'])}{marks}")

@@ -57,6 +57,13 @@ class SessionPage(Page):
             QStackedWidget(),
         )
         self.participant.sent.connect(self.sent)
+        self.asked, self.clamped_button = (
+            label(kind="title"),
+            button("&Done", lambda: self.sent.emit(events.Answer(1)), "main"),
+        )
+        self.asking = panel(
+            row((self.asked, 1), self.clamped_button, button("Skip this run", lambda: self.sent.emit(events.Answer(0))))
+        )
         self.task = label(kind="title")
         for view in (
             panel(row((left, 8), (self.audiogram, 5), (self.average, 6), (details, 8))),
@@ -67,6 +74,7 @@ class SessionPage(Page):
         self.lay_out(
             row(self.title, None, self.times),
             self.health,
+            self.asking,
             (self.views, 1),
             self.remarks,
             self.controls,
@@ -159,14 +167,18 @@ class SessionPage(Page):
         self.health.setText("  ·  ".join(facts + [f"✗ {', '.join(troubled[:3])}"] * bool(troubled and self.running)))
         self.pause_button.setText("Res&ume" if snapshot.paused else "&Pause")
         self.continue_button.setVisible(results["status"] != "completed")
-        listening = "staircases" in results
+        listening, question = results["clock"]["source"] == "none", snapshot.question or {}
+        self.asking.setVisible(self.running and question.get("kind") == "clamp")
+        self.asked.setText(question.get("text", ""))
         self.views.setCurrentIndex(1 if self.analyses_button.isChecked() else 2 * listening)
         for control in (self.target, self.level, *self.actions_by_name.values()):
             control.setVisible(not listening)
         for control in (self.level, self.actions_by_name["level"], self.actions_by_name["repeat"]):
             control.setEnabled("codes" not in results)
         if listening:
-            self.task.setText("\n".join(_run_text(run) for run in results["staircases"][-10:]))
+            lines = [_run_text(run) for run in results.get("staircases", [])]
+            lines += ["{condition:.40}: {length_percent:.0f} %".format(**one) for one in results.get("ratings", [])]
+            self.task.setText("\n".join(lines[-10:]))
             self.participant.show_question(snapshot.question)
             if snapshot.question and not results["simulated"]:
                 self.participant.show()

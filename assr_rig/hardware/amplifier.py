@@ -14,6 +14,7 @@ from assr_rig.hardware.lsl import channel_descriptions, find_stream, load_pylsl
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import AmplifierSettings
 from assr_rig.hardware.stream_scale import channel_scales
+from assr_rig.hardware.units import pt_per_unit
 
 _CONNECT_S = 5.0
 _STALL_S = 2.0
@@ -72,7 +73,8 @@ class LslAmplifier:
         scales, warnings = channel_scales(settings, units, samples, used, integers=self._buffer.dtype.kind == "i")
         trigger = (settings.trigger_channel or "").casefold()
         scales = [None if label.casefold() == trigger else scale for label, scale in zip(labels, scales, strict=True)]
-        self.info = EegInfo(self._name, rate_hz, labels, tuple(scales))
+        magnetic = tuple(n for n, unit in enumerate(units) if scales[n] and pt_per_unit(settings.unit or unit))
+        self.info = EegInfo(self._name, rate_hz, labels, tuple(scales), magnetic)
         self._held: list[Event] = [*map(Notice, warnings), *first]
         self._heard_s = time.perf_counter()
 

@@ -14,6 +14,8 @@ class EegInfo:
     labels: tuple[str, ...]
     uv_per_unit: tuple[float | None, ...]
     """`None` for a channel that is no voltage, or whose unit is unknown."""
+    magnetic: tuple[int, ...] = ()
+    """The rows in which pT stand for µV."""
 
 
 class AudioOut(Protocol):

@@ -74,6 +74,11 @@ class VirtualSettings(Model):
     stamp_jitter_ms: Annotated[float, Field(ge=0, le=20)] = 1.0
     hum_uv: Annotated[float, Field(ge=0, le=10_000)] = 10.0
     delay_ms: Annotated[float, Field(ge=0, le=100)] = 0.0
+    channels: Annotated[int, Field(ge=8, le=256)] | None = None
+    """With this many electrodes, the head also has reference sensors, and the noise that they see."""
+    surroundings_uv: Annotated[float, Field(ge=0, le=10_000)] = 5.0
+    artefact_uv: Annotated[float, Field(ge=0, le=10_000)] = 0.0
+    """What the earphones' field leaves at a mastoid, RMS, for a sound of 80 dB SPL."""
     earphone_db: dict[Ear, Annotated[dict[Positive, float], Field(min_length=1)]] = {}
     """The response of each earphone, against the flat one."""
 

@@ -3,6 +3,13 @@
 import re
 
 _MICROVOLTS = {"n": 1e-3, "nano": 1e-3, "u": 1.0, "μ": 1.0, "micro": 1.0, "m": 1e3, "milli": 1e3, "": 1e6}
+_PICOTESLAS = {"f": 1e-3, "femto": 1e-3, "p": 1.0, "pico": 1.0, "": 1e12}
+
+
+def pt_per_unit(unit: str) -> float | None:
+    """MEG in pT is about as large as EEG in µV, so it takes the same limits."""
+    match = re.fullmatch(r"(.*?)t(?:eslas?)?", unit.strip().casefold())
+    return _PICOTESLAS.get(match[1]) if match else None
 
 
 def uv_per_unit(unit: str) -> float | None:
@@ -11,4 +18,4 @@ def uv_per_unit(unit: str) -> float | None:
     if text in ("0", "-3", "-6", "-9"):
         return 10.0 ** (int(text) + 6)
     match = re.fullmatch(r"(.*?)-?v(?:olts?)?", text)
-    return _MICROVOLTS.get(match[1]) if match else None
+    return _MICROVOLTS.get(match[1]) if match else pt_per_unit(text)

@@ -1,11 +1,11 @@
 """The `analyses:` and `group:` lists of a protocol."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from assr_rig.protocol.trials import Band, Window
-from assr_rig.schema import Model, Name, Positive
+from assr_rig.schema import Model, Name, Positive, problem
 
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]{0,60}$")]
 
@@ -15,11 +15,30 @@ class Named(Model):
     """Of its table and files; by default, its kind."""
 
 
+class Cleaning(Model):
+    """Many channels to the one component that repeats best from trial to trial."""
+
+    references: Literal["auto"] | tuple[Name, ...] = "auto"
+    """Sensors that see only the surroundings."""
+    shift_ms: Annotated[float, Field(ge=0, le=100)] = 20.0
+    limit_uv: Positive = 500.0
+    bad_channel_share: Annotated[float, Field(gt=0, le=1)] = 0.1
+    bad_trial_s: Positive = 0.5
+    folds: Annotated[int, Field(ge=2, le=50)] = 5
+
+
 class OnSweeps(Named):
     """What is left out here is as it was for the recording."""
 
-    channels: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    conditions: tuple[Name, ...] = ()
+    """Names, in which `*` stands for anything."""
+    channels: Literal["all"] | Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    clean: Cleaning | None = None
     band_hz: Band | None = None
+    fir_ms: Annotated[float, Field(ge=1, le=2000)] | None = None
+    """Makes the band-pass a Hamming FIR filter of this length."""
+    remove_hum: bool = True
+    window_s: Window | None = None
     reject_uv: Positive | None = None
 
 
@@ -72,12 +91,66 @@ class Integration(Contours):
     latency_ms: Annotated[dict[Positive, float], Field(min_length=1)] = {40.0: 28.0, 80.0: 17.0}
 
 
+class Transfer(OnSweeps):
+    kind: Literal["transfer"] = "transfer"
+    rates_hz: tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(le=400)]] = (3, 50)
+    wavelet_s: Annotated[float, Field(ge=0.02, le=2)] = 0.25
+    """The standard deviation of the Morlet wavelet."""
+    mask_share: Annotated[float, Field(gt=0, lt=1)] = 0.2
+    percentile: Annotated[float, Field(ge=50, lt=100)] = 95.0
+    delay_bands_hz: tuple[Band, ...] = ((8, 20), (20, 30), (30, 40), (40, 50))
+    draws: Annotated[int, Field(ge=100, le=20_000)] = 1000
+
+    @model_validator(mode="after")
+    def _has_a_range(self) -> Self:
+        if self.rates_hz[1] < self.rates_hz[0] + 4:
+            raise problem(f"rates_hz {list(self.rates_hz)} is under 4 Hz wide. Widen it, lower first.", "rates_hz")
+        return self
+
+
+class Ffr(OnSweeps):
+    kind: Literal["ffr"] = "ffr"
+    remove_hum: bool = False
+    """A notch takes part of any harmonic of a short token that lies near it."""
+    f0_hz: Positive | None = None
+    harmonics: Annotated[int, Field(ge=1, le=40)] = 9
+    low_harmonics: Annotated[int, Field(ge=1, le=40)] = 5
+    from_s: float = 0.01
+    to_s: Positive | None = None
+    """By default, the token's end."""
+    taper: Literal["hann", "rectangular"] = "hann"
+    latency_ms: Band = (3.0, 11.0)
+    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.01
+    """Of the clamped-tube check."""
+
+
+class Peak(OnSweeps):
+    kind: Literal["peak"] = "peak"
+    search_s: Window = (0.04, 0.1)
+    sign: Literal["positive", "negative"] = "positive"
+
+
 class Staircase(Named):
     kind: Literal["staircase"] = "staircase"
 
 
+class Rating(Named):
+    kind: Literal["rating"] = "rating"
+
+
 Analysis = Annotated[
-    Spectrum | Latency | Laterality | SineFit | Duration | Contours | Integration | Staircase,
+    Spectrum
+    | Latency
+    | Laterality
+    | SineFit
+    | Duration
+    | Contours
+    | Integration
+    | Transfer
+    | Ffr
+    | Peak
+    | Staircase
+    | Rating,
     Field(discriminator="kind"),
 ]
 
@@ -112,4 +185,12 @@ class Logistic(Measure):
     against: Name
 
 
-Statistic = Annotated[Anova | Correlation | Logistic, Field(discriminator="kind")]
+class Regression(Measure):
+    """Of the group's mean at each value of `across`: on that value, or on other measures' means there."""
+
+    kind: Literal["regression"] = "regression"
+    across: Name
+    against: Annotated[tuple[Other, ...], Field(max_length=6)] = ()
+
+
+Statistic = Annotated[Anova | Correlation | Logistic | Regression, Field(discriminator="kind")]

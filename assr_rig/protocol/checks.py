@@ -13,11 +13,14 @@ from assr_rig.calibration.limits import DOSE_WARNING, ClippingError, LoudSoundEr
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.mains import TOO_CLOSE_HZ, distance_to_mains_hz
 from assr_rig.detection.sweeps import uncorrected_error_rate
+from assr_rig.protocol.analyses import Transfer
 from assr_rig.protocol.loader import ProtocolFile
 from assr_rig.protocol.model import Condition
 from assr_rig.protocol.threshold import reach_db
+from assr_rig.protocol.timing_needs import harmonics_hz, loose_sync
 from assr_rig.schema import EARS
-from assr_rig.stimuli.carriers import Noise, Silence, Tone
+from assr_rig.stimuli.carriers import Pulse, Tone
+from assr_rig.stimuli.envelopes import Sweep
 from assr_rig.stimuli.stimulus import Stimulus
 from assr_rig.stimuli.waveforms import PulseWaveform, ToneWaveform, Waveform
 
@@ -41,6 +44,8 @@ class RigFacts:
     gate: Gate | None = None
     mains_hz: float | None = None
     eeg_rate_hz: float | None = None
+    sync: str | None = None
+    jitter_s: float = 0.0
 
 
 def check_protocol(file: ProtocolFile, rig: RigFacts) -> Findings:
@@ -53,8 +58,10 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Findings:
             dose[ear] += (
                 dose_per_s([one for one in voices if one.ear == ear]) * protocol.sounding_s(written) * protocol.repeats
             )
-        found.errors += check.too_fast()
-        found.warnings += [*check.moved(written), *check.collisions(), *check.mains(), *check.aliases()]
+        if protocol.eeg.channels:
+            found.errors += check.too_fast()
+            found.warnings += [*check.moved(written), *check.collisions(), *check.mains(), *check.aliases()]
+    _check_speed(file, rig, found)
     if rig.gate and (share := max(dose.values()) / rig.gate.limits.daily_dose) > DOSE_WARNING:
         found.warnings.append(
             f"{file.document.path}: at its longest this gives an ear {100 * share:.0f} % of its daily noise dose, and "
@@ -69,10 +76,28 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Findings:
     return Findings(*(list(dict.fromkeys(texts)) for texts in (found.errors, found.warnings, found.loud)))
 
 
+def _check_speed(file: ProtocolFile, rig: RigFacts, found: Findings) -> None:
+    protocol, rate_hz, place = file.protocol, rig.eeg_rate_hz, file.document.place("eeg", "sample_rate_hz")
+    swept_hz = [one.rates_hz[1] for one in protocol.analyses if isinstance(one, Transfer)]
+    top_hz = max([0, *swept_hz, *(hz for _, hz in harmonics_hz(protocol))])
+    if rate_hz and top_hz > USABLE_SHARE * rate_hz:
+        found.errors.append(
+            f"{file.document.place('analyses')}: an amplifier at {rate_hz:g} Hz is too slow for the {top_hz:g} Hz that "
+            f"is measured here. Sample at {protocol.eeg.sample_rate_hz or 4 * top_hz:g} Hz."
+        )
+    elif rate_hz and rate_hz < 0.99 * (protocol.eeg.sample_rate_hz or 0):
+        found.warnings.append(
+            f"{place}: the amplifier runs at {rate_hz:g} Hz, and the protocol was made for "
+            f"{protocol.eeg.sample_rate_hz:g} Hz. Nothing above {USABLE_SHARE * rate_hz:g} Hz is kept."
+        )
+    if rig.sync and (loose := loose_sync(protocol, rig.sync, rig.jitter_s)):
+        found.warnings.append(loose)
+
+
 class _ConditionCheck:
     def __init__(self, file: ProtocolFile, index: int, played: Condition, rig: RigFacts) -> None:
         self._file, self._index, self._played, self._rig = file, index, played, rig
-        self._rates_hz = {n: one.envelope.rate_hz for n, one in enumerate(played.stimuli) if one.envelope}
+        self._rates_hz = {n: one.rate_hz for n, one in enumerate(played.stimuli) if one.rate_hz}
         self._half_bin_hz = 0.5 / file.protocol.eeg.epoch_s
 
     def _place(self, stimulus: int, *keys: str) -> str:
@@ -178,7 +203,7 @@ class _ConditionCheck:
         rates_hz = np.array(list(self._rates_hz.values()))
         for n, stimulus in enumerate(self._played.stimuli):
             carrier, alternating = stimulus.carrier, stimulus.polarity == "alternating"
-            if isinstance(carrier, Noise | Silence):
+            if not isinstance(carrier, Tone | Pulse) or isinstance(stimulus.envelope, Sweep):
                 continue
             waveform: Waveform | None = None
             if isinstance(carrier, Tone):

@@ -8,7 +8,7 @@ from typing import Any
 
 from assr_rig.errors import InputError, suggest
 from assr_rig.files.document import Document
-from assr_rig.files.yaml_tree import Mapping, Sequence, Text
+from assr_rig.files.yaml_tree import Mapping, Sequence, Text, like
 from assr_rig.protocol.model import MAX_CONDITIONS
 
 _PLACEHOLDER = re.compile(r"\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})")
@@ -31,7 +31,7 @@ def expand_factors(document: Document) -> Document:
             raise InputError(f"{place}: that makes {total} conditions; the limit is {MAX_CONDITIONS}. Vary less.")
         for values in itertools.product(*factors.values()):
             expanded.append(_one(document, place, condition, dict(zip(factors, values, strict=True))))
-    return replace(document, tree=_like(document.tree, {**document.tree, "conditions": expanded}))
+    return replace(document, tree=like(document.tree, {**document.tree, "conditions": expanded}))
 
 
 def _one(document: Document, place: str, condition: Mapping, values: dict[str, Any]) -> Mapping:
@@ -46,16 +46,17 @@ def _one(document: Document, place: str, condition: Mapping, values: dict[str, A
 
     def fill(node: Any) -> Any:
         if isinstance(node, Mapping):
-            return _like(node, {key: fill(item) for key, item in node.items()})
+            return like(node, {key: fill(item) for key, item in node.items()})
         if isinstance(node, Sequence):
-            return _like(node, [fill(item) for item in node])
+            return like(node, [fill(item) for item in node])
         if not isinstance(node, Text):
             return node
         if whole := _PLACEHOLDER.fullmatch(node):
-            return value_of(whole, node.line)
+            value = value_of(whole, node.line)
+            return like(value, {k: v for k, v in value.items() if k != "label"}) if isinstance(value, dict) else value
         return Text(_PLACEHOLDER.sub(lambda match: _label(value_of(match, node.line)), node), node.line)
 
-    one = fill(_like(condition, {key: item for key, item in condition.items() if key not in ("name", "vary")}))
+    one = fill(like(condition, {key: item for key, item in condition.items() if key not in ("name", "vary")}))
     if unused := [factor for factor in values if factor not in used]:
         raise InputError(f"{place}: no stimulus uses the factor '{unused[0]}'. Write ${unused[0]} where it belongs.")
     if isinstance(name := condition.get("name"), Text):
@@ -65,13 +66,9 @@ def _one(document: Document, place: str, condition: Mapping, values: dict[str, A
     return one
 
 
-def _like(node: Any, content: Any) -> Any:
-    copy = type(node)(content)
-    copy.line = node.line
-    return copy
-
-
 def _label(value: Any) -> str:
+    if isinstance(value, dict) and "label" in value:
+        return _label(value["label"])
     if isinstance(value, dict | list):
         return "-".join(map(_label, value.values() if isinstance(value, dict) else value))
     return "none" if value is None else str(value)

@@ -1,6 +1,7 @@
 """The protocol file."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -11,11 +12,13 @@ from assr_rig.detection.stop_rules import fewest_epochs
 from assr_rig.protocol.analyses import Analysis, Statistic
 from assr_rig.protocol.paradigm_rules import check_paradigm
 from assr_rig.protocol.threshold import ThresholdSettings
-from assr_rig.protocol.trials import Band, StaircaseSettings, TrialSettings
+from assr_rig.protocol.trials import Band, Count, RatingSettings, StaircaseSettings, TrialSettings, Window
 from assr_rig.schema import AnyCase, Format, Model, Name, problem
 from assr_rig.stimuli.stimulus import Stimulus
 
 MAX_CONDITIONS = 2000
+_INVERTED = 64
+Code = Annotated[int, Field(ge=1, le=127)]
 
 
 class EegSettings(Model):
@@ -25,6 +28,8 @@ class EegSettings(Model):
         Field(min_length=1, max_length=256),
     ]
     epoch_s: Annotated[float, Field(ge=0.25, le=8)] = 1.0
+    sample_rate_hz: Annotated[float, Field(ge=100, le=100_000)] | None = None
+    """What the protocol was made for. The virtual amplifier takes it, and a slower real one is named."""
 
 
 class Condition(Model):
@@ -32,10 +37,16 @@ class Condition(Model):
     stimuli: Annotated[tuple[Stimulus, ...], Field(min_length=1, max_length=32)]
     vary: dict[str, str] = {}
     """The value that each factor has here. In the file, each factor lists all of its values."""
+    first: bool = False
     last: bool = False
-    """Played after the others, whatever the order."""
-    code: Annotated[int, Field(ge=1, le=127)] | None = None
+    """Played before or after the others, whatever the order."""
+    clamped: bool = False
+    """Played at the very end, once the operator has clamped the earphones' tubes."""
+    code: Code | None = None
+    inverted_code: Code | None = None
+    count: Count | None = None
     band_hz: Band | None = None
+    window_s: Window | None = None
 
     @model_validator(mode="after")
     def _can_be_told_apart(self) -> Self:
@@ -50,12 +61,20 @@ class Condition(Model):
         return max(one.duration_s or 0.0 for one in self.stimuli) or None
 
     @property
+    def silent(self) -> bool:
+        return all(one.carrier.kind == "silence" for one in self.stimuli)
+
+    @property
+    def stage(self) -> int:
+        return 2 if self.clamped else self.last - self.first
+
+    @property
     def tested(self) -> list[Stimulus]:
-        return [stimulus for stimulus in self.stimuli if stimulus.envelope]
+        return [stimulus for stimulus in self.stimuli if stimulus.rate_hz]
 
     @property
     def rates_hz(self) -> list[float]:
-        return [stimulus.envelope.rate_hz for stimulus in self.stimuli if stimulus.envelope]
+        return [stimulus.rate_hz for stimulus in self.stimuli if stimulus.rate_hz]
 
 
 @dataclass(frozen=True)
@@ -72,12 +91,13 @@ class Protocol(Model):
     name: Name
     title: str = ""
     description: str = ""
-    paradigm: Annotated[Literal["steady", "threshold", "trials", "staircase"], AnyCase]
+    paradigm: Annotated[Literal["steady", "threshold", "trials", "staircase", "rating"], AnyCase]
     eeg: EegSettings = Field(default_factory=lambda: EegSettings.model_construct(channels=()))
     detection: DetectionSettings = DetectionSettings()
     threshold: ThresholdSettings = ThresholdSettings()
     trials: TrialSettings = TrialSettings()
     staircase: StaircaseSettings = StaircaseSettings()
+    rating: RatingSettings = RatingSettings()
     analyses: Annotated[tuple[Analysis, ...], Field(max_length=50)] = ()
     group: Annotated[tuple[Statistic, ...], Field(max_length=200)] = ()
     conditions: Annotated[tuple[Condition, ...], Field(min_length=1, max_length=MAX_CONDITIONS)]
@@ -107,8 +127,21 @@ class Protocol(Model):
         check_paradigm(self)
         return self
 
-    def code(self, condition: Condition) -> int:
-        return condition.code or [one.name for one in self.conditions].index(condition.name) % 127 + 1
+    @cached_property
+    def _codes(self) -> dict[str, tuple[int, int]]:
+        upright = {one.name: one.code or n % 127 + 1 for n, one in enumerate(self.conditions)}
+        room = _INVERTED * (max(upright.values()) < _INVERTED)
+        return {one.name: (upright[one.name], one.inverted_code or upright[one.name] + room) for one in self.conditions}
+
+    def code(self, condition: Condition, polarity: int = 1) -> int:
+        return self._codes[condition.name][polarity < 0]
+
+    def count(self, condition: Condition) -> int:
+        return condition.count or self.trials.count
+
+    @property
+    def multichannel(self) -> bool:
+        return any(getattr(one, "channels", None) == "all" for one in self.analyses)
 
     def band_hz(self, condition: Condition) -> tuple[float, float]:
         return condition.band_hz or self.trials.band_hz
@@ -116,7 +149,7 @@ class Protocol(Model):
     def window_s(self, condition: Condition) -> tuple[float, float]:
         if condition.duration_s is None:
             return 0.0, self.eeg.epoch_s
-        return self.trials.window_s or (0.0, condition.duration_s)
+        return condition.window_s or self.trials.window_s or (0.0, condition.duration_s)
 
     def spacing_s(self, condition: Condition) -> float:
         """From one sweep to the next, on average."""
@@ -124,12 +157,19 @@ class Protocol(Model):
             return self.eeg.epoch_s
         return sum(self.trials.interval_s or ()) / 2 or condition.duration_s + sum(self.trials.silence_s or ()) / 2
 
+    @property
+    def averaging_s(self) -> float:
+        """Of the trials paradigm, if no sweep is rejected."""
+        return self.repeats * sum(self.count(one) * self.spacing_s(one) for one in self.conditions)
+
     def sounding_s(self, condition: Condition) -> float:
         """How long its sound is on in one presentation, at most or as a rule."""
         if self.paradigm == "staircase":
             return (condition.duration_s or 0) * self.staircase.choices * 5 * self.staircase.reversals
         if self.paradigm == "trials":
-            return (condition.duration_s or self.eeg.epoch_s) * self.trials.count
+            return (condition.duration_s or self.eeg.epoch_s) * self.count(condition)
+        if self.paradigm == "rating":
+            return (condition.duration_s or 0) * (1 + self.rating.practice_blocks / self.repeats)
         return self.detection.max_s
 
     def as_played(self, condition: Condition) -> Condition:
@@ -153,7 +193,7 @@ class Protocol(Model):
         elif self.order == "shuffled-blocks":
             order = np.concatenate([random.permutation(n) for _ in range(self.repeats)])
         played, counts, presentations = [self.as_played(one) for one in self.conditions], [0] * n, []
-        for index in sorted(order, key=lambda index: self.conditions[index].last):
+        for index in sorted(order, key=lambda index: self.conditions[index].stage):
             counts[index] += 1
             presentations.append(Presentation(played[index], counts[index], int(random.randint(2**31 - 1))))
         return presentations

@@ -1,30 +1,41 @@
 """What each paradigm asks of the rest of its protocol."""
 
+import fnmatch
 from typing import TYPE_CHECKING
 
+from assr_rig.errors import suggest
 from assr_rig.schema import problem
 
 if TYPE_CHECKING:
     from assr_rig.protocol.model import Protocol
 
+_OF_TRIALS = {"code", "inverted_code", "count", "band_hz", "window_s", "clamped"}
+
 
 def check_paradigm(protocol: "Protocol") -> None:
     paradigm, given = protocol.paradigm, protocol.model_fields_set
-    for section in {"threshold", "trials", "staircase"} & given - {paradigm}:
+    for section in {"threshold", "trials", "staircase", "rating"} & given - {paradigm}:
         raise problem(f"a {section} section has no effect in the {paradigm} paradigm. Remove it.", section)
-    if paradigm == "staircase" and "eeg" in given:
-        raise problem("a staircase records no EEG. Remove this section.", "eeg")
-    if paradigm != "staircase" and "eeg" not in given:
+    if (listening := paradigm in ("staircase", "rating")) and "eeg" in given:
+        raise problem(f"a {paradigm} records no EEG. Remove this section.", "eeg")
+    if paradigm == "rating" and protocol.order == "shuffled":
+        raise problem("ratings are scaled within blocks. Write 'order: shuffled-blocks'.", "order")
+    if not listening and "eeg" not in given:
         raise problem("the file lacks 'eeg'. Add it, as in eeg: {channels: [Cz-M2]}.")
     names = [one.name or one.kind for one in protocol.analyses]
     for n, analysis in enumerate(protocol.analyses):
-        if paradigm != (needed := "staircase" if analysis.kind == "staircase" else "trials"):
+        if paradigm != (needed := analysis.kind if analysis.kind in ("staircase", "rating") else "trials"):
             raise problem(f"the analysis '{analysis.kind}' needs the {needed} paradigm. Change one.", "analyses", n)
         if names.index(names[n]) != n:
             raise problem(f"two analyses are named '{names[n]}'. Give one a name of its own.", "analyses", n)
+        for pattern in getattr(analysis, "conditions", ()):
+            if not fnmatch.filter(known := [one.name for one in protocol.conditions], pattern):
+                raise problem(f"no condition is '{pattern}'. {suggest(pattern, known)}", "analyses", n, "conditions")
     for n, condition in enumerate(protocol.conditions):
         at = ("conditions", n)
-        if paradigm != "staircase" and not condition.tested:
+        if paradigm == "rating" and not condition.duration_s:
+            raise problem("a rating is of a token. Give each stimulus a duration_s.", *at, "stimuli")
+        if not (condition.tested or condition.duration_s or listening):
             raise problem(f"condition '{condition.name}' has nothing to detect. Give a stimulus an envelope.", *at)
         if paradigm == "staircase" and not (condition.duration_s and condition.stimuli[0].carrier.kind == "noise"):
             raise problem("a staircase puts its gap in a token of noise. Give the first stimulus both.", *at)
@@ -32,7 +43,7 @@ def check_paradigm(protocol: "Protocol") -> None:
             raise problem("a staircase makes the envelope itself. Remove this one.", *at, "stimuli", 0, "envelope")
         if paradigm in ("steady", "threshold") and condition.duration_s:
             raise problem(f"the {paradigm} paradigm has no tokens. Remove duration_s, or use trials.", *at, "stimuli")
-        for key in {"code", "band_hz"} & condition.model_fields_set if paradigm != "trials" else ():
+        for key in _OF_TRIALS & condition.model_fields_set if paradigm != "trials" else ():
             raise problem(f"{key} has no effect in the {paradigm} paradigm. Remove it.", *at, key)
     if paradigm == "threshold":
         _check_search(protocol)
@@ -60,6 +71,8 @@ def _check_trials(protocol: "Protocol") -> None:
     settings = protocol.trials
     for n, condition in enumerate(protocol.conditions):
         duration_s, (low_hz, high_hz) = condition.duration_s, protocol.band_hz(condition)
+        if duration_s is None and condition.window_s:
+            raise problem("a steady sound's window is eeg.epoch_s. Remove this one.", "conditions", n, "window_s")
         if duration_s is None and settings.interleave:
             raise problem("only tokens can be interleaved. Give each stimulus a duration_s.", "conditions", n)
         if duration_s and not (settings.interval_s or settings.silence_s):

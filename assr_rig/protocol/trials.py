@@ -1,10 +1,10 @@
-"""The `trials:` and `staircase:` sections of a protocol."""
+"""The `trials:`, `staircase:` and `rating:` sections of a protocol."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from assr_rig.schema import AnyCase, Model, Positive, problem
+from assr_rig.schema import AnyCase, Model, Name, Positive, problem
 
 LONGEST_WINDOW_S = 20.0
 
@@ -80,3 +80,11 @@ class StaircaseSettings(Model):
                 f"averaged {self.averaged} is more than the {self.reversals} reversals. Lower it.", "averaged"
             )
         return self
+
+
+class RatingSettings(Model):
+    """The participant draws a line as long as each sound is loud. Each repeat is one block."""
+
+    practice_blocks: Annotated[int, Field(ge=0, le=20)] = 1
+    wait_s: Annotated[float, Field(ge=1.2, le=60)] = 2.0
+    prompt: Name = "Make the line as long as the sound was loud."

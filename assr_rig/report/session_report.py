@@ -75,7 +75,7 @@ def write_report(session: Path, path: Path) -> None:
         for table in tables[:1]:
             _add_table(pdf, table)
     else:
-        pdf.figure(_amplitude_figure(responses) if len(responses) <= 16 or not tables else chart(tables[0]))
+        pdf.figure(_amplitude_figure(responses) if not tables else chart(tables[0]))
         counts = ", ".join(
             f"{sum(one['decision'] == kind for one in responses)} {kind}"
             for kind in ("present", "absent", "inconclusive")
@@ -143,7 +143,13 @@ def _add_table(pdf: Pdf, table: Table) -> None:
 def _quality(responses: Sequence[Mapping[str, Any]]) -> str:
     measured = [one for one in responses if "noise_nv" in one]
     if not measured:
-        return "no usable EEG" if responses else "no EEG"
+        return (
+            "no EEG"
+            if not responses
+            else "no noise figure"
+            if any(one["averaged_s"] for one in responses)
+            else "no usable EEG"
+        )
     rejected_s, averaged_s = (sum(one[key] for one in responses) for key in ("rejected_s", "averaged_s"))
     noise_nv = np.median([one["noise_nv"] * (one["averaged_s"] / 60) ** 0.5 for one in measured])
     rejected = rejected_s / (rejected_s + averaged_s)
@@ -207,7 +213,7 @@ def _amplitude_figure(responses: Sequence[Mapping[str, Any]]) -> Figure:
     short = {"present": "+", "absent": "−", "inconclusive": "?"}
     labels = [
         f"{one['ear'][0].upper()} {one.get('carrier_hz', 0):.0f}".removesuffix(" 0")
-        + f"\n{one['rate_hz']:.4g} Hz\n{short[one['decision']]}"
+        + f"\n{one.get('rate_hz', 0):.4g} Hz\n{short[one['decision']]}"
         for one in responses
     ]
     few = len(responses) <= 12

@@ -10,6 +10,7 @@ from assr_rig.arrays import Array
 from assr_rig.detection.average import margin
 from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.quality import Flaw
+from assr_rig.protocol.timing_needs import STAMP_ERROR_S
 from assr_rig.session.sync import Sync
 from assr_rig.timing.clock import Line, Unmapped
 from assr_rig.timing.resample import REACH, resample
@@ -58,6 +59,11 @@ class Cutter:
     def now_s(self) -> float:
         return self._origin_s + self._sync.now_s
 
+    @property
+    def since_start_s(self) -> float:
+        """Of this part of the session."""
+        return self._sync.now_s
+
     def sample_at(self, time_s: float) -> float:
         clock = self._sync.clock
         return clock.sample_at(time_s - self._origin_s + self._delay_s) if clock.locked else self._sync.n_samples
@@ -74,6 +80,12 @@ class Cutter:
 
     def sample_on(self, line: Line, time_s: float) -> float:
         return line.first_sample + line.samples_per_s * (time_s - self._origin_s + self._delay_s)
+
+    def line_at(self, time_s: float) -> Line | Unmapped:
+        return self._sync.clock.line(time_s - self._origin_s, time_s - self._origin_s)
+
+    def error_s(self, line: Line) -> float:
+        return max(line.error_s, STAMP_ERROR_S * (self._sync.source == "timestamps"))
 
     def was_marked(self, time_s: float, code: int) -> bool:
         return self._sync.was_marked(time_s - self._origin_s, code)

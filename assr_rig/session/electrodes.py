@@ -73,7 +73,7 @@ def expected_time_s(protocol: Protocol, noise_nv: float, rate_hz: float) -> floa
     """A rough figure from the channel's noise after a minute. For `steady`, it is the time to rule a response out."""
     detection = protocol.detection
     if protocol.paradigm == "trials":
-        return protocol.repeats * protocol.trials.count * sum(map(protocol.spacing_s, protocol.conditions))
+        return protocol.averaging_s
     if protocol.paradigm == "threshold":
         if protocol.threshold.search == "descending":
             return min(6 * detection.max_s, protocol.threshold.max_s)

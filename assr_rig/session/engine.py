@@ -17,10 +17,12 @@ from assr_rig.hardware import events
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
 from assr_rig.protocol.model import Protocol
+from assr_rig.protocol.timing_needs import loose_sync
 from assr_rig.schema import FORMAT
 from assr_rig.session.cutter import Cutter
 from assr_rig.session.forced_choice import ForcedChoice
 from assr_rig.session.paradigm import Command, Mark, Outcome, Paradigm, Sound
+from assr_rig.session.rating import Rating
 from assr_rig.session.steady import Steady
 from assr_rig.session.sync import REMEDIES, Sync
 from assr_rig.session.threshold import Threshold
@@ -32,6 +34,7 @@ _BY_SEED: dict[str, Callable[[Protocol, int, Cutter], Paradigm]] = {
     "steady": Steady,
     "trials": Trials,
     "staircase": ForcedChoice,
+    "rating": Rating,
 }
 _BATCH_S = 0.3
 """Small chunks are gathered first, since most of the cost is for each call and not for each sample."""
@@ -118,7 +121,7 @@ class Engine:
 
     @property
     def question(self) -> dict[str, Any] | None:
-        return self.paradigm.question if isinstance(self.paradigm, ForcedChoice) and not self.status else None
+        return None if self.status else getattr(self.paradigm, "question", None)
 
     def handle(self, event: events.Event) -> list[Command]:
         if self.status:
@@ -135,7 +138,7 @@ class Engine:
             case events.TokenOn() if self.plan.eeg.labels:
                 condition = self._presentations[event.presentation].condition
                 at = self._mark(self.cutter.seconds(event.frame), "").sample
-                commands.append(Mark(at, f"S{self.plan.protocol.code(condition):3d}", "Stimulus"))
+                commands.append(Mark(at, f"S{self.plan.protocol.code(condition, event.polarity):3d}", "Stimulus"))
             case events.AudioTime() if not self.plan.eeg.labels:  # with no EEG, time alone moves things on
                 first, self.begun = not self.begun, True
                 commands += self._audible(
@@ -198,6 +201,8 @@ class Engine:
             return []
         if not self.begun:
             self.begun = sync.clock.locked  # no sound until sound and EEG are known to share a clock
+            if self.begun and (loose := loose_sync(self.plan.protocol, sync.source, sync.clock.jitter_s)):
+                self._notices[loose] = None
             return self.paradigm.play() if self.begun and not self.paused else []
         return self.paradigm.advance()
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from assr_rig.arrays import Array
 from assr_rig.hardware.events import Answer, Event
 from assr_rig.protocol.model import Protocol
 from assr_rig.psychophysics.staircase import Staircase
 from assr_rig.session.cutter import Cutter
-from assr_rig.session.paradigm import Outcome, Play, Sound, Token
+from assr_rig.session.listening import ListeningTask
+from assr_rig.session.paradigm import Sound, Token
 from assr_rig.stimuli.envelopes import Gap
 from assr_rig.stimuli.stimulus import Stimulus
 
@@ -24,20 +24,13 @@ def with_gap(stimulus: Stimulus, gap_ms: float) -> Stimulus:
     return stimulus.model_copy(update={"envelope": gap})
 
 
-class ForcedChoice:
+class ForcedChoice(ListeningTask):
     def __init__(self, protocol: Protocol, seed: int, cutter: Cutter) -> None:
-        self._settings, self._cutter = protocol.staircase, cutter
-        self._presentations, self._random = protocol.presentations(seed), np.random.RandomState([seed, 2])
+        super().__init__(protocol.presentations(seed), cutter)
+        self._settings, self._random = protocol.staircase, np.random.RandomState([seed, 2])
         self._stairs: list[Staircase] = []
-        self._index, self._target, self._n_asked = 0, 0, 0
-        self._onsets_s: list[float] = []
+        self._target = 0
         self._last_right: bool | None = None
-        self._counted_s = self.test_time_s = 0.0
-        self._sounding = False
-
-    @property
-    def finished(self) -> bool:
-        return self._index >= len(self._presentations)
 
     @property
     def activity(self) -> str:
@@ -48,31 +41,20 @@ class ForcedChoice:
         done = sum(len(one.reversals) for one in self._stairs)
         return 20.0 * max(len(self._presentations) * self._settings.reversals - done, 0)
 
-    @property
-    def _duration_s(self) -> float:
-        return self._presentations[min(self._index, len(self._presentations) - 1)].condition.duration_s or 1.0
-
-    @property
-    def question(self) -> dict[str, Any] | None:
-        """What the participant's window shows."""
+    def _question(self) -> dict[str, Any]:
         now_s = self._cutter.now_s
-        if self.finished or not self._onsets_s:
-            return None
         playing = [n for n, at_s in enumerate(self._onsets_s, 1) if at_s <= now_s < at_s + self._duration_s]
         told = self._settings.feedback and now_s < self._onsets_s[0] and self._last_right is not None
         return {
-            "number": self._n_asked,
+            "kind": "choice",
+            "text": "Which sound had a gap?",
             "choices": self._settings.choices,
             "playing": next(iter(playing), None),
-            "open": now_s >= self._onsets_s[-1] + self._duration_s,
             "feedback": ("Right" if self._last_right else "Wrong") if told else "",
         }
 
-    def play(self) -> list[Sound]:
-        self._sounding, self._counted_s = True, self._cutter.now_s
-        if self.finished:
-            return []
-        settings, presentation = self._settings, self._presentations[self._index]
+    def _ask(self) -> list[Sound]:
+        settings, presentation = self._settings, self._current
         if len(self._stairs) == self._index:
             highest_ms = max(1000 * _LONGEST_SHARE * self._duration_s, settings.start_ms)
             self._stairs.append(
@@ -84,7 +66,7 @@ class ForcedChoice:
                     highest=highest_ms,
                 )
             )
-        self._target, self._n_asked = int(self._random.randint(settings.choices)), self._n_asked + 1
+        self._target = int(self._random.randint(settings.choices))
         self._onsets_s = [
             self._cutter.now_s + _LEAD_S + n * (self._duration_s + settings.silence_s) for n in range(settings.choices)
         ]
@@ -99,15 +81,8 @@ class ForcedChoice:
             for n, at_s in enumerate(self._onsets_s)
         ]
 
-    def hush(self, at_s: float) -> list[Sound]:
-        self._sounding, self._onsets_s = False, []
-        return [Play(0, (), [])]
-
     def handle(self, event: Event) -> list[Sound]:
-        question = self.question
-        if not (
-            isinstance(event, Answer) and question and question["open"] and 1 <= event.value <= question["choices"]
-        ):
+        if not (isinstance(event, Answer) and self._open and event.value in range(1, self._settings.choices + 1)):
             return []
         stairs, self._last_right = self._stairs[-1], event.value == self._target + 1
         stairs.answer(self._last_right)
@@ -115,14 +90,6 @@ class ForcedChoice:
             len(stairs.reversals) >= self._settings.reversals or len(stairs.track) >= self._settings.most_trials
         )
         return self.play()
-
-    def advance(self) -> list[Sound]:
-        now_s = self._cutter.now_s
-        self.test_time_s, self._counted_s = self.test_time_s + (now_s - self._counted_s) * self._sounding, now_s
-        return []
-
-    def outcomes(self, *, final: bool) -> list[Outcome]:
-        return []
 
     def findings(self) -> dict[str, Any]:
         runs, warnings, settings = [], [], self._settings
@@ -143,6 +110,3 @@ class ForcedChoice:
                 )
             runs.append(run)
         return {"staircases": runs, "warnings": warnings}
-
-    def spectrum_nv(self) -> tuple[Array, Array]:
-        return np.zeros(0), np.zeros((0, 0))

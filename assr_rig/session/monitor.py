@@ -65,7 +65,7 @@ class Monitor:
             raw, protocol = self._raw.read(self._raw.start, self._raw.stop), engine.plan.protocol
             where = (
                 self._raw_rate_hz,
-                rate_hz := float(np.median(protocol.conditions[0].rates_hz)),
+                rate_hz := float(np.median(protocol.conditions[0].rates_hz or 40)),
                 engine.cutter.mains_hz,
             )
             found = electrodes.examine(engine.montage.electrodes, raw, *where)

@@ -14,8 +14,9 @@ from assr_rig.files.text import safe_name
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.protocol.checks import RigFacts, check_protocol
 from assr_rig.protocol.loader import ProtocolFile
+from assr_rig.protocol.sounds import read_sound
 from assr_rig.stimuli.stimulus import Level, Stimulus
-from assr_rig.stimuli.waveforms import TokenWaveform
+from assr_rig.stimuli.tokens import TokenWaveform
 
 LONGEST_S = 3600.0
 
@@ -55,6 +56,10 @@ def render_protocol(file: ProtocolFile, out: Path, seconds: float, seed: int = 0
 
 def preview(described: dict[str, Any]) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
     """A stimulus from `check`'s summary, at the ear: (ms, mPa) over three periods, and (kHz, dB SPL)."""
+    if (carrier := described["carrier"]).get("sound"):
+        described = described | {
+            "carrier": carrier | {"sound": read_sound(Path(carrier["sound"]), carrier.get("channel"))}
+        }
     stimulus = Stimulus.model_validate({key: value for key, value in described.items() if key != "rate_hz"})
     if stimulus.level.unit == "dB nHL":  # its norm is the clinic's; the shape is the same
         stimulus = stimulus.model_copy(update={"level": Level(stimulus.level.db, "dB SPL")})

@@ -1,6 +1,5 @@
 """Recomputes a session from its raw record."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -11,15 +10,13 @@ from assr_rig.calibration.transducer import Transducer
 from assr_rig.files.document import Document
 from assr_rig.hardware.events import Fault
 from assr_rig.hardware.rig import Rig
-from assr_rig.protocol.factors import expand_factors
-from assr_rig.protocol.model import Protocol
-from assr_rig.session.analyses import with_analyses
+from assr_rig.protocol.loader import stored_protocol
+from assr_rig.session.analyses import Progress, with_analyses
 from assr_rig.session.engine import Engine, Plan
 from assr_rig.session.monitor import snapshot_of
 from assr_rig.session.snapshot import Snapshot
 from assr_rig.storage.session_folder import SessionFolder
 
-Progress = Callable[[float], None]
 _UNCLOSED = "The recording was not closed: the program or the computer stopped. These are the results up to then."
 
 
@@ -30,15 +27,15 @@ def with_header(results: dict[str, Any], folder: SessionFolder) -> dict[str, Any
 
 def stored_plan(folder: SessionFolder) -> Plan:
     """From the copies alone: nothing that they name outside the folder is needed."""
-    header, correction = folder.header, folder.path / "correction.yaml"
+    header, file = folder.header, stored_protocol(folder.path)
     return Plan(
-        expand_factors(Document.read(folder.path / "protocol.yaml")).validate(Protocol),
+        file.protocol,
         Document.read(folder.path / "rig.yaml").validate(Rig),
         Document.read(folder.path / "transducer.yaml").validate(Transducer),
         header.eeg,
         header.seed,
         header.delay_s,
-        Document.read(correction).validate(Correction) if correction.exists() else None,
+        file.correction.validate(Correction) if file.correction else None,
     )
 
 
@@ -59,7 +56,7 @@ def replay(folder: SessionFolder, on_progress: Progress = lambda share: None, *,
 
 def analyze_session(path: Path, on_progress: Progress = lambda share: None) -> dict[str, Any]:
     folder = SessionFolder.open(path)
-    return conclude(replay(folder, on_progress), folder)
+    return conclude(replay(folder, on_progress), folder, on_progress)
 
 
 def reopen(path: Path, on_progress: Progress) -> Snapshot:
@@ -76,9 +73,12 @@ def results_of(folder: SessionFolder) -> dict[str, Any]:
     return stored if stored and whole else analyze_session(folder.path)
 
 
-def conclude(engine: Engine, folder: SessionFolder) -> dict[str, Any]:
+def conclude(engine: Engine, folder: SessionFolder, on_progress: Progress = lambda share: None) -> dict[str, Any]:
     """Runs the analyses and stores the results. Earlier ones that differ are kept: someone may have acted on them."""
-    results, earlier = with_analyses(with_header(engine.results(), folder), engine, folder), folder.read_results()
+    results, earlier = (
+        with_analyses(with_header(engine.results(), folder), engine, folder, on_progress),
+        folder.read_results(),
+    )
     try:
         if earlier and _decisions(earlier) != _decisions(results):
             name = next(name for n in count(1) if not (folder.path / (name := f"results.earlier-{n}.json")).exists())

@@ -82,7 +82,11 @@ def open_devices(setup: Setup, gate: Gate, speed: float | None, seed: int) -> Ab
             return nullcontext(virtual_listening_task(gate, setup.listener, seed=seed, speed=speed))
         return open_sound_alone(rig_file, gate)
     if rig_file.rig.virtual:
-        return nullcontext(virtual_devices(rig_file, gate, setup.listener, seed=seed, speed=speed))
+        return nullcontext(
+            virtual_devices(
+                rig_file, gate, setup.listener, seed=seed, speed=speed, protocol=setup.protocol_file.protocol
+            )
+        )
     return open_real_devices(rig_file, gate, setup.electrode_rows)
 
 

@@ -17,9 +17,9 @@ from assr_rig.hardware.events import Dose, Event, Reach
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig_file import CalibrationFile, RigFile, load_rig
 from assr_rig.protocol.checks import Findings, RigFacts, check_protocol
-from assr_rig.protocol.factors import expand_factors
-from assr_rig.protocol.loader import ProtocolFile, load_protocol, protocol_from
+from assr_rig.protocol.loader import ProtocolFile, load_protocol, protocol_from, stored_protocol
 from assr_rig.protocol.threshold import admits, masker, reach_db
+from assr_rig.protocol.timing_needs import harmonics_hz
 from assr_rig.schema import EARS, FORMAT, EarName
 from assr_rig.session.engine import Plan
 from assr_rig.session.replay import stored_plan
@@ -41,7 +41,7 @@ class Setup:
     seed: int
 
     @property
-    def copies(self) -> dict[str, str]:
+    def copies(self) -> dict[str, bytes]:
         """The files in force, under the names that they have in a session folder."""
         texts = {
             "protocol": self.protocol_file.document.text,
@@ -51,7 +51,7 @@ class Setup:
             "correction": self.protocol_file.correction.text if self.protocol_file.correction else None,
             **self.rig_file.texts,
         }
-        return {f"{name}.yaml": text for name, text in texts.items() if text}
+        return {f"{name}.yaml": text.encode() for name, text in texts.items() if text} | self.protocol_file.sounds
 
     def gate(self, *, loud_confirmed: bool) -> Gate:
         ramp_s = self.protocol_file.protocol.ramp_s
@@ -119,8 +119,7 @@ def _continuing(request: Request, earlier: SessionFolder, rig_file: RigFile) -> 
             f"{path}: was recorded on the rig '{plan.rig.name}' as it was then, and only that can add to its "
             "averages. Choose it, or start a new session."
         )
-    correction = Document.read(path / "correction.yaml") if plan.correction else None
-    file = ProtocolFile(plan.protocol, expand_factors(Document.read(path / "protocol.yaml")), correction)
+    file = stored_protocol(path)
     listener = path / "listener.yaml"
     return replace(request, seed=plan.seed, listener=listener if listener.exists() else None), file
 
@@ -152,10 +151,16 @@ def check_on_rig(
     rig = rig_file.rig
     labels, eeg_rate_hz = rig.eeg.labels, eeg_rate_hz or rig.eeg.sample_rate_hz
     if rig.virtual:
-        eeg = virtual_eeg_info(rig)
+        eeg = virtual_eeg_info(rig, protocol_file.protocol)
         labels, eeg_rate_hz = eeg.labels, eeg.sample_rate_hz
     gate = rig_file.gate(calibration, ramp_s=protocol_file.protocol.ramp_s) if calibration else None
-    findings = check_protocol(protocol_file, RigFacts(gate, rig.eeg.mains_hz, eeg_rate_hz))
+    timing = rig_file.valid_timing(calibration.calibration if calibration else rig_file.stored_calibration())
+    jitter_s = timing.jitter_ms / 1000 if timing else 0.0
+    findings = check_protocol(protocol_file, RigFacts(gate, rig.eeg.mains_hz, eeg_rate_hz, rig.sync, jitter_s))
+    if harmonics_hz(protocol_file.protocol) and not (timing or rig.virtual):
+        findings.warnings.append(
+            "This rig's delay has not been measured, so latencies include it. Run the timing check."
+        )
     if labels and protocol_file.protocol.eeg.channels:
         try:
             checked_montage(protocol_file, rig_file, labels)
@@ -171,9 +176,11 @@ def checked_montage(protocol_file: ProtocolFile, rig_file: RigFile, labels: Sequ
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     for n, analysis in enumerate(protocol_file.protocol.analyses):
-        for key in ("channels", "heartbeat", "left", "right"):
+        named = {key: getattr(analysis, key, None) for key in ("channels", "heartbeat", "left", "right")}
+        for key, names in (named | {"clean": getattr(getattr(analysis, "clean", None), "references", None)}).items():
             try:
-                make_montage([names] if isinstance(names := getattr(analysis, key, None) or (), str) else names, labels)
+                if names not in (None, "all", "auto"):
+                    make_montage([names] if isinstance(names, str) else names, labels)
             except InputError as error:
                 raise InputError(f"{protocol_file.document.place('analyses', n, key)}: {error}") from None
     if check_trigger_channel(rig_file, labels) in montage.rows:

@@ -64,12 +64,14 @@ def duration_s(protocol: Protocol) -> tuple[float, float]:
             (protocol.conditions[0].duration_s or 0) + protocol.staircase.silence_s
         )
         return 2 * n * protocol.staircase.reversals * trial_s, 6 * n * protocol.staircase.reversals * trial_s
+    if protocol.paradigm == "rating":  # an answer takes a few seconds
+        n_trials = len(protocol.conditions) * (protocol.repeats + protocol.rating.practice_blocks)
+        return (n_trials * (protocol.rating.wait_s + (protocol.conditions[0].duration_s or 0) + 3),) * 2
     if protocol.paradigm == "trials":
         trials = protocol.trials
-        n = protocol.repeats if trials.interleave else n
+        n = protocol.repeats * len({one.stage for one in protocol.conditions}) if trials.interleave else n
         rests_s = (n - 1) // trials.rest_every * trials.rest_s if trials.rest_every else 0
-        total_s = protocol.repeats * trials.count * sum(map(protocol.spacing_s, protocol.conditions))
-        total_s = round(total_s + rests_s + n * (protocol.pause_s + _CHANGE_OVER_S))
+        total_s = round(protocol.averaging_s + rests_s + n * (protocol.pause_s + _CHANGE_OVER_S))
         return total_s, total_s
     if protocol.paradigm == "threshold":
         return fewest_epochs(detection) * epoch_s, protocol.threshold.max_s

@@ -2,20 +2,22 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from assr_rig.analysis.trial_set import Trial
+from assr_rig.analysis.sweeps import Trial
 from assr_rig.arrays import Array
 from assr_rig.detection.quality import REJECTING, Flaw
 from assr_rig.detection.sweeps import band_pass
-from assr_rig.hardware.events import Event, Override, SoundOn, TokenOn
+from assr_rig.hardware.events import Answer, Event, Override, SoundOn, TokenOn
 from assr_rig.protocol.model import Protocol
 from assr_rig.session.cutter import Cutter
 from assr_rig.session.lanes import SETTLE_S
 from assr_rig.session.paradigm import TOKEN_LEAD_S, Outcome, Play, Sound, Token
 from assr_rig.session.tally import Tally
+from assr_rig.timing.clock import WINDOW_S, Line, Unmapped
 
 _PAD_CYCLES = 3.0
 
@@ -25,18 +27,21 @@ class Trials:
         self._protocol, self._settings, self._cutter = protocol, protocol.trials, cutter
         self._random = np.random.RandomState([seed, 1])
         self._tallies = [Tally(protocol, presentation, cutter) for presentation in protocol.presentations(seed)]
-        numbers = range(len(self._tallies))
-        by_repeat = [
-            [n for n in numbers if self._tallies[n].presentation.repeat == k + 1] for k in range(protocol.repeats)
-        ]
-        self._blocks = by_repeat if self._settings.interleave else [[n] for n in numbers]
+        together: dict[object, list[int]] = {}
+        for n, one in enumerate(self._tallies):
+            key = (one.condition.stage, one.presentation.repeat) if self._settings.interleave else n
+            together.setdefault(key, []).append(n)
+        self._blocks = list(together.values())
+        self._clamped: bool | None = None
+        """What the operator has answered."""
         self._block = 0
         self._waiting: deque[tuple[float, int, int]] = deque()
         """Onset, tally and polarity of each sweep that has not been analysed yet."""
         self._next_s = self._rest_until_s = 0.0
         self._steady_from: int | None = None
         self._sounding, self._counted_s = False, 0.0
-        self.records: list[Trial] = []
+        self._records: list[Trial] = []
+        self._unsettled: deque[tuple[float, Trial]] = deque()
         self.test_time_s = 0.0
 
     @property
@@ -46,6 +51,29 @@ class Trials:
     @property
     def _open(self) -> list[Tally]:
         return [] if self.finished else [self._tallies[n] for n in self._blocks[self._block]]
+
+    @property
+    def question(self) -> dict[str, Any] | None:
+        if not (self._sounding and self._open and self._open[0].condition.clamped and self._clamped is None):
+            return None
+        text = "Clamp the tube of each earphone, and leave everything else in place."
+        return {"kind": "clamp", "number": 1, "open": True, "text": text, "feedback": ""}
+
+    @property
+    def records(self) -> list[Trial]:
+        return self._records + [self._refitted(*one) for one in self._unsettled]
+
+    def _refitted(self, onset_s: float, trial: Trial) -> Trial:
+        """With anchors on both sides of it, a trial is placed twice as exactly as when it came."""
+        line = self._cutter.line_at(onset_s) if trial.part == self._cutter.part else Unmapped.NOT_YET
+        if not isinstance(line, Line):
+            return replace(trial, accepted=trial.accepted and line is Unmapped.NOT_YET)
+        sample, error_s = self._cutter.sample_on(line, onset_s), self._cutter.error_s(line)
+        return replace(trial, sample=sample, samples_per_s=line.samples_per_s, error_s=error_s)
+
+    def _settle(self, before_s: float) -> None:
+        while self._unsettled and self._unsettled[0][0] < before_s:
+            self._records.append(self._refitted(*self._unsettled.popleft()))
 
     @property
     def activity(self) -> str:
@@ -60,7 +88,7 @@ class Trials:
 
     def play(self) -> list[Sound]:
         self._sounding, self._counted_s = True, self._cutter.now_s
-        if self.finished or self._open[0].condition.duration_s:
+        if self.finished or self.question or self._open[0].condition.duration_s:
             return []
         number, pause_s = self._blocks[self._block][0], max(self._rest_until_s - self._cutter.now_s, 0)
         presentation = self._tallies[number].presentation
@@ -69,6 +97,7 @@ class Trials:
 
     def hush(self, at_s: float) -> list[Sound]:
         self._sounding, self._steady_from, self._next_s = False, None, 0.0
+        self._settle(np.inf)
         while self._waiting and self._waiting[-1][0] + self._tallies[self._waiting[-1][1]].window_s[1] > at_s:
             _, number, polarity = self._waiting.pop()
             self._tallies[number].n_waiting -= 1
@@ -80,11 +109,16 @@ class Trials:
             self._steady_from = math.ceil((self._cutter.seconds(event.frame) + SETTLE_S) / self._protocol.eeg.epoch_s)
         elif isinstance(event, TokenOn) and self._reach(event.presentation):
             self._expect(self._cutter.seconds(event.frame), event.presentation, event.polarity)
+        elif isinstance(event, Answer) and self.question:
+            self._clamped = bool(event.value)
+            if not self._clamped:
+                del self._blocks[self._block :]
+            return self.play()
         elif isinstance(event, Override):
             for tally in self._open:
                 if any(one.name == event.stimulus for one in tally.condition.stimuli):
                     tally.skipped = event.action == "skip"
-                    tally.count += (event.action == "extend") * max(self._settings.count // 4, 1)
+                    tally.count += (event.action == "extend") * max(self._protocol.count(tally.condition) // 4, 1)
         return []
 
     def _reach(self, number: int) -> bool:
@@ -103,7 +137,8 @@ class Trials:
         self.test_time_s, self._counted_s = self.test_time_s + (now_s - self._counted_s) * self._sounding, now_s
         while self._waiting and self._take(*self._waiting[0]):
             self._waiting.popleft()
-        if self.finished or not self._sounding:
+        self._settle(now_s - WINDOW_S / 2 if self._cutter.since_start_s > 0.9 * WINDOW_S else 0)
+        if self.finished or self.question or not self._sounding:
             return []
         if not self._waiting and not any(tally.n_wanted for tally in self._open):
             steady = self._open[0].condition.duration_s is None
@@ -137,7 +172,9 @@ class Trials:
             polarity = -1 if settings.polarity == "alternating" and excess[k] > 0 else 1
             wanted[k], excess[k] = wanted[k] - 1, excess[k] + polarity
             frame, seed = self._cutter.frame(self._next_s), self._open[k].presentation.noise_seed
-            tokens.append(Token(block[k], condition.stimuli, frame, seed, polarity, self._protocol.code(condition)))
+            tokens.append(
+                Token(block[k], condition.stimuli, frame, seed, polarity, self._protocol.code(condition, polarity))
+            )
             low_s, high_s = settings.interval_s or np.add(settings.silence_s or 0.0, [condition.duration_s or 0.0] * 2)
             self._next_s += self._random.uniform(low_s, high_s)
         return tokens
@@ -150,7 +187,9 @@ class Trials:
         if epoch is None:
             return False
         flaws, sweep = int(np.bitwise_or.reduce(epoch.flaws)), None
-        if tally.condition.duration_s and not cutter.was_marked(onset_s, self._protocol.code(tally.condition)):
+        if tally.condition.duration_s and not cutter.was_marked(
+            onset_s, self._protocol.code(tally.condition, polarity)
+        ):
             flaws |= Flaw.UNSYNCED
         usable = epoch.samples_uv is not None and not flaws & REJECTING
         if epoch.samples_uv is not None and usable:
@@ -164,18 +203,14 @@ class Trials:
         if not accepted:
             cutter.note_rejected(onset_s + tally.window_s[0], onset_s + tally.window_s[1])
         if usable and epoch.line:
-            sample, condition = cutter.sample_on(epoch.line, onset_s), tally.condition.name
-            self.records.append(
-                Trial(
-                    condition,
-                    tally.presentation.repeat,
-                    polarity,
-                    accepted,
-                    sample,
-                    epoch.line.samples_per_s,
-                    cutter.part,
-                )
+            place = (
+                cutter.sample_on(epoch.line, onset_s),
+                epoch.line.samples_per_s,
+                cutter.part,
+                cutter.error_s(epoch.line),
             )
+            trial = Trial(tally.condition.name, tally.presentation.repeat, polarity, accepted, *place)
+            self._unsettled.append((onset_s, trial))
         return True
 
     def outcomes(self, *, final: bool) -> list[Outcome]:
@@ -189,6 +224,9 @@ class Trials:
             for one in (self._tallies[n] for n in block)
             if one.n_accepted < one.count and self._settings.stop == "count"
         ]
+        short += ["The run with the tubes clamped was skipped, so artefact is not ruled out."] * (
+            self._clamped is False
+        )
         return {"codes": {one.name: self._protocol.code(one) for one in self._protocol.conditions}, "warnings": short}
 
     def spectrum_nv(self) -> tuple[Array, Array]:
@@ -197,5 +235,7 @@ class Trials:
             return np.zeros(0), np.zeros((0, 0))
         n_fft = max(latest.times_s.size, round(2 * self._cutter.sample_rate_hz))
         hz = np.fft.rfftfreq(n_fft, latest.times_s[1] - latest.times_s[0])
-        shown = (hz >= latest.band_hz[0]) & (hz <= min(latest.band_hz[1], 3.5 * max(latest.condition.rates_hz)))
+        shown = (hz >= latest.band_hz[0]) & (
+            hz <= min(latest.band_hz[1], 3.5 * max(latest.condition.rates_hz, default=30))
+        )
         return hz[shown], np.abs(np.fft.rfft(latest.average.mean, n_fft))[:, shown] * 2000 / latest.times_s.size

@@ -15,12 +15,15 @@ from assr_rig.simulation.filter_bank import MARGIN_S, NEURAL_RATE_HZ, FilterBank
 from assr_rig.simulation.listener import Listener
 
 _ADAPTATION_S = 0.05
-_KERNEL_S = 0.256
+_KERNEL_S = 0.48
 _KERNEL_LEAD_S = 0.1
 _STRIDE = 4
 """Adaptation is slow, so it is worked out for this many samples at once."""
 _BRIDGE = 14
 """A silence of up to this many strides (28 ms) is part of the sound."""
+_CORTICAL = ((0.055, 0.014, 2.0), (0.105, 0.018, -4.0), (0.18, 0.03, 3.0))
+"""P1, N1 and P2: latency, width and µV, for both ears at 60 dB above threshold after a long silence."""
+_RECOVERY_S = 0.6
 
 
 def transfer(rates_hz: Array, listener: Listener) -> Array:
@@ -28,6 +31,8 @@ def transfer(rates_hz: Array, listener: Listener) -> Array:
     fast = raised_cosine((rates_hz - 40) / 35) / np.sqrt(1 + (np.maximum(rates_hz - 95, 0) / 70) ** 2)
     slow = np.exp(-0.5 * ((rates_hz - 40) / 12) ** 2) + 0.5 * np.exp(-0.5 * ((rates_hz - 12) / 10) ** 2)
     slow = slow * (3.5 if listener.state == "awake" else 1.75)
+    if listener.transfer_db:
+        fast, slow = 0 * fast, 10 ** (interpolate_db(rates_hz, listener.transfer_db) / 20)
     latencies_s = np.array([[listener.fast_latency_ms], [listener.slow_latency_ms]]) / 1000 * listener.traits().latency
     return np.array([fast, slow]) * np.exp(-2j * np.pi * rates_hz * latencies_s) * raised_cosine((600 - rates_hz) / 200)
 
@@ -53,27 +58,30 @@ class Brain:
     def __init__(self, listener: Listener, rig_file: RigFile, retspl_db: dict[EarName, dict[float, float]]) -> None:
         self._banks, self._cochleae = filter_banks(rig_file, retspl_db), cochleae(listener, rig_file)
         self.hop_frames, n_places = self._banks[0].hop_frames, places_hz(rig_file.rig.audio.sample_rate_hz).size
-        pole = np.exp(-_STRIDE / (_ADAPTATION_S * NEURAL_RATE_HZ))
-        self._smoothing = ([(1 - pole) ** 2], [1, -2 * pole, pole**2])
-        self._state = np.zeros((2, n_places, 2))
+        self._adapted, self._planted = np.zeros((2, 2, n_places, 1)), bool(listener.transfer_db)
         self._ahead: Array = np.zeros((2, n_places, _BRIDGE * _STRIDE))
         self._audible: Array = np.zeros(2 * _BRIDGE, bool)
         self._age, self._late = 0, np.zeros(round(MARGIN_S * NEURAL_RATE_HZ), bool)
         self._build_up = np.array([[listener.fast_build_up_ms], [listener.slow_build_up_ms]]) * NEURAL_RATE_HZ / 1000
         n_taps = round(_KERNEL_S * NEURAL_RATE_HZ)
-        rates_hz = np.fft.rfftfreq(8 * n_taps, 1 / NEURAL_RATE_HZ)
+        rates_hz, times_s = np.fft.rfftfreq(8 * n_taps, 1 / NEURAL_RATE_HZ), np.arange(n_taps) / NEURAL_RATE_HZ
         responses = transfer(rates_hz, listener) * np.exp(-2j * np.pi * rates_hz * _KERNEL_LEAD_S)
-        kernels = np.fft.irfft(responses)[:, :n_taps] * signal.windows.tukey(n_taps, 0.3) / 1000
-        self._n_fft = 1440
+        kernels = np.fft.irfft(responses)[:, :n_taps] * signal.windows.tukey(n_taps, 0.16) / 1000
+        at_s, width_s, size_uv = np.array(_CORTICAL).T[..., None]
+        cortical = (size_uv * np.exp(-0.5 * ((times_s - _KERNEL_LEAD_S - at_s) / width_s) ** 2)).sum(axis=0)
+        self._n_fft = 1800
+        kernels = np.vstack([kernels, cortical * listener.size * listener.cortical_scale / 2])
         self._filters = np.fft.rfft(kernels, self._n_fft)[:, None]
-        self._held: Array = np.zeros((2, 2, n_taps - 1))
+        self._held: Array = np.zeros((3, 2, n_taps - 1))
+        self._n_silent = 10 * NEURAL_RATE_HZ
 
     def hear(self, sound: Array) -> Array:
         """One hop of (n_frames, 2) from the sound card, to (2 ears, n_samples) in µV."""
         power = np.array([bank.hear(sound[:, n]) for n, bank in enumerate(self._banks)])
         # Taken from the sound itself, since the filter bank rings on after it.
         n = power.shape[2]
-        late = np.append(self._late, sound[np.arange(1, 2 * n, 2) * len(sound) // (2 * n)].any(axis=1))
+        starts, nonzero = np.arange(n) * len(sound) // n, np.logical_or(*sound.T)
+        late = np.append(self._late, np.add.reduceat(nonzero, starts, dtype=int) > len(sound) / n / 2)
         sounds, self._late = late[:n].reshape(-1, _STRIDE).mean(axis=1) > 0.5, late[n:]
         drive = np.concatenate([self._held, self._drive_nv(self._cochleae.excitation(power), sounds)], axis=2)
         n_held, self._held = self._held.shape[2], drive[..., -self._held.shape[2] :]
@@ -90,13 +98,28 @@ class Brain:
         on = ndimage.minimum_filter1d(ndimage.maximum_filter1d(audible, _BRIDGE + 1), _BRIDGE + 1)[_BRIDGE:-_BRIDGE]
         at, fine = np.arange(1, n + 1), np.repeat(on, _STRIDE)
         ages = at - np.maximum.accumulate(np.where(fine, -self._age, at))
-        self._age, drive = int(ages[-1]), np.zeros((2, 2, n))
+        self._age, drive = int(ages[-1]), np.zeros((3, 2, n))
+        silences = at - np.maximum.accumulate(np.where(fine, at, -self._n_silent))
+        for onset in np.flatnonzero(ages == 1):
+            level_db = 10 * np.log10(joined[..., onset : onset + _BRIDGE * _STRIDE].max(axis=(1, 2)) + 1)
+            rested_s = (silences[onset - 1] if onset else self._n_silent) / NEURAL_RATE_HZ
+            drive[2, :, onset] = np.minimum(level_db / 60, 1.3) * -np.expm1(-rested_s / _RECOVERY_S)
+        self._n_silent = int(silences[-1])
         if on.any():
             sounding = excitation if on.all() else excitation[..., fine]
             coarse = sounding.reshape(*sounding.shape[:2], -1, _STRIDE) @ np.full(_STRIDE, 1 / _STRIDE)
-            adapted, self._state = signal.lfilter(*self._smoothing, coarse + 1e-9, zi=self._state)
+            adapted = self._adapt(coarse + 1e-9)
             # It is the response's power that builds up exponentially.
-            drive[..., fine] = (
+            drive[:2, :, fine] = (
                 self._cochleae.drive_nv(sounding, adapted) * np.sqrt(-np.expm1(-ages[fine] / self._build_up))[:, None]
             )
         return drive
+
+    def _adapt(self, excitation: Array) -> Array:
+        """Two leaky integrators. They would colour a planted transfer function, so for one they slow down."""
+        time_s = float(np.clip(self._planted * self._age / NEURAL_RATE_HZ / 5, _ADAPTATION_S, 0.5))
+        pole = np.exp(-_STRIDE / (time_s * NEURAL_RATE_HZ))
+        for latest in self._adapted:
+            excitation = signal.lfilter([1 - pole], [1, -pole], excitation, zi=pole * latest)[0]
+            latest[:] = excitation[..., -1:]
+        return excitation

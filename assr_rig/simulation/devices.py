@@ -3,7 +3,8 @@
 import math
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -11,20 +12,25 @@ from assr_rig.arrays import Array
 from assr_rig.calibration.gate import Gate
 from assr_rig.detection.ring_buffer import RingBuffer
 from assr_rig.hardware.audio_pulses import pulse_shape
-from assr_rig.hardware.events import AudioTime, EegChunk, Event, TriggerSent
+from assr_rig.hardware.events import Answer, AudioTime, EegChunk, Event, TriggerSent
 from assr_rig.hardware.ports import Devices, EegInfo, NoEeg
 from assr_rig.hardware.rig import Rig, VirtualSettings
 from assr_rig.hardware.rig_file import RigFile
+from assr_rig.protocol.model import Protocol
+from assr_rig.simulation import brainstem
 from assr_rig.simulation.brain import Brain
+from assr_rig.simulation.earphone import FULL_SCALE_DB_SPL
 from assr_rig.simulation.filter_bank import HOP_S, NEURAL_RATE_HZ
+from assr_rig.simulation.head import FAST_RATE_HZ, REFERENCES, head, sample_rate_hz
 from assr_rig.simulation.listener import Listener
 from assr_rig.simulation.participant import Participant
-from assr_rig.simulation.scalp import SITES, Scalp
+from assr_rig.simulation.scalp import Scalp
+from assr_rig.simulation.surroundings import Surroundings
 from assr_rig.timing.resample import REACH, resample
 
 LOOPBACK_LABEL = "LOOP"
 _WIRE_UV = 1e5
-EEG_RATE_HZ = 1000.0
+_CLAMP_DB = 80.0
 _HOST_START_S = 1000.0
 _HOST_PPM = -15.0
 _LINK_S = Brain.LAG_S + HOP_S + 0.02
@@ -83,35 +89,67 @@ class VirtualAmplifier:
     """Samples the head on a crystal of its own."""
 
     def __init__(
-        self, rig_file: RigFile, listener: Listener, box: VirtualTriggerBox, seed: int, *, loopback: bool
+        self,
+        rig_file: RigFile,
+        listener: Listener,
+        box: VirtualTriggerBox,
+        seed: int,
+        *,
+        loopback: bool,
+        protocol: Protocol | None,
     ) -> None:
         rig, settings = rig_file.rig, rig_file.rig.virtual or VirtualSettings()
-        self.info = virtual_eeg_info(rig, loopback=loopback)
+        self.info = virtual_eeg_info(rig, protocol, loopback=loopback)
         rate_hz = self.info.sample_rate_hz
         self._true_rate_hz = rate_hz * (1 + settings.drift_ppm * 1e-6)
         self._box, self._stamp_jitter_s, self._analog = box, settings.stamp_jitter_ms / 1000, rig.sync == "audio"
         self._card_delay_s, self._tube_s = settings.delay_ms / 1000, rig_file.transducer.tube_delay_ms / 1000
         mains_hz = 50.0 if rig.eeg.mains_hz is None else rig.eeg.mains_hz
-        self._scalp = Scalp(listener, rate_hz, mains_hz=mains_hz, hum_uv=settings.hum_uv, seed=seed)
+        sites = head(rig, protocol)
+        self._scalp = Scalp(listener, rate_hz, mains_hz=mains_hz, hum_uv=settings.hum_uv, seed=seed, sites=sites)
+        n_electrodes = len(sites) - len(REFERENCES)
+        self._surroundings = (
+            Surroundings(n_electrodes, rate_hz, settings.surroundings_uv, seed) if REFERENCES[0] in sites else None
+        )
+        full_scale_uv = settings.artefact_uv * 2**0.5 * 10 ** ((FULL_SCALE_DB_SPL - 80) / 20)
+        self._pick_up = full_scale_uv * np.array([[name == "M1", name == "M2"] for name in sites])
         self._random = np.random.default_rng([seed, 1])
         self._response = _silent_ring(2, NEURAL_RATE_HZ, -round(Brain.LAG_S * NEURAL_RATE_HZ))
         self._frame_rate_hz = rig.audio.sample_rate_hz
-        self._wire = _silent_ring(1, self._frame_rate_hz, 0) if loopback else None
+        self._loopback, frame_rate_hz = loopback, self._frame_rate_hz
+        self._wire = _silent_ring(2, frame_rate_hz, 0) if loopback or settings.artefact_uv else None
+        self._brainstem = brainstem.Brainstem(listener, frame_rate_hz) if rate_hz >= FAST_RATE_HZ else None
+        self._following = _silent_ring(2, frame_rate_hz, -round(brainstem.LEAD_S * frame_rate_hz))
         self._sampled = RingBuffer(len(self.info.labels), round(5 * rate_hz))
         self._n_delivered, self._longest_chunk = 0, math.ceil(rate_hz * (0.05 if rig.sync == "timestamps" else 1))
         self.now_s = 0.0
 
-    def take(self, response_uv: Array, sound: Array) -> None:
+    def take(self, response_uv: Array, sound: Array, heard: Array) -> None:
+        """`sound` drives the earphones, and `heard` is what gets through their tubes."""
         self._response.write(response_uv)
-        stop = math.floor((self._response.stop - REACH - 1) / NEURAL_RATE_HZ * self._true_rate_hz)
+        stop = math.floor((self._response.stop - REACH - 3) / NEURAL_RATE_HZ * self._true_rate_hz)
         times_s = np.arange(self._sampled.stop, stop) / self._true_rate_hz
-        response = _read_at(self._response, (times_s - self._card_delay_s - self._tube_s) * NEURAL_RATE_HZ)
-        rows = [self._scalp.record(times_s, response), self._codes(times_s)]
+        eeg = self._scalp.record(times_s, self._responses(times_s - self._card_delay_s - self._tube_s, heard))
+        if self._surroundings:
+            eeg += self._surroundings.record(times_s.size)
+        rows = [eeg, self._codes(times_s)]
         if self._wire:
-            self._wire.write(sound.sum(axis=1)[None])
+            self._wire.write(sound.T)
             looped = _read_at(self._wire, (times_s - self._card_delay_s) * self._frame_rate_hz)
-            rows.append(_WIRE_UV * looped[0] + self._random.normal(0, 1, times_s.size))
+            eeg += self._pick_up @ looped
+            rows += [_WIRE_UV * looped.sum(axis=0) + self._random.normal(0, 1, times_s.size)] * self._loopback
         self._sampled.write(np.vstack(rows))
+
+    def _responses(self, times_s: Array, heard: Array) -> Array:
+        if self._brainstem is None:
+            return _read_at(self._response, times_s * NEURAL_RATE_HZ)
+        # At these rates both are smooth enough to be read along straight lines, which costs far less.
+        self._following.write(self._brainstem.hear(heard))
+        coarse_s = np.linspace(times_s[0], times_s[-1], round((times_s[-1] - times_s[0]) * FAST_RATE_HZ) + 2)
+        slow = [np.interp(times_s, coarse_s, row) for row in _read_at(self._response, coarse_s * NEURAL_RATE_HZ)]
+        frames = times_s * self._frame_rate_hz
+        known = np.arange(math.floor(frames[0]), math.floor(frames[-1]) + 2)
+        return np.add(slow, [np.interp(frames, known, row) for row in self._following.read(known[0], known[-1] + 1)])
 
     def poll(self) -> list[Event]:
         start, stop = self._n_delivered, min(int((self.now_s - _LINK_S) * self._true_rate_hz), self._sampled.stop)
@@ -152,10 +190,11 @@ def _read_at(ring: RingBuffer, positions: Array) -> Array:
     return resample(ring.read(start, ring.stop), positions - start)
 
 
-def virtual_eeg_info(rig: Rig, *, loopback: bool = False) -> EegInfo:
-    labels = (*SITES, rig.eeg.trigger_channel or "TRIG", *[LOOPBACK_LABEL] * loopback)
-    scales = (*[1.0] * len(SITES), None, *[1.0] * loopback)
-    return EegInfo(rig.eeg.stream, rig.eeg.sample_rate_hz or EEG_RATE_HZ, labels, scales)
+def virtual_eeg_info(rig: Rig, protocol: Protocol | None, *, loopback: bool = False) -> EegInfo:
+    sites = head(rig, protocol)
+    labels = (*sites, rig.eeg.trigger_channel or "TRIG", *[LOOPBACK_LABEL] * loopback)
+    scales = (*[1.0] * len(sites), None, *[1.0] * loopback)
+    return EegInfo(rig.eeg.stream, sample_rate_hz(rig, protocol), labels, scales)
 
 
 def virtual_devices(
@@ -166,6 +205,7 @@ def virtual_devices(
     seed: int,
     speed: float | None,
     loopback: bool = False,
+    protocol: Protocol | None = None,
 ) -> Devices:
     """`speed` is in multiples of real time; `None` is as fast as the computer allows."""
     rig = rig_file.rig
@@ -173,18 +213,25 @@ def virtual_devices(
     box_seed, amplifier_seed = (int(one) for one in np.random.SeedSequence([seed, 1]).generate_state(2))
     card = VirtualSoundCard(gate)
     box = VirtualTriggerBox(card, rate_hz, settings.trigger_jitter_ms / 1000 * (rig.sync != "audio"), box_seed)
-    amplifier = VirtualAmplifier(rig_file, listener, box, amplifier_seed, loopback=loopback)
+    amplifier = VirtualAmplifier(rig_file, listener, box, amplifier_seed, loopback=loopback, protocol=protocol)
     brain = Brain(listener, rig_file, {ear: output.retspl_db for ear, output in gate.leveller.outputs.items()})
 
+    through_tubes = 1.0
+
     def hear(sound: Array) -> None:
-        amplifier.take(brain.hear(sound), sound)
+        amplifier.take(brain.hear(heard := sound * through_tubes), sound, heard)
+
+    def clamp(question: Mapping[str, Any]) -> list[Event]:
+        nonlocal through_tubes
+        through_tubes = 10 ** (-_CLAMP_DB / 20)
+        return [Answer(1)]
 
     def wait() -> None:
         passing_time()
         amplifier.now_s = card.frame / rate_hz
 
     passing_time = _passing_time(card, gate, hear, speed)
-    return Devices(card, None if rig.sync == "timestamps" else box, amplifier, wait)
+    return Devices(card, None if rig.sync == "timestamps" else box, amplifier, wait, clamp)
 
 
 def virtual_listening_task(gate: Gate, listener: Listener, *, seed: int, speed: float | None) -> Devices:

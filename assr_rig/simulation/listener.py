@@ -48,12 +48,18 @@ class Listener(Model):
     noise_scale: Scale = 1.0
     artefacts: bool = True
     fast_latency_ms: Latency = 17.0
-    slow_latency_ms: Latency = 28.0
+    slow_latency_ms: Annotated[float, Field(ge=1, le=250)] = 28.0
     fast_build_up_ms: BuildUp = 50.0
     slow_build_up_ms: BuildUp = 150.0
     contralateral_share: Annotated[float, Field(ge=0, le=2)] = 1.0
     """Of the response against the stimulated ear's mastoid, what the other mastoid shows."""
     heartbeat_uv: Scale = 0.0
+    transfer_db: dict[Annotated[float, Field(ge=0.5, le=400)], Annotated[float, Field(ge=-60, le=40)]] = {}
+    """By rate. It takes the place of both generators' own shapes, with the slow one's latency."""
+    ffr_latency_ms: Annotated[float, Field(ge=1, le=20)] = 6.5
+    ffr_scale: Scale = 1.0
+    cortical_scale: Scale = 1.0
+    loudness_integration_ms: BuildUp = 50.0
     gap_threshold_ms: Annotated[float, Field(ge=0.1, le=100)] = 2.56
 
     def air_db_hl(self, ear: EarName, frequencies_hz: Array) -> Array:

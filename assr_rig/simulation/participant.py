@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy import signal
 
 from assr_rig.arrays import Array
 from assr_rig.hardware.events import Answer, Event
@@ -33,14 +34,30 @@ class Participant:
             return []
         sound = np.concatenate(self._heard)
         audible = [self._audible(sound[:, n], ear) for n, ear in enumerate(EARS)]
-        frames = np.flatnonzero(sound[:, audible].any(axis=1))
+        self._answered, self._heard = question["number"], []
+        return [
+            Answer(
+                self._line(sound[:, audible])
+                if question["kind"] == "line"
+                else self._choice(sound[:, audible], question)
+            )
+        ]
+
+    def _line(self, sound: Array) -> float:
+        """Loudness grows as the 0.3 power of intensity (Stevens), after a leaky integrator."""
+        keep = np.exp(-1000 / (self._listener.loudness_integration_ms * self._rate_hz))
+        power = signal.lfilter([1 - keep], [1, -keep], 2 * (sound.astype(float) ** 2).sum(axis=1)).max()
+        re_80_db = power * 10 ** ((FULL_SCALE_DB_SPL - 80) / 10)
+        return round(min(float(55 * re_80_db**0.3 * np.exp(self._random.normal(0, 0.08))), 100.0), 1)
+
+    def _choice(self, sound: Array, question: Mapping[str, Any]) -> int:
+        frames = np.flatnonzero(sound.any(axis=1))
         silences = np.diff(frames) - 1
         sounds = np.split(silences, np.flatnonzero(silences > _APART_S * self._rate_hz))[-question["choices"] :]
         gaps_ms = np.zeros(question["choices"])
         gaps_ms[: len(sounds)] = [int(one[1:].max(initial=0)) * 1000 / self._rate_hz for one in sounds]
         felt = _D_PRIME[gaps_ms.size] * (gaps_ms / self._threshold_ms) ** 2 + self._random.normal(size=gaps_ms.size)
-        self._answered, self._heard = question["number"], []
-        return [Answer(int(np.argmax(felt)) + 1)]
+        return int(np.argmax(felt)) + 1
 
     def _audible(self, samples: Array, ear: Any) -> bool:
         power = 2 * float(samples @ samples) / max(int(np.count_nonzero(samples)), 1)

@@ -1,31 +1,12 @@
 """What the electrodes pick up besides the response: 1/f noise, hum, blinks and muscle bursts."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import signal
 
 from assr_rig.arrays import Array
+from assr_rig.simulation.head import SITES, Site
 from assr_rig.simulation.listener import Listener
 
-
-@dataclass(frozen=True)
-class Site:
-    response: float
-    blink: float
-    muscle: float
-
-
-SITES = {
-    "Fpz": Site(0.55, 1.0, 0.8),
-    "Fz": Site(0.75, 0.45, 0.4),
-    "Cz": Site(0.8, 0.2, 0.3),
-    "C3": Site(0.6, 0.15, 0.5),
-    "C4": Site(0.6, 0.15, 0.5),
-    "Oz": Site(0.0, 0.02, 0.8),
-    "M1": Site(-0.2, 0.03, 1.0),
-    "M2": Site(-0.2, 0.03, 1.0),
-}
 _NOISE_NV = {"awake": 20.0, "asleep": 15.0}
 """In Cz-M2 at 85 Hz, after four minutes."""
 _BLINKS_PER_S = {"awake": 0.2, "asleep": 0.0}
@@ -44,19 +25,30 @@ def _pink_filter(sample_rate_hz: float) -> Array:
 
 
 class Scalp:
-    def __init__(self, listener: Listener, sample_rate_hz: float, *, mains_hz: float, hum_uv: float, seed: int) -> None:
+    def __init__(
+        self,
+        listener: Listener,
+        sample_rate_hz: float,
+        *,
+        mains_hz: float,
+        hum_uv: float,
+        seed: int,
+        sites: dict[str, Site] = SITES,
+    ) -> None:
         self._listener, self._rate_hz, self._mains_hz = listener, sample_rate_hz, mains_hz
         self._random = np.random.default_rng(seed)
         self._response, self._blink, self._muscle = (
-            np.array([getattr(site, name) for site in SITES.values()])[:, None]
+            np.array([getattr(site, name) for site in sites.values()])[:, None]
             for name in ("response", "blink", "muscle")
         )
         self._response = np.repeat(self._response, 2, axis=1)
         for ear, far_side in enumerate(("M2", "M1")):
-            self._response[list(SITES).index(far_side), ear] = SITES["Cz"].response - listener.contralateral_share
-        self._heart = np.array([_HEART.get(name, 0.6) for name in SITES])[:, None] * listener.heartbeat_uv
+            self._response[[name == far_side for name in sites], ear] = (
+                SITES["Cz"].response - listener.contralateral_share
+            )
+        self._heart = np.array([_HEART.get(name, 0.6) for name in sites])[:, None] * listener.heartbeat_uv
         self._pink = _pink_filter(sample_rate_hz)
-        self._pink_state = np.zeros((len(self._pink), len(SITES), 2))
+        self._pink_state = np.zeros((len(self._pink), len(sites), 2))
         # White noise of SD s leaves 2 s / sqrt(n) in a bin of n samples; a channel is two electrodes.
         self._noise_uv = (
             _NOISE_NV[listener.state]
@@ -65,14 +57,14 @@ class Scalp:
             * listener.noise_scale
             * listener.traits().noise
         )
-        self._offsets_uv = self._random.normal(0, 300, (len(SITES), 1))
-        self._hum_uv = hum_uv * self._random.uniform(0.3, 1.7, (len(SITES), 1)) * (mains_hz > 0)
+        self._offsets_uv = self._random.normal(0, 300, (len(sites), 1))
+        self._hum_uv = hum_uv * self._random.uniform(0.3, 1.7, (len(sites), 1)) * (mains_hz > 0)
         self._blinks_s: list[float] = []
         self._bursts_s: list[tuple[float, float]] = []
 
     def record(self, times_s: Array, response_uv: Array) -> Array:
         """All electrodes at the next `times_s`, as (n_sites, n_samples) in µV, from each ear's response."""
-        white = self._random.normal(0, self._noise_uv, (times_s.size, len(SITES))).T
+        white = self._random.normal(0, self._noise_uv, (times_s.size, len(self._blink))).T
         eeg, self._pink_state = signal.sosfilt(self._pink, white, zi=self._pink_state)
         eeg += self._offsets_uv + self._response @ response_uv + self._hum_uv * self._hum(times_s)
         if self._listener.heartbeat_uv:

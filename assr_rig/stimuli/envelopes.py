@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from assr_rig.arrays import Array
-from assr_rig.schema import Model, problem
+from assr_rig.schema import AnyCase, Model, problem
 
 Depth = Annotated[float, Field(ge=0, le=1)]
 
@@ -89,4 +89,27 @@ class Gap(Modulation):
         return (angle / (2 * np.pi) + 5e-6) % 1 < 1 - self.gap_ms * self.rate_hz / 1000 + (self.gap_ms == 0)
 
 
-Envelope = Annotated[Am | AmSquared | Fm | Mixed | Repeat | Gap, Field(discriminator="kind")]
+class Sweep(Am):
+    """AM whose rate glides from `rate_hz` to `to_hz` over the token."""
+
+    kind: Literal["sweep"] = "sweep"  # type: ignore[assignment]
+    to_hz: Annotated[float, Field(ge=1, le=2000)]
+    shape: Annotated[Literal["exponential", "linear"], AnyCase] = "exponential"
+
+    @model_validator(mode="after")
+    def _moves(self) -> Self:
+        if self.to_hz == self.rate_hz:
+            raise problem(f"to_hz {self.to_hz:g} is where the sweep begins. For one rate, use 'kind: am'.", "to_hz")
+        return self
+
+    def angle(self, times_s: Array, duration_s: float) -> Array:
+        """The integral of the rate."""
+        if self.shape == "linear":
+            cycles = times_s * (self.rate_hz + (self.to_hz - self.rate_hz) * times_s / (2 * duration_s))
+        else:
+            growth = np.log(self.to_hz / self.rate_hz) / duration_s
+            cycles = self.rate_hz * np.expm1(growth * times_s) / growth
+        return 2 * np.pi * cycles + np.radians(self.phase_deg)
+
+
+Envelope = Annotated[Am | AmSquared | Fm | Mixed | Repeat | Gap | Sweep, Field(discriminator="kind")]

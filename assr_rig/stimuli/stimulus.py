@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from assr_rig.schema import EARS, AnyCase, EarName, Model, Name, problem
-from assr_rig.stimuli.carriers import Carrier, Noise, Pulse
-from assr_rig.stimuli.envelopes import Am, AmSquared, Envelope, Fm, Gap, Mixed, Repeat
+from assr_rig.stimuli.carriers import Carrier, Noise, Pulse, Vowel, Wav
+from assr_rig.stimuli.envelopes import Am, AmSquared, Envelope, Fm, Gap, Mixed, Repeat, Sweep
 
+LONGEST_TOKEN_S = 15
 UNITS = ("dB SPL", "dB HL", "dBA", "dB peSPL", "dB nHL")
 _SPELLINGS = {unit.replace(" ", "").lower(): unit for unit in UNITS}
 
@@ -49,7 +50,7 @@ class Stimulus(Model):
     equalise: bool = False
     """Undo the earphone's measured response, so that the spectrum at the ear is the one described."""
 
-    duration_s: Annotated[float, Field(ge=0.002, le=15)] | None = None
+    duration_s: Annotated[float, Field(ge=0.002, le=LONGEST_TOKEN_S)] | None = None
     """With this, the sound is a token, played once in each trial."""
     ramp_s: Annotated[float, Field(ge=0, le=5)] = 0.005
 
@@ -66,10 +67,13 @@ class Stimulus(Model):
     @model_validator(mode="after")
     def _starts_and_ends_softly(self) -> Self:
         if self.duration_s is None:
+            if isinstance(self.carrier, Vowel | Wav) or isinstance(self.envelope, Sweep):
+                raise problem("a vowel, a sound file or a sweep is played as a token. Give it a duration_s.")
             return self
         if 2 * self.ramp_s > self.duration_s:
             raise problem(f"ramps of {self.ramp_s:g} s do not fit in {self.duration_s:g} s. Shorten them.", "ramp_s")
         envelope = self.envelope if isinstance(self.envelope, Am | AmSquared | Mixed) else None
+        envelope = None if isinstance(envelope, Sweep) else envelope
         ends = np.radians(
             [envelope.phase_deg, envelope.phase_deg + 360 * envelope.rate_hz * self.duration_s] if envelope else []
         )
@@ -89,11 +93,14 @@ class Stimulus(Model):
                 f"a {kind} cannot have this envelope. Chirps, clicks and bursts, and only they, take 'kind: repeat'.",
                 "envelope",
             )
+        if isinstance(self.carrier, Vowel | Wav) and self.envelope:
+            raise problem(f"a {kind} has an envelope of its own. Remove this one.", "envelope")
         if self.polarity == "alternating" and not (
             isinstance(self.carrier, Pulse) or (kind == "tone" and self._falls_silent)
         ):
             raise problem(
-                "alternating polarity needs pulses, or a tone with AM of depth 1. Remove the line.", "polarity"
+                "alternating polarity needs pulses, or a tone with AM of depth 1. For tokens, set trials.polarity.",
+                "polarity",
             )
         if isinstance(self.carrier, Noise) and isinstance(self.envelope, Fm | Mixed):
             raise problem(f"'{self.envelope.kind}' needs a tone to swing. For noise, use am or am2.", "envelope")
@@ -110,7 +117,7 @@ class Stimulus(Model):
 
     @property
     def _falls_silent(self) -> bool:
-        return bool(self.envelope and self.envelope.amplitude(np.array([np.pi]))[0] < 1e-9)
+        return bool(self.envelope and self.rate_hz and self.envelope.amplitude(np.array([np.pi]))[0] < 1e-9)
 
     def at(self, level_db: float) -> Self:
         return self.model_copy(update={"level": Level(level_db, self.level.unit)})
@@ -118,6 +125,13 @@ class Stimulus(Model):
     @property
     def ears(self) -> tuple[EarName, ...]:
         return EARS if self.ear == "both" else (self.ear,)
+
+    @property
+    def rate_hz(self) -> float | None:
+        """The one rate that a response would follow, if there is one."""
+        if isinstance(self.carrier, Vowel):
+            return self.carrier.f0_hz
+        return self.envelope.rate_hz if self.envelope and not isinstance(self.envelope, Sweep) else None
 
     @property
     def frequency_hz(self) -> float | None:

@@ -6,12 +6,13 @@ A waveform is a pure function of the frame number, so blocks of any size join wi
 import copy
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 import numpy as np
+from scipy import fft
 
-from assr_rig.arrays import Array, raised_cosine
+from assr_rig.arrays import Array
 from assr_rig.stimuli.envelopes import Gap, Modulation
 
 Shape = Callable[[Array], Array]
@@ -29,18 +30,6 @@ class Waveform(Protocol):
     """The share of the power at each of `frequencies_hz`."""
 
     def render(self, first_frame: int, n_frames: int) -> Array: ...
-
-
-def extremes(waveform: Waveform, shape: Shape, sample_rate_hz: float) -> tuple[float, float]:
-    """The lowest and highest pressure, in units of the RMS, after an earphone whose response is `shape`."""
-    edge = 2048
-    n_frames = waveform.loop_frames if isinstance(waveform, NoiseWaveform) else 2**17
-    spectrum = np.fft.rfft(waveform.render(0, n_frames).astype(float))
-    spectrum *= shape(np.fft.rfftfreq(n_frames, 1 / sample_rate_hz))
-    finer = 1 if isinstance(waveform, NoiseWaveform) else 4  # the peak of a high tone may lie between two frames
-    heard = finer * np.fft.irfft(spectrum, finer * n_frames)[finer * edge : -finer * edge]
-    rms = float(np.sqrt(waveform.powers @ shape(waveform.frequencies_hz) ** 2))
-    return float(heard.min()) / rms, float(heard.max()) / rms
 
 
 def angle_at(first_frame: int, n_frames: int, cycles_per_frame: float, phase_deg: float = 0.0) -> Array:
@@ -177,7 +166,7 @@ class NoiseWaveform:
         self.peak = self._scale * float(cycle.max()) * _NOISE_CREST
         edges_hz = np.geomspace(*band_hz, 513)
         self.frequencies_hz = np.sqrt(edges_hz[1:] * edges_hz[:-1])
-        powers = np.diff(edges_hz) * self._size(self.frequencies_hz) ** 2
+        powers = np.diff(edges_hz) * _noise_size(self.frequencies_hz, pink, shape) ** 2
         self.powers = powers / powers.sum()
 
     def further_on(self, n_frames: int) -> "NoiseWaveform":
@@ -187,22 +176,9 @@ class NoiseWaveform:
         moved._skipped = n_frames
         return moved
 
-    def _size(self, frequencies_hz: Array) -> Array:
-        return frequencies_hz ** (-0.5 if self._pink else 0.0) * (self._shape(frequencies_hz) if self._shape else 1)
-
     @cached_property
     def _loop(self) -> Array:
-        frequencies_hz = np.fft.rfftfreq(self.loop_frames, 1 / self._sample_rate_hz)
-        inside = (frequencies_hz >= self._band_hz[0]) & (frequencies_hz <= self._band_hz[1])
-        size = self._size(frequencies_hz[inside])
-        random = np.random.default_rng(self._seed)
-        spectrum = np.zeros(frequencies_hz.size, complex)
-        while True:  # about one draw in thirty has a higher peak
-            spectrum[inside] = size * np.exp(2j * np.pi * random.random(size.size))
-            loop = np.fft.irfft(spectrum)
-            loop /= loop.std()
-            if np.abs(loop).max() < _NOISE_CREST:
-                return loop.astype(np.float32)
+        return _noise(self.loop_frames, self._sample_rate_hz, self._band_hz, self._pink, self._shape, self._seed)
 
     def render(self, first_frame: int, n_frames: int) -> Array:
         noise = self._scale * _from_loop(self._loop, first_frame + self._skipped, n_frames)
@@ -212,21 +188,22 @@ class NoiseWaveform:
         return noise * self._envelope.amplitude(angle)
 
 
-class TokenWaveform:
-    """One burst of a waveform, whose own time begins at `onset_frame`."""
+def _noise_size(frequencies_hz: Array, pink: bool, shape: Shape | None) -> Array:
+    return frequencies_hz ** (-0.5 if pink else 0.0) * (shape(frequencies_hz) if shape else 1)
 
-    def __init__(self, waveform: Waveform, onset_frame: int, n_frames: int, ramp_frames: int, polarity: int) -> None:
-        self.peak, self.frequencies_hz, self.powers = waveform.peak, waveform.frequencies_hz, waveform.powers
-        self._waveform, self._onset_frame, self._n_frames = waveform, onset_frame, n_frames
-        self._ramp_frames, self._polarity = ramp_frames, polarity
 
-    def render(self, first_frame: int, n_frames: int) -> Array:
-        samples, first = np.zeros(n_frames, np.float32), first_frame - self._onset_frame
-        start, stop = max(first, 0), min(first + n_frames, self._n_frames)
-        if start < stop:
-            burst = self._polarity * self._waveform.render(start, stop - start)
-            if self._ramp_frames and (start < self._ramp_frames or stop > self._n_frames - self._ramp_frames):
-                at = np.arange(start, stop)
-                burst = burst * raised_cosine(np.minimum(at, self._n_frames - at) / self._ramp_frames)
-            samples[start - first : stop - first] = burst
-        return samples
+@lru_cache(maxsize=2)  # a staircase puts ever new gaps in the same noise
+def _noise(
+    n_frames: int, rate_hz: float, band_hz: tuple[float, float], pink: bool, shape: Shape | None, seed: int
+) -> Array:
+    frequencies_hz = fft.rfftfreq(n_frames, 1 / rate_hz)
+    inside = (frequencies_hz >= band_hz[0]) & (frequencies_hz <= band_hz[1])
+    size, random = _noise_size(frequencies_hz[inside], pink, shape), np.random.default_rng(seed)
+    spectrum = np.zeros(frequencies_hz.size, np.complex64)
+    while True:  # about one draw in thirty has a higher peak
+        angles = (2 * np.pi * random.random(size.size)).astype(np.float32)
+        spectrum[inside] = size / size.max() * (np.cos(angles) + 1j * np.sin(angles))
+        loop = fft.irfft(spectrum)
+        loop /= loop.std(dtype=float)
+        if np.abs(loop).max() < _NOISE_CREST:
+            return loop

@@ -12,7 +12,7 @@ def _escaped(text: str) -> str:
 def header_text(eeg: EegInfo) -> str:
     """Samples are stored as the stream sent them; each channel's resolution turns them into microvolts."""
     channels = [
-        f"Ch{n}={_escaped(label)},,{scale or 1:.12g},{'µV' if scale else 'n/a'}"
+        f"Ch{n}={_escaped(label)},,{scale or 1:.12g},{'pT' if n - 1 in eeg.magnetic else 'µV' if scale else 'n/a'}"
         for n, (label, scale) in enumerate(zip(eeg.labels, eeg.uv_per_unit, strict=True), 1)
     ]
     return "\n".join(

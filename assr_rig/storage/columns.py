@@ -14,14 +14,17 @@ class Role(Enum):
     COUNTER = "counter"
     TRIGGER = "trigger"
     AUX = "auxiliary"
+    REFERENCE = "reference sensor"
 
 
+SIGNALS = (Role.EEG, Role.AUX, Role.REFERENCE)
 _SENSORS = "aux|acc|accel|gyro?|other|analog|battery|ecg|ekg|emg|[hv]?eog|resp|gsr|ppg|sao2|spo2|temp"
 _MARKERS = "markers?|trig(gers?)?|stim(ulus)?|sti|status|events?|ttl|mkidx|digital ios"
 _NAMES = {
     Role.TIME: r"(lsl|unix|elapsed)?[ _]?(t|times?|time[ _]?stamps?|zeit|temps|seconds|secs?)( ?\(formatted\))?",
     Role.COUNTER: r"(sample|package|packet|frame)?[ _]?(index|idx|count(er)?|num(ber)?|no|nr)|samples?|n|#|unnamed: 0",
     Role.TRIGGER: rf"(hardware)?({_MARKERS})([ _]?(channel|code|id))?[ _]?\d*",
+    Role.REFERENCE: r"(meg[ _]?)?ref[ _]?\d+",
     Role.AUX: rf".*\b({_SENSORS})(?![a-z]).*|(emg|ecg|eog).*",
 }
 

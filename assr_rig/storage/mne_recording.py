@@ -11,11 +11,18 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
-from assr_rig.storage.columns import Role, role_by_name, trigger_onsets
+from assr_rig.storage.columns import SIGNALS, Role, role_by_name, trigger_onsets
 from assr_rig.storage.recording import Markers, Recording
 
 _VOLTAGES = ("eeg", "eog", "ecg", "emg", "bio", "seeg", "ecog", "dbs")
+_FIELDS = {"mag": 1e12, "ref_meg": 1e12, "grad": 1e10}
+"""To pT, or pT/cm."""
 _BLOCK_SAMPLES = 100_000
+
+
+def scale_of(kind: str) -> float:
+    """From MNE's unit for a kind of channel to ours."""
+    return _FIELDS.get(kind, 1e6)
 
 
 def read_mne_recording(path: Path) -> Recording:
@@ -36,8 +43,14 @@ def read_mne_recording(path: Path) -> Recording:
 def raw_recording(raw: Any, name: str, notes: Sequence[str] = ()) -> Recording:
     kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     roles = {label: Role.TRIGGER if kind == "stim" else role_by_name(label) for label, kind in kinds.items()}
-    labels = tuple(label for label in kinds if kinds[label] in _VOLTAGES and roles[label] in (Role.EEG, Role.AUX))
-    eeg = [label for label in labels if kinds[label] == "eeg" and roles[label] is Role.EEG]
+    roles |= {label: Role.REFERENCE for label, kind in kinds.items() if kind == "ref_meg"}
+    labels = tuple(one for one in kinds if kinds[one] in (*_VOLTAGES, *_FIELDS) and roles[one] in SIGNALS)
+    scales, usable = (
+        np.array([[scale_of(kinds[one])] for one in labels]),
+        [one for one in labels if one not in raw.info["bads"]],
+    )
+    meg = [one for one in usable if kinds[one] in ("mag", "grad")]
+    eeg = meg or [one for one in usable if kinds[one] == "eeg" and roles[one] is Role.EEG]
     if not labels:
         raise InputError(f"{name}: no channel holds a voltage (found: {', '.join(kinds)}). Is it the right file?")
 
@@ -65,11 +78,24 @@ def raw_recording(raw: Any, name: str, notes: Sequence[str] = ()) -> Recording:
         float(raw.info["sfreq"]),
         int(raw.n_times),
         labels,
-        tuple(label for label in eeg if label not in raw.info["bads"]),
-        lambda rows, start, stop: 1e6 * read([labels[row] for row in rows], start, stop),
+        tuple(eeg),
+        lambda rows, start, stop: scales[list(rows)] * read([labels[row] for row in rows], start, stop),
         read_markers,
         tuple(notes),
+        tuple(one for one in usable if roles[one] is Role.REFERENCE),
+        _positions(raw.info, eeg),
+        bool(meg),
     )
+
+
+def _positions(info: Any, labels: Sequence[str]) -> dict[str, Array]:
+    places = {one["ch_name"]: one["loc"][:3] for one in info["chs"] if one["ch_name"] in labels}
+    places = {label: place for label, place in places.items() if np.isfinite(place).all() and place.any()}
+    if len(places) < 6:
+        return {}
+    points = np.array(list(places.values()))  # the middle of the sphere that fits them best
+    middle = np.linalg.lstsq(np.column_stack([2 * points, np.ones(len(points))]), np.sum(points**2, axis=1))[0][:3]
+    return {label: place - middle for label, place in places.items()}
 
 
 def _code(description: str) -> str:

@@ -1,7 +1,7 @@
 """A recording as the analyses see it, whatever file it came from."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from assr_rig.arrays import Array
 
@@ -22,6 +22,18 @@ class Recording:
     """(rows of `labels`, start, stop) to (n_rows, n_samples) in µV."""
     read_markers: Callable[[], Markers] = list
     warnings: tuple[str, ...] = ()
+    reference_labels: tuple[str, ...] = ()
+    """Sensors that see only the surroundings."""
+    positions: Mapping[str, Array] = field(default_factory=dict)
+    """From the middle of the head."""
+    magnetic: bool = False
+    """Then pT stand for µV."""
+    first_time_s: float = 0.0
+
+    @property
+    def is_average(self) -> bool:
+        """Its time column starts before an onset."""
+        return self.first_time_s < 0 and self.duration_s < 20
 
     @property
     def duration_s(self) -> float:

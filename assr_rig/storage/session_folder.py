@@ -16,11 +16,12 @@ from pydantic import ValidationError
 
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
-from assr_rig.files.text import read_text, safe_name, write_text
+from assr_rig.files.text import read_text, safe_name, write_bytes, write_text
 from assr_rig.hardware.events import Event
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.schema import Format, Model
 from assr_rig.storage.brainvision import DATA_FILE
+from assr_rig.storage.columns import Role, role_by_name
 from assr_rig.storage.journal import read_events
 from assr_rig.storage.recording import Recording
 
@@ -45,17 +46,17 @@ class SessionFolder:
 
     @classmethod
     def create(
-        cls, out: Path, header: SessionHeader, copies: Mapping[str, str], earlier: "SessionFolder | None" = None
+        cls, out: Path, header: SessionHeader, copies: Mapping[str, bytes], earlier: "SessionFolder | None" = None
     ) -> Self:
-        """A new folder under `out`, private to its owner, with the text of each file that is in force."""
+        """A new folder under `out`, private to its owner, with a copy of each file that is in force."""
         parent = out / safe_name(header.subject)
         stamp = f"{header.started_at:%Y-%m-%dT%H%M%S}"
         try:
             out.mkdir(parents=True, exist_ok=True)
             parent.mkdir(mode=0o700, exist_ok=True)
             path = next(new for n in count(1) if _claim(new := parent / (stamp if n == 1 else f"{stamp}-{n}")))
-            for name, text in copies.items():
-                write_text(path / name, text)
+            for name, content in copies.items():
+                write_bytes(path / name, content)
             if earlier:  # so that the new folder is whole by itself
                 shutil.copytree(earlier.path, path / EARLIER_FOLDER, copy_function=_link_or_copy)
             write_text(path / HEADER_FILE, header.model_dump_json(indent=2) + "\n")
@@ -99,11 +100,22 @@ class SessionFolder:
 
         def read_uv(rows: Sequence[int], start: int, stop: int) -> Array:
             samples = np.fromfile(self.path / DATA_FILE, "<f4", (stop - start) * width, offset=4 * start * width)
-            return np.array(
-                [samples[voltages[row] :: width] * np.float64(eeg.uv_per_unit[voltages[row]]) for row in rows]
-            )
+            columns = [voltages[row] for row in rows]
+            return samples.reshape(-1, width).T[columns] * np.array([[eeg.uv_per_unit[n]] for n in columns], float)
 
-        own = Recording(str(self.path), eeg.sample_rate_hz, self.n_samples, labels, labels, read_uv)
+        eeg_labels, references = (
+            tuple(one for one in labels if role_by_name(one) is role) for role in (Role.EEG, Role.REFERENCE)
+        )
+        own = Recording(
+            str(self.path),
+            eeg.sample_rate_hz,
+            self.n_samples,
+            labels,
+            eeg_labels,
+            read_uv,
+            reference_labels=references,
+            magnetic=bool(eeg.magnetic),
+        )
         return [*(earlier.recordings() if earlier else []), own]
 
     def events(self) -> Iterator[Event]:

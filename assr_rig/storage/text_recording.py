@@ -9,7 +9,7 @@ import numpy as np
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
 from assr_rig.hardware.units import uv_per_unit
-from assr_rig.storage.columns import Role, role_by_name, role_by_values, trigger_onsets
+from assr_rig.storage.columns import SIGNALS, Role, role_by_name, role_by_values, trigger_onsets
 from assr_rig.storage.recording import Markers, Recording
 from assr_rig.storage.text_table import Table, read_table
 
@@ -32,16 +32,18 @@ def read_text_recording(path: Path, sample_rate_hz: float | None, stated_scale: 
             Role.EEG if n in eeg_columns else Role.TRIGGER if "marker" in labels[n].lower() else None
             for n in range(len(roles))
         ]
-    columns = [n for n, role in enumerate(roles) if role in (Role.EEG, Role.AUX)]
+    columns = [n for n, role in enumerate(roles) if role in SIGNALS]
     if not columns:
         raise InputError(f"{path}: no column holds EEG, only time, counts or triggers. Is it the right file?")
 
-    warnings = list(table.warnings)
+    warnings, first_sample = list(table.warnings), 0.0
     if match := re.search(r"Sampl\w+ Rate\s*[=:]\s*(\d+(?:\.\d+)?)\s*Hz", notes, re.IGNORECASE):
         found_hz: float | None = float(match[1])
     elif Role.TIME in roles:
         time = roles.index(Role.TIME)
-        found_hz = _rate_from_times(path, _column(table, time), _SECONDS.get(units[time].casefold()), warnings)
+        times = _column(table, time)
+        found_hz = _rate_from_times(path, times, _SECONDS.get(units[time].casefold()), warnings)
+        first_sample = min(times[0], 0) * (times.size - 1) / np.ptp(times) if found_hz else 0.0
     else:
         found_hz = None
     if found_hz and sample_rate_hz and abs(sample_rate_hz / found_hz - 1) > 0.01:
@@ -67,7 +69,18 @@ def read_text_recording(path: Path, sample_rate_hz: float | None, stated_scale: 
 
     eeg_labels = tuple(labels[n] for n in columns if roles[n] is Role.EEG)
     usable = tuple(labels[n] for n in columns)
-    return Recording(str(path), rate_hz, table.n_rows, usable, eeg_labels, read_uv, read_markers, tuple(warnings))
+    return Recording(
+        str(path),
+        rate_hz,
+        table.n_rows,
+        usable,
+        eeg_labels,
+        read_uv,
+        read_markers,
+        tuple(warnings),
+        tuple(labels[n] for n in columns if roles[n] is Role.REFERENCE),
+        first_time_s=first_sample / rate_hz,
+    )
 
 
 def _split_unit(name: str, number: str) -> tuple[str, str]:

@@ -14,7 +14,6 @@ triggers:
 
 eeg:
   stream: virtual
-  sample_rate_hz: 1000
   trigger_channel: TRIG
   mains_hz: 50
 

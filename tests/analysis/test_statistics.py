@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from assr_rig.analysis.anova import bonferroni_pairs, repeated_measures
-from assr_rig.analysis.group import bootstrap
+from assr_rig.analysis.intervals import bootstrap
 from assr_rig.analysis.logistic import fit_logistic
 
 with warnings.catch_warnings(action="ignore"):

@@ -36,7 +36,7 @@ def test_interleaved_tokens_are_jittered_balanced_coded_and_seeded(tmp_path):
     assert 0.1999 < silences_s.min() < 0.21 and 0.24 < silences_s.max() < 0.2501
     raw = mne.io.read_raw_brainvision(f"{first['session']}/eeg.vhdr", verbose="error")
     events, _ = mne.events_from_annotations(raw, regexp="Stimulus", verbose="error")
-    assert Counter(events[:, 2]) == {1: 30, 9: 30}
+    assert Counter(events[:, 2]) == {1: 15, 65: 15, 9: 15, 73: 15}
     assert (raw.get_data("TRIG")[0, events[:, 0] + 3] == events[:, 2]).all()
 
 

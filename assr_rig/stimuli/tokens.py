@@ -1,0 +1,94 @@
+"""Waveforms that have a beginning and an end."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from assr_rig.arrays import Array, raised_cosine
+from assr_rig.stimuli.carriers import Sound
+from assr_rig.stimuli.envelopes import Sweep
+from assr_rig.stimuli.waveforms import NoiseWaveform, Shape, Waveform
+
+
+class SweptWaveform:
+    """A steady carrier under a sweep. The sidebands are too close to it to change its level at the ear."""
+
+    def __init__(self, carrier: Waveform, sweep: Sweep, duration_s: float, sample_rate_hz: float) -> None:
+        self._carrier, self._sweep, self._duration_s, self._rate_hz = carrier, sweep, duration_s, sample_rate_hz
+        over_all = sweep.amplitude(sweep.angle(np.linspace(0, duration_s, 100_003), duration_s))
+        self._scale = float(1 / np.sqrt(np.mean(over_all**2)))
+        self.peak = carrier.peak * self._scale * (1 + sweep.depth)
+        self.frequencies_hz, self.powers = carrier.frequencies_hz, carrier.powers
+
+    def further_on(self, n_frames: int) -> "SweptWaveform":
+        if not isinstance(self._carrier, NoiseWaveform):
+            return self
+        return SweptWaveform(self._carrier.further_on(n_frames), self._sweep, self._duration_s, self._rate_hz)
+
+    def render(self, first_frame: int, n_frames: int) -> Array:
+        times_s = np.minimum(np.arange(first_frame, first_frame + n_frames) / self._rate_hz, self._duration_s)
+        envelope = self._sweep.amplitude(self._sweep.angle(times_s, self._duration_s))
+        return self._scale * envelope * self._carrier.render(first_frame, n_frames)
+
+
+class RecordedWaveform:
+    """A user's sound at the sound card's rate, with silence around it."""
+
+    def __init__(self, sound: Sound, duration_s: float, sample_rate_hz: int, shape: Shape | None) -> None:
+        from scipy import signal
+
+        ratio = Fraction(sample_rate_hz, sound.sample_rate_hz)
+        samples = signal.resample_poly(sound.samples, ratio.numerator, ratio.denominator, window=("kaiser", 10.0))
+        n_frames = round(duration_s * sample_rate_hz)
+        samples = np.pad(samples[:n_frames], (0, max(n_frames - samples.size, 0)))
+        if shape:
+            hz = np.fft.rfftfreq(2 * n_frames, 1 / sample_rate_hz)
+            samples = np.fft.irfft(np.fft.rfft(samples, 2 * n_frames) * shape(hz))[:n_frames]
+        if not samples.any():
+            raise ValueError("the part that is played is silent")
+        self.samples = samples / np.sqrt(np.mean(samples**2))
+        self.peak = float(np.abs(self.samples).max())
+        n_fft = max(n_frames, sample_rate_hz // 4)
+        hz, powers = np.fft.rfftfreq(n_fft, 1 / sample_rate_hz), np.abs(np.fft.rfft(self.samples, n_fft)) ** 2
+        edges_hz = np.append(0, np.geomspace(20, sample_rate_hz / 2, 512))
+        self.frequencies_hz = (edges_hz[1:] + edges_hz[:-1]) / 2
+        self.powers = np.histogram(hz, edges_hz, weights=powers)[0] / powers.sum()
+
+    def render(self, first_frame: int, n_frames: int) -> Array:
+        at = np.arange(first_frame, first_frame + n_frames)
+        return self.samples.take(at, mode="clip") * ((at >= 0) & (at < self.samples.size))
+
+
+def extremes(waveform: Waveform, shape: Shape, sample_rate_hz: float) -> tuple[float, float]:
+    """The lowest and highest pressure, in units of the RMS, after an earphone whose response is `shape`."""
+    edge, first, n_frames = 2048, 0, 2**17
+    finer = 4  # the peak of a high tone may lie between two frames
+    if isinstance(waveform, NoiseWaveform):
+        n_frames, finer = waveform.loop_frames, 1
+    elif isinstance(waveform, RecordedWaveform):
+        first, n_frames = -edge, 2 * (waveform.samples.size // 2 + edge + 1)
+    spectrum = np.fft.rfft(waveform.render(first, n_frames).astype(float))
+    spectrum *= shape(np.fft.rfftfreq(n_frames, 1 / sample_rate_hz))
+    heard = finer * np.fft.irfft(spectrum, finer * n_frames)[finer * edge : -finer * edge]
+    rms = float(np.sqrt(waveform.powers @ shape(waveform.frequencies_hz) ** 2))
+    return float(heard.min()) / rms, float(heard.max()) / rms
+
+
+class TokenWaveform:
+    """One burst of a waveform, whose own time begins at `onset_frame`."""
+
+    def __init__(self, waveform: Waveform, onset_frame: int, n_frames: int, ramp_frames: int, polarity: int) -> None:
+        self.peak, self.frequencies_hz, self.powers = waveform.peak, waveform.frequencies_hz, waveform.powers
+        self._waveform, self._onset_frame, self._n_frames = waveform, onset_frame, n_frames
+        self._ramp_frames, self._polarity = ramp_frames, polarity
+
+    def render(self, first_frame: int, n_frames: int) -> Array:
+        samples, first = np.zeros(n_frames, np.float32), first_frame - self._onset_frame
+        start, stop = max(first, 0), min(first + n_frames, self._n_frames)
+        if start < stop:
+            burst = self._polarity * self._waveform.render(start, stop - start)
+            if self._ramp_frames and (start < self._ramp_frames or stop > self._n_frames - self._ramp_frames):
+                at = np.arange(start, stop)
+                burst = burst * raised_cosine(np.minimum(at, self._n_frames - at) / self._ramp_frames)
+            samples[start - first : stop - first] = burst
+        return samples
