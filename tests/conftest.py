@@ -26,9 +26,16 @@ def pytest_configure(config):
     os.environ["LSLAPICFG"] = str(path)
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the slow tests")
+
+
+def pytest_collection_modifyitems(config, items):
     """Tests that must keep up with a sound card run last, away from those that fill a processor."""
     items.sort(key=lambda item: item.get_closest_marker("realtime") is not None)
+    if not config.getoption("--all"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
 
 
 @pytest.fixture(autouse=True)

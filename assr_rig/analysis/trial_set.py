@@ -15,6 +15,7 @@ from assr_rig.protocol.analyses import Cleaning, OnSweeps
 from assr_rig.protocol.model import Condition, Protocol
 from assr_rig.storage.recording import Recording
 
+_MOST_VALUES = 1e9
 _BATCH_VALUES = 8e7
 """Conditions are cut in one pass over the recording while their sweeps fit in this."""
 
@@ -110,6 +111,9 @@ class TrialSet:
     def _cut(
         self, settings: OnSweeps, cut: Cut, batch: list[tuple[Condition, Array]]
     ) -> tuple[list[Sweeps], list[Array]]:
+        n_values = len(cut.channels) * sum(at.size * len(self._trials(one, settings)) for one, at in batch)
+        if n_values > _MOST_VALUES:
+            raise InputError(f"its sweeps would take {4e-9 * n_values:.0f} GB. Narrow its conditions, band or window.")
         made, flat_s, n_done = {}, {}, dict.fromkeys((one.name for one, _ in batch), 0)
         for condition, times_s in batch:
             trials = self._trials(condition, settings)

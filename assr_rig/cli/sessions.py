@@ -165,9 +165,14 @@ def _run_in_terminal(request: Request, as_json: bool) -> None:
             for name, cause in causes.items()
             if (number := getattr(signal, name, None)) and signal.getsignal(number) is not signal.SIG_IGN
         }
+
+        def restore() -> None:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+
+        operator.on_closed = restore
         try:
             results = run_session(request, operator)
         finally:
-            for number, handler in handlers.items():
-                signal.signal(number, handler)
+            restore()
     finish(results, as_json, show_results, 0 if results["status"] == "completed" else 1)

@@ -92,10 +92,14 @@ def live_progress() -> Iterator[Callable[["Snapshot"], None]]:
         snapshot, results = latest[-1], latest[-1].results
         rows = [{"decision": "...", **one} for one in results["responses"] if one["live"]][:24]
         state = f"{minutes_text(results['test_time_s'])}  {snapshot.trouble or snapshot.activity}"
-        return Group(Text(f"{state}  {clock_text(results['clock'])}  (Ctrl-C ends it)"), table(*response_table(rows)))
+        faults = (Text("At {at_s:.0f} s: {message}".format(**one)) for one in results.get("faults", [])[-3:])
+        return Group(
+            Text(f"{state}  {clock_text(results['clock'])}  (Ctrl-C ends it)"), *faults, table(*response_table(rows))
+        )
 
     def log(snapshot: "Snapshot") -> None:
-        lines = [snapshot.trouble or snapshot.activity] + [
+        lines = ["At {at_s:.0f} s: {message}".format(**one) for one in snapshot.results.get("faults", [])]
+        lines += [snapshot.activity] + [
             "{condition} {stimulus} at {level}, {channel}: {decision} after {decided_at_s:g} s".format(**one)
             for one in snapshot.results["responses"]
             if one.get("decision") in ("present", "absent")

@@ -45,6 +45,9 @@ class FrontEnd:
         self.clean = RingBuffer(
             n_channels, round(_HISTORY_S * self.sample_rate_hz), first_sample=self._hum.first_sample
         )
+        self.checked: deque[tuple[Array, Array]] = deque(maxlen=8)
+        """For the latest blocks: each electrode's flaws, and each channel's RMS."""
+        self._least_hum_uv: Array | float = np.inf
         self._flawed: deque[tuple[float, float, Array]] = deque()
 
     @property
@@ -85,13 +88,16 @@ class FrontEnd:
         channels = self._montage.matrix @ electrodes
         flaws = np.bitwise_or.reduce(np.where(self._montage.matrix != 0, found, 0), axis=1)
         spread_uv = channels.std(axis=1)
+        self.checked.append((found, spread_uv))
         flaws |= np.where(spread_uv == 0, Flaw.FLAT, np.where(spread_uv < QUIET_UV, Flaw.QUIET, 0))
         self._note(first / self.factor, (first + n_samples) / self.factor, flaws)
         self._store(self._hum.push(self._decimator.push(channels)))
 
     def _store(self, blocks: list[tuple[Array, Array]]) -> None:
         for clean, hum_uv in blocks:
-            flaws = np.where(hum_uv > LOOSE_HUM_UV, Flaw.HUM, 0)
+            # An electrode that comes off hums far more than it did.
+            self._least_hum_uv = np.minimum(self._least_hum_uv, np.where(hum_uv > 0.01, hum_uv, np.inf))
+            flaws = np.where(hum_uv > np.clip(20 * self._least_hum_uv, LOOSE_HUM_UV / 5, LOOSE_HUM_UV), Flaw.HUM, 0)
             if self.clean.stop >= 0:  # hum can hide from the raw check that nothing else is there
                 flaws |= np.where(clean.std(axis=1) < QUIET_CLEAN_UV, Flaw.QUIET, 0)
             self._note(self.clean.stop, self.clean.stop + clean.shape[1], flaws)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from assr_rig.errors import InputError
 
-MAX_BYTES = 2_000_000
+MAX_BYTES = 1_000_000
 
 
 def encoding_of(head: bytes) -> str:

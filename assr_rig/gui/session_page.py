@@ -159,6 +159,7 @@ class SessionPage(Page):
             return
         results, earlier = snapshot.results, self.earlier.value[1] if self.earlier.value else {}
         state = "PAUSED: no sound" if snapshot.paused and self.running else snapshot.activity
+        state = "WAITING: no sound" if snapshot.trouble and self.running else state
         self.title.setText(f"{results['subject'][:28]} · {state[:44]}")
         left = f" · about {max(round(snapshot.remaining_s / 60), 1)} min left" if self.running else ""
         self.times.setText(minutes_text(results["test_time_s"]) + left)

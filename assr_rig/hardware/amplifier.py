@@ -1,131 +1,129 @@
 """EEG in over Lab Streaming Layer, with none of its post-processing: the stamps are kept as sent."""
 
-import contextlib
 import re
 import time
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
 from typing import Any
 
 import numpy as np
 
 from assr_rig.errors import RigError
 from assr_rig.hardware.events import EegChunk, Event, Fault, Marker, Notice
-from assr_rig.hardware.lsl import channel_descriptions, find_stream, load_pylsl
+from assr_rig.hardware.lsl import CONNECT_S, Inlet, channel_descriptions, load_pylsl
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import AmplifierSettings
 from assr_rig.hardware.stream_scale import channel_scales
 from assr_rig.hardware.units import pt_per_unit
 
-_CONNECT_S = 5.0
-_STALL_S = 2.0
+MAX_CHANNELS, MAX_RATE_HZ, MAX_VALUES_PER_S = 1024, 100_000, 10_000_000
 _PULL_SAMPLES = 2048
+_MERGED_S = 0.05
 _DTYPES = {1: np.float32, 2: np.float64, 4: np.int32, 5: np.int16, 6: np.int8, 7: np.int64}
-
-
-class _Inlet:
-    """One subscribed stream. Without recovery, since that would join a restarted stream to the old in silence."""
-
-    def __init__(self, pylsl: Any, name: str, source_id: str | None = None) -> None:
-        self._pylsl = pylsl
-        self.inlet = pylsl.StreamInlet(find_stream(pylsl, name, source_id), max_buflen=60, recover=False)
-        try:
-            self.info = self.inlet.info(_CONNECT_S)
-            self._correction_s = self.inlet.time_correction(_CONNECT_S)
-            self.inlet.open_stream(_CONNECT_S)
-        except RuntimeError as error:
-            raise RigError(
-                f"The stream '{name}' was found but does not answer ({error}). Check the firewall."
-            ) from None
-        readings = [(time.perf_counter(), pylsl.local_clock(), time.perf_counter()) for _ in range(20)]
-        before_s, lsl_s, after_s = min(readings, key=lambda reading: reading[2] - reading[0])
-        self._lsl_to_host_s = (before_s + after_s) / 2 - lsl_s
-
-    def offset_s(self) -> float:
-        with contextlib.suppress(self._pylsl.util.TimeoutError):
-            self._correction_s = self.inlet.time_correction(0.0)
-        return self._correction_s + self._lsl_to_host_s
 
 
 class LslAmplifier:
     def __init__(self, settings: AmplifierSettings, rows_of: Callable[[Sequence[str]], Sequence[int]]) -> None:
         """`rows_of` picks, from the stream's labels, the channels that will be analysed."""
-        self._name = settings.stream
-        pylsl = load_pylsl()
-        self._lost = pylsl.util.LostError
-        self._markers = _Inlet(pylsl, settings.marker_stream) if settings.marker_stream else None
-        self._eeg = _Inlet(pylsl, settings.stream, settings.source_id)
-        info = self._eeg.info
-        rate_hz = float(info.nominal_srate())
-        if rate_hz < 100 or info.channel_format() not in _DTYPES:
-            raise RigError(
-                f"The stream '{self._name}' is not EEG: it needs numbers at 100 Hz or more. Check eeg.stream."
+        pylsl, self._inlets = load_pylsl(), list[Inlet]()
+        with ExitStack() as stack:
+            if settings.marker_stream:
+                self._inlets.append(stack.enter_context(closing(Inlet(pylsl, settings.marker_stream, markers=True))))
+                self._inlets[0].follow(_pull_markers, 0.01)
+            eeg = stack.enter_context(closing(Inlet(pylsl, settings.stream, settings.source_id, markers=False)))
+            self._inlets.insert(0, eeg)
+            self._rate_hz, (labels, units) = _rate_hz(eeg.info, settings), _channels(eeg.info, settings)
+            used, self._buffer = (
+                rows_of(labels),
+                np.zeros((_PULL_SAMPLES, len(labels)), _DTYPES[eeg.info.channel_format()]),
             )
-        if settings.sample_rate_hz and abs(rate_hz / settings.sample_rate_hz - 1) > 0.005:
-            raise RigError(
-                f"The stream '{self._name}' runs at {rate_hz:g} Hz, but the rig says {settings.sample_rate_hz:g} Hz. "
-                "Change the amplifier's setting or eeg.sample_rate_hz."
-            )
-        labels, units = _channels(info, settings)
-        used = rows_of(labels)
-        self._buffer = np.zeros((_PULL_SAMPLES, len(labels)), _DTYPES[info.channel_format()])
-        first = self._first_chunks(round(rate_hz / 2))
-        samples = np.concatenate([chunk.samples for chunk in first], axis=1)
-        scales, warnings = channel_scales(settings, units, samples, used, integers=self._buffer.dtype.kind == "i")
-        trigger = (settings.trigger_channel or "").casefold()
-        scales = [None if label.casefold() == trigger else scale for label, scale in zip(labels, scales, strict=True)]
-        magnetic = tuple(n for n, unit in enumerate(units) if scales[n] and pt_per_unit(settings.unit or unit))
-        self.info = EegInfo(self._name, rate_hz, labels, tuple(scales), magnetic)
-        self._held: list[Event] = [*map(Notice, warnings), *first]
-        self._heard_s = time.perf_counter()
+            self._trigger = np.array([one.casefold() == (settings.trigger_channel or "").casefold() for one in labels])
+            eeg.follow(self._pull, 0.01 if settings.trigger_channel else 0.002)  # arrival times may stand in for stamps
+            self._held: list[Event] = []
+            self._held, whole = self._first_events(settings.stream), self._buffer.dtype.kind == "i"
+            samples = np.concatenate([one.samples for one in self._held if isinstance(one, EegChunk)], axis=1)
+            scales, warnings = channel_scales(settings, labels, units, samples, used, self._rate_hz, integers=whole)
+            magnetic = tuple(n for n, unit in enumerate(units) if scales[n] and pt_per_unit(settings.unit or unit))
+            self.info = EegInfo(settings.stream, self._rate_hz, labels, tuple(scales), magnetic)
+            self._held += map(Notice, warnings)
+            self.close = stack.pop_all().close
 
     def poll(self) -> list[Event]:
         events, self._held = self._held, []
-        try:
-            chunks = self._pull()
-            events += [*chunks, *self._pull_markers()]
-        except self._lost:
-            return [*events, Fault(f"The LSL stream '{self._name}' or its markers ended. Restart the connector.")]
-        if chunks:
-            self._heard_s = time.perf_counter()
-        elif time.perf_counter() - self._heard_s > _STALL_S:
-            events.append(Fault(f"No EEG has come from '{self._name}' for {_STALL_S:g} s. Check the amplifier."))
+        for event in (event for inlet in self._inlets for event in inlet.take()):
+            last = events[-1] if events else None
+            if (
+                isinstance(event, EegChunk)
+                and isinstance(last, EegChunk)
+                and last.stamps_s.size < _MERGED_S * self._rate_hz
+            ):
+                # Nothing arrives early, so the soonest of the parts tells best when the last sample was taken.
+                arrived_s = min(event.arrived_s, last.arrived_s + event.stamps_s.size / self._rate_hz)
+                samples, stamps_s = np.hstack([last.samples, event.samples]), np.append(last.stamps_s, event.stamps_s)
+                events[-1] = EegChunk(samples, stamps_s, event.offset_s, arrived_s)
+            else:
+                events.append(event)
         return events
 
-    def close(self) -> None:
-        for stream in filter(None, (self._eeg, self._markers)):
-            stream.inlet.close_stream()
-
-    def _pull(self) -> list[EegChunk]:
-        chunks = []
-        while True:
-            _, stamps_s = self._eeg.inlet.pull_chunk(0.0, _PULL_SAMPLES, self._buffer)
-            if n := len(stamps_s):
-                samples = self._buffer[:n].T.astype(np.float32)
-                chunks.append(EegChunk(samples, np.array(stamps_s), self._eeg.offset_s(), time.perf_counter()))
+    def _pull(self, inlet: Inlet) -> list[Event]:
+        chunks: list[Event] = []
+        while n := len(stamps_s := inlet.stream.pull_chunk(0.0, _PULL_SAMPLES, self._buffer)[1]):
+            samples = self._buffer[:n].T
+            if samples.itemsize > 2 and samples.dtype != np.float32:  # single precision would round away a code's bits
+                words = samples[self._trigger]
+                samples[self._trigger] = np.where(np.abs(words) > 2**24, np.nan_to_num(words) % 2**24, words)
+            with np.errstate(over="ignore"):
+                chunks.append(
+                    EegChunk(samples.astype(np.float32), np.array(stamps_s), inlet.offset_s(), time.perf_counter())
+                )
             if n < _PULL_SAMPLES:
-                return chunks
+                break
+        return chunks
 
-    def _pull_markers(self) -> list[Marker]:
-        if self._markers is None:
-            return []
-        values, stamps_s = self._markers.inlet.pull_chunk(0.0, 256)
-        markers = []
-        for value, stamp_s in zip(values, stamps_s, strict=True):
-            # "130", 130.0, "S130" and "mk7=S130" all mean 130.
-            if (match := re.search(r"(\d{1,9})(?:\.0*)?\s*$", str(value[0]))) and (code := int(match[1]) & 0xFF):
-                markers.append(Marker(code, stamp_s + self._markers.offset_s()))
-        return markers
+    def _first_events(self, name: str) -> list[Event]:
+        events, deadline_s = list[Event](), time.perf_counter() + CONNECT_S
+        while time.perf_counter() < deadline_s and not any(isinstance(one, Fault) for one in events):
+            events += self.poll()
+            if sum(one.stamps_s.size for one in events if isinstance(one, EegChunk)) >= self._rate_hz / 2:
+                return events
+            time.sleep(0.02)
+        raise RigError(
+            f"The stream '{name}' is there, but sends few samples or none. Start the amplifier's acquisition, or "
+            "correct eeg.stream in the rig."
+        )
 
-    def _first_chunks(self, n_samples: int) -> list[EegChunk]:
-        chunks: list[EegChunk] = []
-        deadline_s = time.perf_counter() + _CONNECT_S
-        with contextlib.suppress(self._lost):
-            while time.perf_counter() < deadline_s:
-                chunks += self._pull()
-                if sum(chunk.stamps_s.size for chunk in chunks) >= n_samples:
-                    return chunks
-                time.sleep(0.02)
-        raise RigError(f"The stream '{self._name}' is there but sends no samples. Start the amplifier's acquisition.")
+
+def _pull_markers(inlet: Inlet) -> list[Event]:
+    try:
+        values, stamps_s = inlet.stream.pull_chunk(0.0, 256)
+    except UnicodeDecodeError:
+        return [Notice("Some markers were not UTF-8 text, and were left out.")]
+    markers: list[Event] = []
+    for value, stamp_s in zip(values or (), stamps_s, strict=True):
+        # "130", 130.0, "S130" and "mk7=S130" all mean 130.
+        match = re.search(r"(?<![-\d])(\d{1,9})(?:\.0*)?\s*$", text := str(value[0])[:200])
+        markers.append(Marker(int(match[1]) & 0xFF if match else 0, stamp_s + inlet.offset_s(), text))
+    return markers
+
+
+def _rate_hz(info: Any, settings: AmplifierSettings) -> float:
+    name, rate_hz = f"The stream '{settings.stream}'", settings.true_rate_hz or float(info.nominal_srate())
+    if rate_hz < 100 or info.channel_format() not in _DTYPES or info.type().casefold().startswith("marker"):
+        raise RigError(
+            f"{name} is not EEG, which is numbers at 100 Hz or more. Correct eeg.stream in the rig, or give "
+            "eeg.true_rate_hz if it is EEG that declares no rate."
+        )
+    if info.channel_count() > MAX_CHANNELS or rate_hz > min(MAX_RATE_HZ, MAX_VALUES_PER_S / info.channel_count()):
+        raise RigError(
+            f"{name} has {info.channel_count()} channels at {rate_hz:g} Hz. The limits are {MAX_CHANNELS} channels, "
+            f"{MAX_RATE_HZ} Hz and {MAX_VALUES_PER_S} values a second. Send fewer."
+        )
+    if settings.sample_rate_hz and abs(rate_hz / settings.sample_rate_hz - 1) > 0.005:
+        raise RigError(
+            f"{name} runs at {rate_hz:g} Hz, but the rig says {settings.sample_rate_hz:g} Hz. "
+            "Change the amplifier's setting or eeg.sample_rate_hz."
+        )
+    return rate_hz
 
 
 def _channels(info: Any, settings: AmplifierSettings) -> tuple[tuple[str, ...], list[str]]:

@@ -24,7 +24,14 @@ class Marker:
     """A trigger code that came in a marker stream."""
 
     code: int
+    """0 for one that holds no number."""
     time_s: float
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class EegBreak:
+    """The stream has started again, so what follows does not join on to what came before."""
 
 
 @dataclass(frozen=True)
@@ -134,7 +141,17 @@ class Stop:
 
 
 @dataclass(frozen=True)
+class Trouble:
+    """A device has failed and may come back. With no message, it has."""
+
+    source: str
+    message: str | None = None
+
+
+@dataclass(frozen=True)
 class Fault:
+    """The session cannot go on."""
+
     message: str
 
 
@@ -145,6 +162,8 @@ class End:
     status: str
 
 
-DeviceEvent = EegChunk | Marker | AudioTime | AudioDropout | SoundGap | TriggerSent | Notice | Fault
+DeviceEvent = (
+    EegChunk | EegBreak | Marker | AudioTime | AudioDropout | SoundGap | TriggerSent | Notice | Trouble | Fault
+)
 OperatorEvent = Override | Pause | Resume | Note | Stop
 Event = DeviceEvent | OperatorEvent | SoundOn | TokenOn | Answer | Reach | Dose | End

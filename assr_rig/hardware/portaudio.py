@@ -6,6 +6,8 @@ from typing import Any
 from assr_rig.errors import RigError
 from assr_rig.schema import Model, Name
 
+_FOLLOWS_DEFAULT = ("Microsoft Sound Mapper", "Primary Sound Driver")
+
 
 class Card(Model):
     device: Name
@@ -39,6 +41,8 @@ def list_cards(direction: str, host_api: str = "") -> list[Card]:
 
 def find_device(devices: list[dict[str, Any]], name: str, host_api: str, *, direction: str, n_channels: int) -> int:
     """By exact name: after a replug, an index or part of a name may mean the laptop's speaker."""
+    if direction == "output" and name.startswith(_FOLLOWS_DEFAULT):
+        raise RigError(f"'{name}' plays through whatever Windows prefers at the time. Name the sound card itself.")
     usable = [device for device in devices if device[f"max_{direction}_channels"] > 0]
     found = [device for device in usable if (device["name"], device["host_api"]) == (name, host_api)]
     if not found:

@@ -16,7 +16,9 @@ def _mains(hz: float) -> float:
 
 def _voltage(unit: str) -> str:
     if uv_per_unit(unit) is None:
-        raise problem(f"unit '{unit}' is not a voltage. Give nV, uV, mV or V; for counts, give uv_per_count.")
+        raise problem(
+            f"unit '{unit}' is not known. Give nV, uV, mV or V, or fT, pT or T; for counts, give uv_per_count."
+        )
     return unit
 
 
@@ -63,6 +65,8 @@ class AmplifierSettings(Model):
     marker_stream: Name | None = None
     mains_hz: Annotated[float, AfterValidator(_mains)] | None = None
     sample_rate_hz: Annotated[float, Field(ge=100, le=100_000)] | None = None
+    true_rate_hz: Annotated[float, Field(ge=100, le=100_000)] | None = None
+    """For a stream that declares a wrong rate, or none."""
     labels: tuple[Name, ...] | None = None
     unit: Annotated[str, AfterValidator(_voltage)] | None = None
     uv_per_count: Positive | None = None
@@ -90,6 +94,8 @@ class Rig(Model):
     triggers: TriggerSettings | None = None
     eeg: AmplifierSettings
     sync: Annotated[Literal["triggers", "audio", "timestamps"], AnyCase] = "triggers"
+    fault_wait_s: Annotated[float, Field(ge=0, le=3600)] = 30.0
+    """How long a session waits for lost EEG or triggers to come back."""
     virtual: VirtualSettings | None = None
     """With this section, every device is simulated."""
 

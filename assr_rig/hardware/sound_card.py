@@ -1,5 +1,6 @@
 """Sound out through PortAudio: one stream for the whole session, fed from the gate."""
 
+import os
 import threading
 import time
 from collections import deque
@@ -11,16 +12,18 @@ import numpy as np
 from assr_rig.arrays import Array
 from assr_rig.calibration.gate import Gate
 from assr_rig.errors import RigError
+from assr_rig.files.locks import take_named
 from assr_rig.hardware.events import AudioDropout, AudioTime, Event, Fault, Notice, SoundGap
 from assr_rig.hardware.frame_clock import FrameClock
 from assr_rig.hardware.playout import Playout
 from assr_rig.hardware.portaudio import find_device, host_settings, list_devices, load_sounddevice
 from assr_rig.hardware.rig import AudioSettings
+from assr_rig.hardware.sound_server import RouteWatch
 from assr_rig.schema import EARS
 
 _BLOCK_S = 0.02
 _LEAD_S = 0.5
-_STALL_S = 2.0
+_STALL_S = 1.5
 _UNATTENDED_S = 5.0
 """If the engine has not polled for this long it has hung, and the sound must not go on without it."""
 
@@ -45,6 +48,12 @@ class SoundCard:
         index = find_device(
             devices, settings.device, settings.host_api, direction="output", n_channels=self._n_channels
         )
+        self._route: RouteWatch | None = None
+        self._moved = False
+        card = f"{settings.host_api} {settings.device} {os.environ.get('PULSE_SERVER', '')}"
+        self._release = take_named(
+            card, f"'{settings.device}' is in use by another copy of assr-rig. End that one first."
+        )
         try:
             self._stream = sounddevice.OutputStream(
                 device=index,
@@ -57,6 +66,7 @@ class SoundCard:
                 callback=self._callback,
             )
         except self._error as error:
+            self._release()
             raise RigError(
                 f"'{settings.device}' cannot be opened at {settings.sample_rate_hz} Hz ({error}). "
                 "Close other programs that use it, or change the rig's sample_rate_hz."
@@ -64,6 +74,7 @@ class SoundCard:
         self._latency_s = float(self._stream.latency)
 
     def start(self) -> None:
+        self._route = RouteWatch(self._settings.device, self._give_up)
         self._top_up()
         self._polled_s = self._called_s = time.perf_counter()
         self._feeder.start()
@@ -76,7 +87,11 @@ class SoundCard:
         self._playout.muted = True
 
     def unsilence(self) -> None:
-        self._playout.muted = False
+        self._playout.muted = self._moved
+
+    def _give_up(self, message: str) -> None:
+        self._moved = self._playout.muted = True
+        self._events.append(Fault(message))
 
     def poll(self) -> list[Event]:
         now_s = self._polled_s = time.perf_counter()
@@ -100,8 +115,15 @@ class SoundCard:
         if self._stream.active:  # let the fade reach the ear; stop() can hang on a device that has gone
             time.sleep(self._latency_s + 3 * _BLOCK_S + 0.05)
         self._closing.set()
-        self._stream.abort()
-        self._stream.close()
+        if self._route:
+            self._route.close()
+        closer = threading.Thread(target=self._stream.close, daemon=True)
+        if time.perf_counter() - self._called_s > _STALL_S and self._feeder.ident:  # closing may hang as well
+            closer.start()
+            closer.join(1)
+        else:
+            self._stream.close()
+        self._release()
 
     def _callback(self, out: Array, n_frames: int, times: Any, status: Any) -> None:
         now_s = self._called_s = time.perf_counter()

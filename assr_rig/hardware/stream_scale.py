@@ -5,42 +5,71 @@ from collections.abc import Sequence
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.detection.columns import SIGNALS, Role, role_by_name, role_by_values
 from assr_rig.errors import RigError
 from assr_rig.hardware.rig import AmplifierSettings
 from assr_rig.hardware.units import uv_per_unit
 
-_EEG_UV = (0.005, 50_000.0)
-"""No electrode's spread lies outside this, however quiet or loose."""
+_LEAST_UV = 0.1
+"""A shorted input has more than this."""
+_MOST_UV_PER_ROOT_HZ = 40.0
+"""Hum and slow waves can be of any size, but not the floor between them."""
 _SURELY_UV = (0.5, 5000.0)
 
 
 def channel_scales(
-    settings: AmplifierSettings, units: Sequence[str], samples: Array, used: Sequence[int], *, integers: bool
+    settings: AmplifierSettings,
+    labels: Sequence[str],
+    units: Sequence[str],
+    samples: Array,
+    used: Sequence[int],
+    sample_rate_hz: float,
+    *,
+    integers: bool,
 ) -> tuple[list[float | None], list[str]]:
-    """µV per unit of every channel, and warnings. `used` are the rows that will be analysed."""
-    name = f"The stream '{settings.stream}'"
-    if stated := settings.uv_per_count or uv_per_unit(settings.unit or ""):
-        return [stated] * len(units), []
-    if integers and not used:
-        return [None] * len(units), []
-    if integers:
-        raise RigError(f"{name} sends whole numbers, whose size is unknown. Set eeg.uv_per_count in the rig.")
-    scales = [uv_per_unit(unit) for unit in units]
-    spreads = np.nan_to_num(samples.astype(float)).std(axis=1)
-    if all(scales[row] for row in used):
-        sizes_uv = [spreads[row] * (scales[row] or 0) for row in used if spreads[row] > 0]
-        if sizes_uv and not any(_EEG_UV[0] < size < _EEG_UV[1] for size in sizes_uv):
+    """µV per unit of every channel that is a voltage, and warnings. `used` are the rows that will be analysed."""
+    name, samples = f"The stream '{settings.stream}'", np.nan_to_num(samples.astype(float), posinf=0, neginf=0)
+    spreads, trigger = samples.std(axis=1), (settings.trigger_channel or "").casefold()
+    roles = [Role.TRIGGER if one.casefold() == trigger else role_by_name(one) for one in labels]
+    for row, values in enumerate(samples):
+        if role_by_values(values) is Role.COUNTER or (row not in used and spreads[row] == 0 and values[0] == 65535):
+            roles[row] = Role.COUNTER
+    for row in used:
+        if roles[row] is Role.COUNTER:
             raise RigError(
-                f"{name} says its unit is '{units[used[0]]}', which would make the EEG {sizes_uv[0]:.2g} µV. "
-                "Set eeg.unit in the rig to what it really sends."
+                f"{name} counts in its channel '{labels[row]}', which is no electrode. Correct eeg.labels in the rig, "
+                "or the protocol's channels."
             )
-        return scales, []
-    unknown = [row for row in used if not scales[row]]
-    if not any(units[row] for row in unknown):
-        for unit, scale in (("µV", 1.0), ("V", 1e6)):
-            if all(_SURELY_UV[0] < spreads[row] * scale < _SURELY_UV[1] for row in unknown):
-                warning = (
-                    f"{name} gives no unit; from the signal's size it is taken as {unit}. Set eeg.unit to be sure."
-                )
-                return [scale if not given else known for known, given in zip(scales, units, strict=True)], [warning]
-    raise RigError(f"{name} gives no voltage unit for channel {unknown[0] + 1}. Set eeg.unit in the rig.")
+    live = [row for row in used if spreads[row] > 0]
+    stated, warnings = settings.uv_per_count or uv_per_unit(settings.unit or ""), []
+    scales = [stated or (None if integers else uv_per_unit(unit)) for unit in units]
+    if unknown := [row for row in used if not scales[row]]:
+        if integers or (live and (samples[live] == np.rint(samples[live])).all()):
+            raise RigError(f"{name} sends whole numbers, whose size is unknown. Set eeg.uv_per_count in the rig.")
+        sizes = [spreads[row] for row in unknown if row in live]
+        fits = [x for x in (1.0, 1e6) if sizes and all(_SURELY_UV[0] < size * x < _SURELY_UV[1] for size in sizes)]
+        if not fits or any(units[row].casefold() not in ("", "unknown", "none", "n/a") for row in unknown):
+            raise RigError(f"{name} gives no voltage unit for '{labels[unknown[0]]}'. Set eeg.unit in the rig.")
+        scales = [
+            scale or (fits[0] if unit == units[unknown[0]] else None) for scale, unit in zip(scales, units, strict=True)
+        ]
+        taken = "µV" if fits[0] == 1 else "V"
+        warnings.append(
+            f"{name} gives no unit; from the signal's size it is taken as {taken}. Set eeg.unit to be sure."
+        )
+    sizes_uv = [(spreads[row] * x, _floor(samples[row], sample_rate_hz) * x) for row in live if (x := scales[row])]
+    if sizes_uv and not any(spread > _LEAST_UV and floor < _MOST_UV_PER_ROOT_HZ for spread, floor in sizes_uv):
+        key = "eeg.uv_per_count" if settings.uv_per_count else "eeg.unit"
+        source = f"The rig's {key}" if stated else f"{name} says its unit is '{units[live[0]]}', which"
+        raise RigError(
+            f"{source} would make the EEG {sizes_uv[0][0]:.2g} µV. If the electrodes are on, set {key} in the rig to "
+            "what the stream really sends."
+        )
+    return [scale if row in used or roles[row] in SIGNALS else None for row, scale in enumerate(scales)], warnings
+
+
+def _floor(values: Array, sample_rate_hz: float) -> float:
+    """The median noise density from 20 Hz up to 200."""
+    window, hz = np.hanning(values.size), np.fft.rfftfreq(values.size, 1 / sample_rate_hz)
+    sizes = np.abs(np.fft.rfft((values - values.mean()) * window))[(hz >= 20) & (hz <= 200)]
+    return float(np.median(sizes) * np.sqrt(2 / (sample_rate_hz * window @ window)))

@@ -9,11 +9,11 @@ import serial
 
 from assr_rig.errors import RigError
 from assr_rig.hardware.box import Box, fill
-from assr_rig.hardware.events import Event, Fault, Notice, TriggerSent
+from assr_rig.hardware.events import Event, Notice, TriggerSent, Trouble
 from assr_rig.hardware.frame_clock import FrameClock
 from assr_rig.hardware.rig import TriggerSettings
 
-_NAP_S = 0.02
+_NAP_S, _RETRY_S = 0.02, 0.5
 _TOO_LATE_S = 0.05
 
 
@@ -22,11 +22,9 @@ class TriggerBox:
         self._name, self._box, self._clock = settings.port, box, clock
         # A pulse must span two EEG samples to be sure of being seen.
         self._pulse_s = settings.pulse_ms / 1000 if settings.pulse_ms else max(0.01, 2.5 / eeg_rate_hz)
+        self._baud = settings.baud or box.baud
         try:
-            baud = settings.baud or box.baud
-            self._port = serial.Serial(settings.port, baud, timeout=0, write_timeout=0.5, exclusive=True)
-            time.sleep(box.start_up_s)
-            self._write(box.open)
+            self._open()
         except (OSError, ValueError) as error:
             raise RigError(
                 f"The trigger port {settings.port} cannot be opened ({error}). Plug the box in, close other programs "
@@ -42,6 +40,11 @@ class TriggerBox:
         self._thread = threading.Thread(target=self._run, name="triggers", daemon=True)
         self._thread.start()
 
+    def _open(self) -> None:
+        self._port = serial.Serial(self._name, self._baud, timeout=0, write_timeout=0.5, exclusive=True)
+        time.sleep(self._box.start_up_s)
+        self._write(self._box.open)
+
     def send_at(self, frame: int, code: int) -> None:
         self._due.append((frame, code))
 
@@ -53,7 +56,7 @@ class TriggerBox:
     def close(self) -> None:
         self._closing.set()
         self._thread.join(2)
-        with contextlib.suppress(OSError), self._port:
+        with contextlib.suppress(OSError), contextlib.closing(self._port):
             self._write(self._box.close)
 
     def _write(self, template: str, code: int = 0) -> None:
@@ -61,19 +64,33 @@ class TriggerBox:
             self._port.write(fill(template, code, self._pulse_s))
 
     def _run(self) -> None:
-        try:
-            while not self._closing.is_set():
-                ready = self._due and self._clock.ready
-                wait_s = self._clock.time_of(self._due[0][0]) - time.perf_counter() if ready else _NAP_S
-                if wait_s > 0:
-                    time.sleep(min(wait_s, _NAP_S))
-                elif wait_s < -_TOO_LATE_S:
-                    self._due.popleft()
-                else:
+        while not self._closing.is_set():
+            ready = self._due and self._clock.ready
+            wait_s = self._clock.time_of(self._due[0][0]) - time.perf_counter() if ready else _NAP_S
+            if wait_s > 0:
+                time.sleep(min(wait_s, _NAP_S))
+            elif wait_s < -_TOO_LATE_S:
+                self._due.popleft()
+            else:
+                try:
                     self._pulse(self._due.popleft()[1])
-        except OSError as error:
-            with self._lock:
-                self._events.append(Fault(f"The trigger port {self._name} has failed ({error}). Check its cable."))
+                except OSError as error:
+                    self._reopen(error)
+
+    def _reopen(self, error: OSError) -> None:
+        self._tell(Trouble("port", f"The trigger port {self._name} has failed ({error}). Plug the box in again."))
+        while True:
+            with contextlib.suppress(OSError):
+                self._port.close()  # or the system gives the box another name when it returns
+            if self._closing.wait(_RETRY_S):
+                return
+            with contextlib.suppress(Exception):  # a half-present port fails in termios too
+                self._open()
+                return self._tell(Trouble("port"))
+
+    def _tell(self, event: Event) -> None:
+        with self._lock:
+            self._events.append(event)
 
     def _pulse(self, code: int) -> None:
         with self._lock:

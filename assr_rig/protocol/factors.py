@@ -8,9 +8,10 @@ from typing import Any
 
 from assr_rig.errors import InputError, suggest
 from assr_rig.files.document import Document
-from assr_rig.files.yaml_tree import Mapping, Sequence, Text, like
+from assr_rig.files.yaml_tree import MAX_NODES, Mapping, Sequence, Text, like
 from assr_rig.protocol.model import MAX_CONDITIONS
 
+_LONGEST_TEXT, _LONGEST_LABEL = 300, 200
 _PLACEHOLDER = re.compile(r"\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})")
 
 
@@ -18,7 +19,7 @@ def expand_factors(document: Document) -> Document:
     conditions = document.tree.get("conditions")
     if not isinstance(conditions, Sequence):
         return document
-    expanded = Sequence()
+    expanded, room = Sequence(), MAX_NODES
     expanded.line = conditions.line
     for n, condition in enumerate(conditions):
         if not (isinstance(condition, Mapping) and "vary" in condition):
@@ -31,7 +32,16 @@ def expand_factors(document: Document) -> Document:
             raise InputError(f"{place}: that makes {total} conditions; the limit is {MAX_CONDITIONS}. Vary less.")
         for values in itertools.product(*factors.values()):
             expanded.append(_one(document, place, condition, dict(zip(factors, values, strict=True))))
+            if (room := _room_after(expanded[-1], room)) < 0:
+                raise InputError(f"{place}: written out, the conditions pass {MAX_NODES} values. Vary less.")
     return replace(document, tree=like(document.tree, {**document.tree, "conditions": expanded}))
+
+
+def _room_after(node: Any, room: int) -> int:
+    for item in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+        if (room := _room_after(item, room)) < 0:
+            break
+    return room - 1
 
 
 def _one(document: Document, place: str, condition: Mapping, values: dict[str, Any]) -> Mapping:
@@ -54,6 +64,8 @@ def _one(document: Document, place: str, condition: Mapping, values: dict[str, A
         if whole := _PLACEHOLDER.fullmatch(node):
             value = value_of(whole, node.line)
             return like(value, {k: v for k, v in value.items() if k != "label"}) if isinstance(value, dict) else value
+        if len(node) > _LONGEST_TEXT:
+            raise InputError(f"{document.path}:{node.line}: this text is over {_LONGEST_TEXT} characters. Shorten it.")
         return Text(_PLACEHOLDER.sub(lambda match: _label(value_of(match, node.line)), node), node.line)
 
     one = fill(like(condition, {key: item for key, item in condition.items() if key not in ("name", "vary")}))
@@ -70,5 +82,7 @@ def _label(value: Any) -> str:
     if isinstance(value, dict) and "label" in value:
         return _label(value["label"])
     if isinstance(value, dict | list):
-        return "-".join(map(_label, value.values() if isinstance(value, dict) else value))
-    return "none" if value is None else str(value)
+        return "-".join(map(_label, itertools.islice(value.values() if isinstance(value, dict) else value, 12)))[
+            :_LONGEST_LABEL
+        ]
+    return "none" if value is None else str(value)[:_LONGEST_LABEL]

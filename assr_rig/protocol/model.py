@@ -16,7 +16,7 @@ from assr_rig.protocol.trials import Band, Count, RatingSettings, StaircaseSetti
 from assr_rig.schema import AnyCase, Format, Model, Name, problem
 from assr_rig.stimuli.stimulus import Stimulus
 
-MAX_CONDITIONS = 2000
+MAX_CONDITIONS, MAX_STIMULI, MAX_PRESENTATIONS = 2000, 5000, 20_000
 _INVERTED = 64
 Code = Annotated[int, Field(ge=1, le=127)]
 
@@ -110,6 +110,12 @@ class Protocol(Model):
     def _fits_together(self) -> Self:
         names = [condition.name for condition in self.conditions]
         _refuse_repeated_names(names, "conditions", "Rename one, or put every factor in the name.")
+        if (n := len(names) * self.repeats) > MAX_PRESENTATIONS:
+            raise problem(f"that makes {n} presentations; the limit is {MAX_PRESENTATIONS}. Repeat less.", "repeats")
+        if (n := sum(len(one.stimuli) for one in self.conditions)) > MAX_STIMULI:
+            raise problem(
+                f"there are {n} stimuli in all; the limit is {MAX_STIMULI}. Split the protocol.", "conditions"
+            )
         if self.detection.max_s < (least_s := fewest_epochs(self.detection) * self.eeg.epoch_s):
             raise problem(
                 f"max_s {self.detection.max_s:g} is too short for any decision by the {self.detection.stop} rule. "

@@ -36,7 +36,7 @@ class Cutter:
     """
 
     def __init__(self, epoch_s: float) -> None:
-        self.epoch_s, self.n_gaps = epoch_s, 0
+        self.epoch_s = epoch_s
         self.watched = False
         """Whether anyone is shown the session, and so wants its history kept."""
         self._origin_s = 0.0
@@ -98,7 +98,6 @@ class Cutter:
         self.rejected.append((self.sample_at(start_s), self.sample_at(stop_s)))
 
     def sound_gap(self, start_s: float, stop_s: float) -> None:
-        self.n_gaps += not self._gaps_s or start_s - self._origin_s > self._gaps_s[-1][1] + 0.1
         self._gaps_s.append((start_s - self._origin_s, stop_s - self._origin_s))
 
     def cut(self, index: int) -> Epoch | None:

@@ -21,10 +21,11 @@ from assr_rig.protocol.timing_needs import loose_sync
 from assr_rig.schema import FORMAT
 from assr_rig.session.cutter import Cutter
 from assr_rig.session.forced_choice import ForcedChoice
+from assr_rig.session.health import Health
 from assr_rig.session.paradigm import Command, Mark, Outcome, Paradigm, Sound
 from assr_rig.session.rating import Rating
 from assr_rig.session.steady import Steady
-from assr_rig.session.sync import REMEDIES, Sync
+from assr_rig.session.sync import Sync
 from assr_rig.session.threshold import Threshold
 from assr_rig.session.trials import Trials
 from assr_rig.stimuli.stimulus import Stimulus
@@ -38,8 +39,9 @@ _BY_SEED: dict[str, Callable[[Protocol, int, Cutter], Paradigm]] = {
 }
 _BATCH_S = 0.3
 """Small chunks are gathered first, since most of the cost is for each call and not for each sample."""
-_NO_ANCHOR_S = 5.0
-_NO_LOCK_S = 15.0
+_FADED = "The sound faded out because the computer was too busy. That stretch was left out. Close other programs."
+_FIRST_WAIT_S = 3.0
+"""A rig that has never worked is not waited for as one that has."""
 _HUSH_S = 0.5
 """The sound may have been cut off this long before the engine hears of it."""
 
@@ -60,6 +62,7 @@ class Plan:
 class Engine:
     def __init__(self, plan: Plan) -> None:
         self.cutter = Cutter(plan.protocol.eeg.epoch_s)
+        self.health = Health()
         self._connect(plan)
         highest_db = [plan.protocol.threshold.highest_db] * len(plan.protocol.conditions[0].tested)
         self.paradigm = self._paradigm(events.Reach(highest_db, highest_db, [False] * len(highest_db)))
@@ -85,8 +88,7 @@ class Engine:
         self.cutter.connect(self._front_end, self.sync, top_rate_hz=max(rates_hz), delay_s=plan.delay_s)
         self.status: Status | None = None
         """`None` while the session goes on."""
-        self.trouble: str | None = None
-        """Why there can be no sound just now."""
+        self.health.begin()
         self.begun = self.paused = False
         self._held: list[Array] = []
         self._batch_samples = self._next_batch = round(_BATCH_S * eeg.sample_rate_hz)
@@ -96,7 +98,9 @@ class Engine:
         """Keep all that has been measured, and take new events from devices that have been opened afresh."""
         if plan.eeg.sample_rate_hz != (rate_hz := self.plan.eeg.sample_rate_hz):
             raise InputError(f"The earlier EEG was sampled at {rate_hz:g} Hz. Set the amplifier to that.")
-        earlier = (text.removeprefix("Earlier: ") for text in [*self._notices, *self.sync.warnings()])
+        earlier = (
+            text.removeprefix("Earlier: ") for text in [*self._notices, *self.sync.notices, *self.sync.warnings()]
+        )
         self._notices = dict.fromkeys(f"Earlier: {text}" for text in earlier)
         self.notes.append({"at_s": self.paradigm.test_time_s, "action": "continued the session"})
         self.paradigm.hush(0.0)
@@ -123,10 +127,31 @@ class Engine:
     def question(self) -> dict[str, Any] | None:
         return None if self.status else getattr(self.paradigm, "question", None)
 
+    @property
+    def trouble(self) -> str | None:
+        """Why there can be no sound just now."""
+        return self.health.trouble
+
+    @property
+    def _sounding(self) -> bool:
+        return self.begun and not (self.paused or self.trouble)
+
     def handle(self, event: events.Event) -> list[Command]:
         if self.status:
             return []
+        was_sounding = self._sounding
         self.sync.handle(event)
+        commands = self._handle(event)
+        if was_sounding != self._sounding and not self.status:
+            sounds = (
+                self.paradigm.hush(self.cutter.now_s - _HUSH_S) if was_sounding else self._audible(self.paradigm.play())
+            )
+            commands = [*(one for one in commands if isinstance(one, Mark)), *sounds]
+        while self.health.unmarked:
+            commands.append(Mark(self.sync.n_samples, f"Fault: {self.health.unmarked.pop(0)}"))
+        return commands
+
+    def _handle(self, event: events.Event) -> list[Command]:
         if isinstance(event, events.EegChunk):
             self._held.append(event.samples)
             return self._audible(self._take_batch()) if self.sync.n_samples >= self._next_batch else []
@@ -140,12 +165,15 @@ class Engine:
                 at = self._mark(self.cutter.seconds(event.frame), "").sample
                 commands.append(Mark(at, f"S{self.plan.protocol.code(condition, event.polarity):3d}", "Stimulus"))
             case events.AudioTime() if not self.plan.eeg.labels:  # with no EEG, time alone moves things on
-                first, self.begun = not self.begun, True
-                commands += self._audible(
-                    self.paradigm.play() if first and not self.paused else self.paradigm.advance()
-                )
+                self.begun = True
+                commands += self._audible(self.paradigm.advance())
+            case events.AudioTime():
+                self._look_after()
+            case events.Trouble():
+                self.health.set(event.source, event.message, self.cutter.now_s)
             case events.SoundGap():
                 self.cutter.sound_gap(self.cutter.seconds(event.first_frame), self.cutter.seconds(event.stop_frame))
+                self.health.log(_FADED, self.cutter.now_s)
             case events.Reach() if not self.paradigm.test_time_s:
                 self.paradigm = self._paradigm(event)
             case events.Dose():
@@ -153,6 +181,7 @@ class Engine:
             case events.Notice():
                 self._notices[event.message] = None
             case events.Fault():
+                self.health.unmarked.append(event.message)
                 self._interrupt(event.message)
             case events.End():
                 self.status = "completed" if event.status == "completed" else "interrupted"
@@ -164,12 +193,8 @@ class Engine:
         match event:
             case events.Stop():
                 self.status = "stopped"
-            case events.Pause() if not self.paused:
-                self.paused = True
-                return [*self.paradigm.hush(self.cutter.now_s - _HUSH_S)] if self.begun else []
-            case events.Resume() if self.paused:
-                self.paused = False
-                return self._audible(self.paradigm.play()) if self.begun else []
+            case events.Pause() | events.Resume():
+                self.paused = isinstance(event, events.Pause)
             case events.Note():
                 return self._note(event.text, "note")
             case events.Override():
@@ -187,24 +212,34 @@ class Engine:
     def _audible(self, plays: Sequence[Sound]) -> list[Command]:
         if self.paradigm.finished:
             self.status = self.status or "completed"
-        return [*plays] if self.begun and not self.paused else []
+        return [*plays] if self._sounding else []
 
     def _take_batch(self) -> Sequence[Sound]:
         sync, samples, self._held = self.sync, np.concatenate(self._held, axis=1), []
         self._next_batch = sync.n_samples + self._batch_samples
         sync.read_back(samples)
         self._front_end.push(self.electrodes_uv(samples))
-        adrift = sync.now_s - sync.anchored_s > _NO_ANCHOR_S or (sync.now_s > _NO_LOCK_S and not sync.clock.locked)
-        self.trouble = REMEDIES[sync.source] if adrift else None
-        if self.trouble and not self.paused:  # in a pause, the operator has time to mend it
-            self._interrupt(self.trouble)
-            return []
-        if not self.begun:
-            self.begun = sync.clock.locked  # no sound until sound and EEG are known to share a clock
-            if self.begun and (loose := loose_sync(self.plan.protocol, sync.source, sync.clock.jitter_s)):
-                self._notices[loose] = None
-            return self.paradigm.play() if self.begun and not self.paused else []
-        return self.paradigm.advance()
+        while self._front_end.checked:
+            self.health.watch(self.montage, *self._front_end.checked.popleft(), self.cutter.now_s)
+        self._look_after()
+        if self.begun:
+            return self.paradigm.advance()
+        self.begun = sync.clock.locked and not self.trouble  # no sound until sound and EEG share a clock
+        if self.begun and (loose := loose_sync(self.plan.protocol, sync.source, sync.clock.jitter_s)):
+            self._notices[loose] = None
+        return []
+
+    def _look_after(self) -> None:
+        health, now_s = self.health, self.cutter.now_s
+        for message in self.sync.news():
+            health.log(message, now_s)
+        health.set("sync", self.sync.obstacle(), now_s)
+        if self.paused:  # the operator has time to mend it
+            health.wait_again(now_s)
+        elif health.trouble and health.troubled_for_s(now_s) >= min(
+            self.plan.rig.fault_wait_s, np.inf if self.begun else _FIRST_WAIT_S
+        ):
+            self._interrupt(f"The session ended, since this did not clear: {health.trouble}")
 
     def _count_dose(self, dose: events.Dose) -> None:
         self.dose = dose
@@ -219,16 +254,12 @@ class Engine:
                 ] = None
 
     def _interrupt(self, message: str) -> None:
-        self._notices[message] = None
+        self._notices = {message: None} | self._notices
         self.status = "interrupted"
 
     def warnings(self, outcomes: list[Outcome], findings: dict[str, Any]) -> list[str]:
-        found = [*self._notices, *self.sync.warnings(), *findings.get("warnings", [])]
-        if self.cutter.n_gaps:
-            found.append(
-                f"The sound faded out {self.cutter.n_gaps} time(s) because the computer was too busy. Those epochs "
-                "were left out. Close other programs."
-            )
+        found = [*self._notices, *self.sync.notices, *self.health.warnings(), *self.sync.warnings()]
+        found += findings.get("warnings", [])
         found += [
             f"'{one.stimulus.name}' at {one.stimulus.level} in '{one.condition}' was decided present, but the EEG "
             "recorded since does not bear that out. Repeat it before relying on it."
@@ -256,5 +287,6 @@ class Engine:
             "clock": self.sync.to_json() | {"delay_ms": round(1000 * plan.delay_s, 3)},
             "dose_percent": {ear: round(100 * share, 3) for ear, share in vars(self.dose).items()},
             **({"notes": self.notes} if self.notes else {}),
+            **({"faults": list(self.health.faults)} if self.health.faults else {}),
             "warnings": self.warnings(outcomes, findings),
         }

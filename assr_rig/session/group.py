@@ -2,6 +2,8 @@
 
 import multiprocessing
 import os
+import signal
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -18,7 +20,7 @@ from assr_rig.schema import FORMAT
 from assr_rig.session.analyses import stored_tables
 from assr_rig.session.replay import analyze_session, results_of, stored_plan
 from assr_rig.storage.csv_export import write_csv
-from assr_rig.storage.session_folder import EARLIER_FOLDER, HEADER_FILE, SessionFolder
+from assr_rig.storage.session_folder import HEADER_FILE, SessionFolder, sessions_under
 
 
 def group_sessions(
@@ -26,7 +28,7 @@ def group_sessions(
 ) -> dict[str, Any]:
     folders, group, protocols = _folders(paths), Group({}, {}), dict[str, Protocol]()
     context, simulated = multiprocessing.get_context("spawn"), set()
-    with ProcessPoolExecutor(min(len(folders), os.cpu_count() or 1), context) as pool:
+    with ProcessPoolExecutor(min(len(folders), os.cpu_count() or 1), context, _end_with_parent) as pool:
         for n, (folder, (results, tables)) in enumerate(zip(folders, pool.map(_tables, folders), strict=True), 1):
             on_progress(0.8 * n / len(folders))
             protocol, subject = stored_plan(folder).protocol, folder.header.subject
@@ -63,16 +65,21 @@ def group_sessions(
     }
 
 
+def _end_with_parent() -> None:
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def _folders(paths: Sequence[Path]) -> list[SessionFolder]:
     """A folder above sessions stands for all of them. One that another continues is already part of that one."""
     found: dict[Path, SessionFolder] = {}
     for path in paths:
-        inside = [
-            one.parent
-            for depth in ("*", "*/*")
-            for one in sorted(path.glob(f"{depth}/{HEADER_FILE}"))
-            if one.parent.name != EARLIER_FOLDER
-        ]
+        inside = sessions_under(path)
         for one in [path] if (path / HEADER_FILE).is_file() or not inside else inside:
             found[one.resolve()] = SessionFolder.open(one)
     if not found:

@@ -24,13 +24,14 @@ from assr_rig.session.replay import conclude, replay, with_header
 from assr_rig.session.request import Request
 from assr_rig.session.setup import Setup, check_on_rig, dose_today, load_setup
 from assr_rig.session.snapshot import Snapshot, Trace
-from assr_rig.session.sync import SyncSender
+from assr_rig.session.summary import duration_s
+from assr_rig.session.sync_sender import SyncSender
 from assr_rig.simulation.devices import virtual_devices, virtual_listening_task
 from assr_rig.storage.journal import Journal
-from assr_rig.storage.session_folder import SessionFolder, SessionHeader
+from assr_rig.storage.session_folder import SPARE_BYTES, SessionFolder, SessionHeader
 
 _DOSE_STEP = 0.001
-_TRACE_S = 0.02
+_TRACE_S, _DISK_S = 0.02, 0.2
 
 
 class Operator:
@@ -45,6 +46,8 @@ class Operator:
     ) -> None:
         self.show, self.show_trace, self.every_s = show, show_trace, every_s
         self.silence: Callable[[], None] = lambda: None
+        self.on_closed: Callable[[], None] = lambda: None
+        """Called once the record is safe, before the analyses."""
         self._events: deque[Event] = deque()
 
     def send(self, event: Event) -> None:
@@ -72,6 +75,8 @@ def run_session(request: Request, operator: Operator | None = None) -> dict[str,
     seed = setup.seed + (engine.sync.n_samples if engine else 0)
     with open_devices(setup, gate, request.speed, seed) as devices:
         engine, folder = record(request, setup, gate, devices, operator or Operator(), engine)
+    if operator:
+        operator.on_closed()
     return conclude(engine, folder)
 
 
@@ -112,13 +117,13 @@ def record(
         delay_s=plan.delay_s,
         operator=request.operator,
     )
-    folder = SessionFolder.create(
-        request.out, header, setup.copies, SessionFolder.open(request.continues) if request.continues else None
-    )
-    try:
-        journal = Journal(folder.path, eeg)
-    except OSError as error:
-        raise InputError(f"{folder.path}: cannot be written ({error.strerror}). Choose another folder.") from None
+    earlier = SessionFolder.open(request.continues) if request.continues else None
+    folder, journal = SessionFolder.create(request.out, header, setup.copies, earlier)
+    need_bytes = duration_s(plan.protocol)[1] * eeg.sample_rate_hz * (4 * len(eeg.labels) + 8) * bool(eeg.labels)
+    if need_bytes > journal.free_bytes:
+        warnings.append(
+            f"This session may need {need_bytes / 1e9:.2g} GB, and {journal.free_bytes / 1e9:.2g} GB are free."
+        )
     _Loop(engine, gate, devices, journal, operator, folder).run(
         [*map(Notice, warnings), *setup.reach(gate), *[Pause()] * request.hold]
     )
@@ -146,13 +151,13 @@ class _Loop:
         self._journal, self._operator, self._folder = journal, operator, folder
         self._monitor = Monitor(engine) if operator.show else None
         self._sender = SyncSender(devices, engine.plan.rig)
-        self._shown_s = self._traced_s = 0.0
+        self._shown_s = self._traced_s = self._measured_s = 0.0
 
     def run(self, first_events: list[Event]) -> None:
         self._operator.silence = self._devices.audio.silence
         try:
             with _prompt_threads():
-                self._take(first_events + self._operator.poll())
+                self._take(first_events + self._devices.eeg.poll() + self._operator.poll())
                 self._devices.audio.start()
                 while self._engine.status is None:
                     self._step()
@@ -175,6 +180,10 @@ class _Loop:
         orders = self._operator.poll() + (self._devices.ask(question) if question else [])
         self._take(self._dose() + self._devices.poll() + orders)
         now_s = time.perf_counter()
+        if now_s - self._measured_s > _DISK_S:
+            self._measured_s = now_s
+            if self._journal.free_bytes < SPARE_BYTES:
+                raise RigError("The disk is full. Free some space on it, and continue the session.")
         if self._monitor and self._operator.show_trace and now_s - self._traced_s >= _TRACE_S:
             self._traced_s = now_s
             self._operator.show_trace(self._monitor.trace())

@@ -11,7 +11,7 @@ from assr_rig.calibration.correction import Correction
 from assr_rig.calibration.gate import Gate
 from assr_rig.calibration.transducer import interpolate_db
 from assr_rig.detection.montage import Montage, find_label, make_montage
-from assr_rig.errors import InputError, suggest
+from assr_rig.errors import InputError, RigError, suggest
 from assr_rig.files.document import Document
 from assr_rig.hardware.events import Dose, Event, Reach
 from assr_rig.hardware.ports import EegInfo
@@ -132,7 +132,7 @@ def dose_today(request: Request) -> dict[EarName, float]:
         if folder.header.started_at.astimezone().date() != date.today() or results.get("simulated"):
             continue
         shares = {ear: percent / 100 for ear, percent in results.get("dose_percent", {}).items()}
-        with suppress(InputError):
+        with suppress(InputError, RigError):
             for event in () if shares else folder.events():  # after a crash, only the log knows
                 shares = vars(event) if isinstance(event, Dose) else shares
         dose = {ear: max(share, shares.get(ear, 0.0)) for ear, share in dose.items()}
@@ -174,7 +174,8 @@ def checked_montage(protocol_file: ProtocolFile, rig_file: RigFile, labels: Sequ
     try:
         montage = make_montage(protocol_file.protocol.eeg.channels, labels)
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        relabel = "" if rig.virtual else " If the stream's labels are missing or wrong, set eeg.labels in the rig."
+        raise InputError(f"{place}: {error}{relabel}") from None
     for n, analysis in enumerate(protocol_file.protocol.analyses):
         named = {key: getattr(analysis, key, None) for key in ("channels", "heartbeat", "left", "right")}
         for key, names in (named | {"clean": getattr(getattr(analysis, "clean", None), "references", None)}).items():
@@ -193,6 +194,8 @@ def checked_montage(protocol_file: ProtocolFile, rig_file: RigFile, labels: Sequ
 def check_trigger_channel(rig_file: RigFile, labels: Sequence[str]) -> int | None:
     """Its row, if the rig has one."""
     rig, name = rig_file.rig, rig_file.rig.eeg.trigger_channel
+    if name and [one.casefold() for one in labels].count(name.casefold()) > 1:
+        raise InputError(f"{rig_file.document.place('eeg')}: several channels are '{name}'. Name them in eeg.labels.")
     row = find_label(name, labels) if name else None
     if name and row is None and rig.sync != "timestamps":
         raise InputError(

@@ -43,6 +43,7 @@ class Trials:
         self._records: list[Trial] = []
         self._unsettled: deque[tuple[float, Trial]] = deque()
         self.test_time_s = 0.0
+        self._counts = dict.fromkeys(("scheduled", "played", "unmarked"), 0)
 
     @property
     def finished(self) -> bool:
@@ -109,6 +110,7 @@ class Trials:
             self._steady_from = math.ceil((self._cutter.seconds(event.frame) + SETTLE_S) / self._protocol.eeg.epoch_s)
         elif isinstance(event, TokenOn) and self._reach(event.presentation):
             self._expect(self._cutter.seconds(event.frame), event.presentation, event.polarity)
+            self._counts["played"] += 1
         elif isinstance(event, Answer) and self.question:
             self._clamped = bool(event.value)
             if not self._clamped:
@@ -177,6 +179,7 @@ class Trials:
             )
             low_s, high_s = settings.interval_s or np.add(settings.silence_s or 0.0, [condition.duration_s or 0.0] * 2)
             self._next_s += self._random.uniform(low_s, high_s)
+        self._counts["scheduled"] += len(tokens)
         return tokens
 
     def _take(self, onset_s: float, number: int, polarity: int) -> bool:
@@ -191,6 +194,7 @@ class Trials:
             onset_s, self._protocol.code(tally.condition, polarity)
         ):
             flaws |= Flaw.UNSYNCED
+            self._counts["unmarked"] += 1
         usable = epoch.samples_uv is not None and not flaws & REJECTING
         if epoch.samples_uv is not None and usable:
             sweep = band_pass(epoch.samples_uv, 1 / step_s, tally.band_hz)[:, n_pad:-n_pad]
@@ -227,7 +231,14 @@ class Trials:
         short += ["The run with the tubes clamped was skipped, so artefact is not ruled out."] * (
             self._clamped is False
         )
-        return {"codes": {one.name: self._protocol.code(one) for one in self._protocol.conditions}, "warnings": short}
+        scheduled, played, unmarked = self._counts.values()
+        if scheduled > played or unmarked:
+            short.append(
+                f"Of {scheduled} tokens scheduled, {played} were played and {played - unmarked} had their trigger in "
+                "the EEG. The others were left out."
+            )
+        codes = {one.name: self._protocol.code(one) for one in self._protocol.conditions}
+        return {"codes": codes, "warnings": short} | ({"tokens": dict(self._counts)} if scheduled else {})
 
     def spectrum_nv(self) -> tuple[Array, Array]:
         latest = next((one for one in [*self._open, *reversed(self._tallies)] if one.n_accepted), None)

@@ -161,7 +161,7 @@ class VirtualAmplifier:
         last_s = _host_time_s((stop - 1) / self._true_rate_hz) + self._random.normal(0, self._stamp_jitter_s)
         stamps_s = last_s + np.arange(start - stop + 1, 1) / self.info.sample_rate_hz
         samples = self._sampled.read(start, stop).astype(np.float32)
-        return EegChunk(samples, stamps_s, 0.0, float(last_s) + _LINK_S)
+        return EegChunk(samples, stamps_s, 0.0, float(_host_time_s((stop - 1) / self._true_rate_hz)))
 
     def _codes(self, times_s: Array) -> Array:
         codes, pulses = np.zeros(times_s.size), self._box.pulses

@@ -2,22 +2,24 @@
 
 import json
 import os
+import shutil
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO, get_args
 
 import numpy as np
 
 from assr_rig.errors import InputError
+from assr_rig.files.locks import take
 from assr_rig.files.text import write_text
 from assr_rig.hardware.events import EegChunk, Event, Fault
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.schema import FORMAT
 from assr_rig.storage import brainvision
 
-EVENT_FILE, STAMP_FILE = "events.jsonl", "stamps.f64"
+EVENT_FILE, STAMP_FILE, LOCK_FILE = "events.jsonl", "stamps.f64", "recording.lock"
 _STAMP_HEAD = f"assr-stamps v{FORMAT}".encode().ljust(16)
 _EVENT_TYPES = {kind.__name__: kind for kind in get_args(Event)}
 _SYNC_S = 0.5
@@ -26,17 +28,42 @@ _SYNC_S = 0.5
 class Journal:
     """Samples and stamps reach the disk before the log entry that counts them."""
 
-    def __init__(self, folder: Path, eeg: EegInfo) -> None:
-        if eeg.labels:  # a listening task has none
-            write_text(folder / brainvision.HEADER_FILE, brainvision.header_text(eeg))
-        names = (brainvision.DATA_FILE, STAMP_FILE, brainvision.MARKER_FILE, EVENT_FILE)
-        self._files = [(folder / name).open("xb", buffering=0) for name in names]
-        self._samples, self._stamps, self._markers, self._events = self._files
+    def __init__(self, draft: Path, folder: Path, eeg: EegInfo) -> None:
+        """The record begins in `draft`, which becomes `folder` once it holds enough for any program to open."""
+        self._draft: Path | None = draft
+        self._folder, self._has_eeg = folder, bool(eeg.labels)
+        if self._has_eeg:  # a listening task has none
+            write_text(draft / brainvision.HEADER_FILE, brainvision.header_text(eeg))
+        self._open(draft)
         _write(self._stamps, _STAMP_HEAD)
         _write(self._markers, brainvision.MARKER_HEAD.encode())
         _write(self._events, _line({"format": FORMAT}))
-        self._n_markers = 0
+        self._n_markers = self._n_samples = 0
         self._synced_s = time.monotonic()
+        self._release: Callable[[], None] = lambda: None
+
+    def _open(self, folder: Path) -> None:
+        names = (brainvision.DATA_FILE, STAMP_FILE, brainvision.MARKER_FILE, EVENT_FILE)
+        self._files = [(folder / name).open("ab", buffering=0) for name in names]
+        self._samples, self._stamps, self._markers, self._events = self._files
+
+    def _publish(self) -> None:
+        if draft := self._draft:
+            self._sync()
+            for file in self._files:  # Windows renames no folder that has open files
+                file.close()
+            self._draft = None
+            draft.rename(self._folder)
+            self._open(self._folder)
+            self._release = take(self._folder / LOCK_FILE, f"{self._folder}: is in use by another copy of assr-rig.")
+            for folder in (self._folder, self._folder.parent, self._folder.parent.parent) * (os.name == "posix"):
+                with suppress(OSError), ExitStack() as stack:  # a new name is safe only once its folder is
+                    stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+                    os.fsync(handle)
+
+    @property
+    def free_bytes(self) -> int:
+        return shutil.disk_usage(self._folder.parent).free
 
     def append(self, events: Sequence[Event]) -> None:
         lines = []
@@ -46,8 +73,11 @@ class Journal:
                 _write(self._samples, entry.pop("samples").T.astype("<f4").tobytes())
                 _write(self._stamps, entry.pop("stamps_s").astype("<f8").tobytes())
                 entry["n_samples"] = event.stamps_s.size
+                self._n_samples += event.stamps_s.size
             lines.append(_line({"event": type(event).__name__, **entry}))
         _write(self._events, b"".join(lines))
+        if self._n_samples or not self._has_eeg:
+            self._publish()
         if time.monotonic() - self._synced_s > _SYNC_S:
             self._sync()
 
@@ -57,10 +87,13 @@ class Journal:
 
     def close(self) -> None:
         try:
+            self._publish()
             self._sync()
         finally:
             for file in self._files:
                 file.close()
+            self._release()
+            (self._folder / LOCK_FILE).unlink(missing_ok=True)
 
     def _sync(self) -> None:
         for file in self._files:
@@ -92,7 +125,7 @@ def read_events(folder: Path, n_channels: int) -> Iterator[Event]:
         for number, line in enumerate(log, 2):
             try:
                 yield _event(json.loads(line), samples, stamps, n_channels)
-            except (ValueError, KeyError, TypeError, AttributeError):
+            except (ValueError, KeyError, TypeError, AttributeError, MemoryError, OverflowError):
                 yield Fault(f"The record is cut short or damaged at {EVENT_FILE}:{number}; what follows is left out.")
                 return
 

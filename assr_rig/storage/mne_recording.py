@@ -10,8 +10,8 @@ import mne
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.detection.columns import SIGNALS, Role, role_by_name, trigger_onsets
 from assr_rig.errors import InputError
-from assr_rig.storage.columns import SIGNALS, Role, role_by_name, trigger_onsets
 from assr_rig.storage.recording import Markers, Recording
 
 _VOLTAGES = ("eeg", "eog", "ecg", "emg", "bio", "seeg", "ecog", "dbs")

@@ -15,17 +15,20 @@ import numpy as np
 from pydantic import ValidationError
 
 from assr_rig.arrays import Array
+from assr_rig.detection.columns import Role, role_by_name
 from assr_rig.errors import InputError
+from assr_rig.files.locks import take
 from assr_rig.files.text import read_text, safe_name, write_bytes, write_text
 from assr_rig.hardware.events import Event
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.schema import Format, Model
 from assr_rig.storage.brainvision import DATA_FILE
-from assr_rig.storage.columns import Role, role_by_name
-from assr_rig.storage.journal import read_events
+from assr_rig.storage.journal import LOCK_FILE, Journal, read_events
 from assr_rig.storage.recording import Recording
 
 HEADER_FILE, RESULTS_FILE, EARLIER_FOLDER = "session.json", "results.json", "earlier"
+SPARE_BYTES = 10_000_000
+"""Recording ends while there is still room for the results."""
 
 
 class SessionHeader(Model):
@@ -47,30 +50,33 @@ class SessionFolder:
     @classmethod
     def create(
         cls, out: Path, header: SessionHeader, copies: Mapping[str, bytes], earlier: "SessionFolder | None" = None
-    ) -> Self:
+    ) -> tuple[Self, Journal]:
         """A new folder under `out`, private to its owner, with a copy of each file that is in force."""
-        parent = out / safe_name(header.subject)
-        stamp = f"{header.started_at:%Y-%m-%dT%H%M%S}"
+        parent, stamp = out / safe_name(header.subject), f"{header.started_at:%Y-%m-%dT%H%M%S}"
         try:
             out.mkdir(parents=True, exist_ok=True)
+            if (free := shutil.disk_usage(out).free) < 2 * SPARE_BYTES:
+                raise InputError(
+                    f"{out}: only {free / 1e6:.0f} MB are free there. Free some space, or choose another folder."
+                )
             parent.mkdir(mode=0o700, exist_ok=True)
-            path = next(new for n in count(1) if _claim(new := parent / (stamp if n == 1 else f"{stamp}-{n}")))
+            path, draft = next(filter(None, (_claim(parent / (stamp if n == 1 else f"{stamp}-{n}")) for n in count(1))))
             for name, content in copies.items():
-                write_bytes(path / name, content)
+                write_bytes(draft / name, content)
             if earlier:  # so that the new folder is whole by itself
-                shutil.copytree(earlier.path, path / EARLIER_FOLDER, copy_function=_link_or_copy)
-            write_text(path / HEADER_FILE, header.model_dump_json(indent=2) + "\n")
+                shutil.copytree(earlier.path, draft / EARLIER_FOLDER, copy_function=_link_or_copy)
+            write_text(draft / HEADER_FILE, header.model_dump_json(indent=2) + "\n")
+            return cls(path, header), Journal(draft, path, header.eeg)
         except OSError as error:
             raise InputError(
                 f"{out}: a session cannot be saved there ({error.strerror}). Choose another folder."
             ) from None
-        return cls(path, header)
 
     @classmethod
     def open(cls, path: Path) -> Self:
         path = path.parent if path.is_file() else path
         if not (path / HEADER_FILE).is_file():
-            inside = sorted(found.parent for depth in ("*", "*/*") for found in path.glob(f"{depth}/{HEADER_FILE}"))
+            inside = sessions_under(path)
             remedy = f"Did you mean '{inside[-1]}'?" if inside else "Give the folder that 'assr-rig run' made."
             raise InputError(f"{path}: is not a session folder, as it has no {HEADER_FILE}. {remedy}")
         try:
@@ -119,6 +125,8 @@ class SessionFolder:
         return [*(earlier.recordings() if earlier else []), own]
 
     def events(self) -> Iterator[Event]:
+        if (lock := self.path / LOCK_FILE).exists():
+            take(lock, f"{self.path}: is still being recorded by another copy of assr-rig. Wait for it to end.")()
         return read_events(self.path, len(self.header.eeg.labels))
 
     def read_results(self) -> dict[str, Any] | None:
@@ -132,12 +140,22 @@ class SessionFolder:
         write_text(self.path / name, json.dumps(results, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
 
 
-def _claim(path: Path) -> bool:
+def _claim(path: Path) -> tuple[Path, Path] | None:
+    """With the hidden draft that stands for it until it is whole."""
+    draft = path.parent.parent / f".{path.parent.name}-{path.name}"
     try:
-        path.mkdir(mode=0o700)
+        draft.mkdir(mode=0o700)
     except FileExistsError:
-        return False
-    return True
+        return None
+    if path.exists():
+        draft.rmdir()
+        return None
+    return path, draft
+
+
+def sessions_under(path: Path) -> list[Path]:
+    found = (one.parent for depth in ("*", "*/*") for one in path.glob(f"{depth}/{HEADER_FILE}"))
+    return sorted(one for one in found if one.name != EARLIER_FOLDER and not one.name.startswith("."))
 
 
 def _link_or_copy(source: str, target: str) -> None:
@@ -152,7 +170,7 @@ def all_sessions(out: Path, subject_folder: str = "*") -> list[SessionFolder]:
     found = []
     for path in out.glob(f"{subject_folder}/*/{HEADER_FILE}"):
         with suppress(InputError):
-            found.append(SessionFolder.open(path))
+            found += [] if path.parent.parent.name.startswith(".") else [SessionFolder.open(path)]
     return sorted(found, key=lambda one: (one.header.started_at.astimezone(), one.path), reverse=True)
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.detection.columns import SIGNALS, Role, role_by_name, role_by_values, trigger_onsets
 from assr_rig.errors import InputError
 from assr_rig.hardware.units import uv_per_unit
-from assr_rig.storage.columns import SIGNALS, Role, role_by_name, role_by_values, trigger_onsets
 from assr_rig.storage.recording import Markers, Recording
 from assr_rig.storage.text_table import Table, read_table
 

@@ -9,7 +9,7 @@ from serial.tools import list_ports
 
 from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.amplifier import LslAmplifier
-from assr_rig.hardware.events import EegChunk, Fault
+from assr_rig.hardware.events import EegChunk, Fault, Trouble
 from assr_rig.hardware.frame_clock import FrameClock
 from assr_rig.hardware.lsl import load_pylsl
 from assr_rig.hardware.portaudio import list_devices, load_sounddevice
@@ -17,10 +17,12 @@ from assr_rig.hardware.ports import Devices
 from assr_rig.hardware.real import join_devices
 from assr_rig.hardware.rig_file import RigFile, load_rig
 from assr_rig.hardware.sound_card import SoundCard
+from assr_rig.hardware.sound_server import SHARED_NAMES
 from assr_rig.hardware.trigger_box import TriggerBox
 from assr_rig.schema import FORMAT
 from assr_rig.session.setup import check_trigger_channel
-from assr_rig.session.sync import REMEDIES, Sync, SyncSender
+from assr_rig.session.sync import Sync
+from assr_rig.session.sync_sender import SyncSender
 from assr_rig.simulation.devices import virtual_devices
 from assr_rig.simulation.listener import Listener
 from assr_rig.technician.bench import uncalibrated_gate
@@ -90,6 +92,11 @@ def examine(rig: str | Path | None) -> dict[str, Any]:
             calibration = rig_file.load_calibration().calibration
             found["warnings"] += rig_file.cautions(calibration)
             passed(f"of {calibration.measured_at:%Y-%m-%d}; delay {1000 * rig_file.delay_s(calibration):.2f} ms")
+        if rig_file.rig.audio.device in SHARED_NAMES:
+            found["warnings"].append(
+                f"'{rig_file.rig.audio.device}' plays through whichever output the sound server prefers at the start. "
+                "Name the sound card itself if you can."
+            )
         with ExitStack() as stack:
             _check_devices(rig_file, checks, stack)
     return found | {"checks": checks, "ok": all(check["ok"] for check in checks)}
@@ -132,11 +139,11 @@ def _listen(rig_file: RigFile, devices: Devices) -> str:
         sender.top_up()
         devices.wait()
         for event in devices.poll():
-            if isinstance(event, Fault):
+            if isinstance(event, Fault | Trouble) and event.message:
                 raise RigError(event.message)
             sync.handle(event)
             if isinstance(event, EegChunk):
                 sync.read_back(event.samples)
-    if problems := sync.warnings() + [REMEDIES[rig.sync]] * (not sync.clock.locked):
+    if problems := [*sync.warnings(), *filter(None, [sync.obstacle()])]:
         raise RigError(" ".join(problems))
     return clock_text(sync.to_json())

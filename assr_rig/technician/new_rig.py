@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from assr_rig.detection.columns import Role, role_by_name
 from assr_rig.errors import InputError, RigError
 from assr_rig.files.document import Document
 from assr_rig.files.shipped import known, own_folder
@@ -13,7 +14,6 @@ from assr_rig.hardware.lsl import channel_descriptions, load_pylsl
 from assr_rig.hardware.portaudio import Card, list_cards
 from assr_rig.hardware.rig_file import rig_from
 from assr_rig.schema import FORMAT
-from assr_rig.storage.columns import Role, role_by_name
 from assr_rig.technician.doctor import ports
 
 

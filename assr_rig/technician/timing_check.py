@@ -13,7 +13,7 @@ from assr_rig.calibration.record import Timing
 from assr_rig.detection.montage import find_label
 from assr_rig.errors import InputError, RigError, suggest
 from assr_rig.hardware.audio_in import AudioInput
-from assr_rig.hardware.events import AudioDropout, EegChunk, Event, Fault, SoundGap, TriggerSent
+from assr_rig.hardware.events import AudioDropout, EegChunk, Event, Fault, SoundGap, TriggerSent, Trouble
 from assr_rig.hardware.portaudio import Card
 from assr_rig.hardware.ports import Devices, EegInfo, NoEeg
 from assr_rig.hardware.real import join_devices, open_real_devices
@@ -21,7 +21,8 @@ from assr_rig.hardware.rig import Rig
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.hardware.sound_card import SoundCard
 from assr_rig.schema import FORMAT, EarName
-from assr_rig.session.sync import REMEDIES, Sync, SyncSender
+from assr_rig.session.sync import REMEDIES, Sync
+from assr_rig.session.sync_sender import SyncSender
 from assr_rig.simulation.devices import virtual_devices
 from assr_rig.simulation.listener import Listener
 from assr_rig.technician.bench import drive, uncalibrated_gate
@@ -154,7 +155,7 @@ def _play(devices: Devices, rig: Rig, duration_s: float, on_progress: Callable[[
         sender.top_up()
         devices.wait()
         for event in devices.poll():
-            if isinstance(event, Fault):
+            if isinstance(event, Fault | Trouble) and event.message:
                 raise RigError(event.message)
             if isinstance(event, SoundGap | AudioDropout) and devices.audio.frame > _START_S * rate_hz:
                 raise RigError("The sound dropped out during the check. Raise the rig's audio.latency_s and repeat it.")

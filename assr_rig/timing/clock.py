@@ -6,6 +6,7 @@ dropout; each unbroken segment has its own offset. What lies between two segment
 
 from dataclasses import dataclass
 from enum import Enum
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,8 @@ _STEP_ANCHORS = 4
 _SMALL_STEP_ANCHORS = 18
 _SCAN_ANCHORS = 60
 _SMALLEST_STEP_S = 0.0007
+_STRAY_S = 0.03
+_DOUBT_ANCHORS, _FEWEST_ANCHORS = 6, 100
 _SETTLING_S = 12.0
 """A sound server's idea of its own latency takes this long to settle, so the first anchors count for less."""
 _WANDER_S = 0.006
@@ -47,6 +50,16 @@ class _Segment:
     lags_s: list[float]
     usable_from_s: float
     offset_s: float = 0.0
+    bias_s: float = 0.0
+    """How far its anchors are known to be out."""
+    joined: bool = False
+    """Only the anchors stepped at its start, so the true line goes on from the segment before."""
+    straight: bool = True
+    """Its anchors lie on the line, which those of mismatched triggers do not."""
+
+    @property
+    def true_offset_s(self) -> float:
+        return self.offset_s - self.bias_s
 
 
 class ClockModel:
@@ -58,7 +71,7 @@ class ClockModel:
         self._centre_s, self._spread_s2 = 0.0, np.inf
         self._n_unfitted = 0
         self._blind_until_s = -np.inf
-        self._broken = False
+        self._broken = self._joined = False
         self.locked = False
         self.jitter_s = 0.0
         self.breaks_s: list[float] = []
@@ -68,13 +81,18 @@ class ClockModel:
         """Positive when the amplifier runs fast against the sound card."""
         return self._slope * 1e6
 
+    @property
+    def in_doubt(self) -> bool:
+        """The latest anchors are off the line, and no new one has been settled on yet."""
+        return len(self._suspects) >= _DOUBT_ANCHORS
+
     def add(self, time_s: float, sample: float) -> None:
         if time_s < self._blind_until_s:
             return
         lag_s = sample / self._sample_rate_hz - time_s
         if self._broken:
             self._broken = False
-            self._begin([(time_s, lag_s)], time_s)
+            self._begin([(time_s, lag_s)], time_s, joined=self._joined)
             return
         segment = self._segments[-1]
         settled = self.locked and len(segment.times_s) >= _SEGMENT_ANCHORS
@@ -92,9 +110,10 @@ class ClockModel:
             self._fit()
             self._split_at_small_step()
 
-    def break_at(self, time_s: float) -> None:
+    def break_at(self, time_s: float, *, joined: bool = False) -> None:
         """A dropout was reported: trust nothing around it, and start a new segment after it."""
-        self._blind_until_s = time_s + GUARD_S
+        self._blind_until_s = max(time_s + GUARD_S, self._blind_until_s)
+        self._joined = joined and (self._joined or not self._broken)
         if not self.locked:
             self._segments = [_Segment([], [], -np.inf)]
         elif not self._broken:
@@ -109,14 +128,19 @@ class ClockModel:
             if start_s < max(segment.usable_from_s, segment.times_s[0] - GUARD_S):
                 return Unmapped.NEVER
             if stop_s + GUARD_S <= segment.times_s[-1] and len(segment.times_s) >= _SEGMENT_ANCHORS:
+                if not segment.straight:
+                    return Unmapped.NEVER
                 error_s = self.jitter_s * self._leverage(stop_s, len(segment.times_s)) ** 0.5
                 rate_hz = self._sample_rate_hz
-                return Line(segment.offset_s * rate_hz, (1 + self._slope) * rate_hz, error_s)
+                return Line(segment.true_offset_s * rate_hz, (1 + self._slope) * rate_hz, error_s)
         return Unmapped.NOT_YET
 
     def sample_at(self, time_s: float) -> float:
         """The best guess from the latest segment, for labels and displays."""
-        return (self._segments[-1].offset_s + (1 + self._slope) * time_s) * self._sample_rate_hz
+        return (self._segments[-1].true_offset_s + (1 + self._slope) * time_s) * self._sample_rate_hz
+
+    def time_at(self, sample: float) -> float:
+        return (sample / self._sample_rate_hz - self._segments[-1].true_offset_s) / (1 + self._slope)
 
     def _leverage(self, time_s: float, n_anchors: int) -> float:
         return 1 / n_anchors + (time_s - self._centre_s) ** 2 / self._spread_s2
@@ -137,10 +161,10 @@ class ClockModel:
             kept = self._suspects[min(first, agree.size - _STEP_ANCHORS) :]
             self._begin(kept, kept[0][0])
 
-    def _begin(self, anchors: list[tuple[float, float]], usable_from_s: float) -> None:
+    def _begin(self, anchors: list[tuple[float, float]], usable_from_s: float, *, joined: bool = False) -> None:
         times_s, lags_s = (list(column) for column in zip(*anchors, strict=True))
         offset_s = float(np.median(np.array(lags_s) - self._slope * np.array(times_s)))
-        self._segments.append(_Segment(times_s, lags_s, usable_from_s, offset_s))
+        self._segments.append(_Segment(times_s, lags_s, usable_from_s, offset_s, self._segments[-1].bias_s, joined))
         self._suspects = []
         self._fit()
 
@@ -176,15 +200,27 @@ class ClockModel:
             self._slope = float(weights @ (away_s * (lags_s - means_s[owner]))) / self._spread_s2
             offsets_s = means_s - self._slope * centres_s
         self._centre_s = float(centres_s[-1])
-        for segment, offset_s in zip(self._segments, offsets_s, strict=True):
-            segment.offset_s = float(offset_s)
+        strays = np.abs(lags_s - offsets_s[owner] - self._slope * times_s) > min(
+            _SMALLEST_STEP_S + 4 * self.jitter_s, _STRAY_S
+        )
+        for segment, offset_s, share in zip(
+            self._segments, offsets_s, np.bincount(owner, strays) / np.bincount(owner), strict=True
+        ):
+            segment.offset_s, segment.straight = float(offset_s), share < 0.3
+        for before, segment in pairwise(self._segments):
+            if not segment.joined:
+                segment.bias_s = before.bias_s
+            elif times_s[-1] - segment.usable_from_s < WINDOW_S / 2:  # after that, too little is left of the one before
+                segment.bias_s = before.bias_s + segment.offset_s - before.offset_s
 
     def _forget(self, before_s: float) -> None:
-        while self._segments[0].times_s[-1] < before_s:
-            del self._segments[0]
-        oldest = self._segments[0]
-        while oldest.times_s[0] < before_s:
+        """After a long silence, some old anchors stay, for their slope."""
+        for _ in range(sum(len(segment.times_s) for segment in self._segments) - _FEWEST_ANCHORS):
+            if (oldest := self._segments[0]).times_s[0] >= before_s:
+                break
             del oldest.times_s[0], oldest.lags_s[0]
+            if not oldest.times_s:
+                del self._segments[0]
 
     def _split_at_small_step(self) -> None:
         """Find a step that hides inside the jitter, such as one lost sample, from the means on its two sides."""

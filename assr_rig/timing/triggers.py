@@ -10,6 +10,8 @@ from assr_rig.arrays import Array
 SYNC_CODES = range(128, 256)
 """Counted through in turn, so each code read back names one trigger. Lower codes are free to mark events."""
 INTERVAL_S = 0.2
+MARK_S = 0.02
+"""A sync code gives way to an event's code that is closer than this."""
 
 
 def sync_schedule(sample_rate_hz: float) -> Iterator[tuple[int, int]]:

@@ -189,7 +189,7 @@ def test_someone_elses_recording(click, on, window, tmp_path):
     assert [one["amplitude_nv"] for one in page.results["responses"]] == pytest.approx([1000, 0], abs=200)
 
 
-def test_a_curve_is_really_painted_and_survives_many_updates(qtbot):
+def test_a_curve_is_really_painted_and_survives_many_updates(qtbot):  # pyqtgraph#3323 and #3390
     plot, wave = EegPlot(), 20 * np.sin(np.arange(2000) / 50)[None]
     qtbot.addWidget(plot)
     plot.resize(400, 200)

@@ -8,7 +8,7 @@ from assr_rig.hardware.playout import Playout
 from assr_rig.hardware.portaudio import find_device
 
 
-def test_a_device_is_matched_by_its_whole_name_and_host_api():
+def test_a_device_is_matched_by_its_whole_name_and_host_api():  # sounddevice#427
     names = [("USB Audio 2", "MME"), ("USB Audio", "ASIO"), ("USB Audio", "MME")]
     devices = [
         {"index": n, "name": name, "host_api": api, "max_output_channels": 2} for n, (name, api) in enumerate(names)
@@ -32,7 +32,7 @@ def test_a_queue_that_runs_dry_fades_keeps_count_and_reports():
 
 
 @pytest.mark.parametrize("lead_s", [0.0, -1234.0, 1.7e9])
-def test_unusable_dac_times_fall_back_on_the_callbacks(lead_s):
+def test_unusable_dac_times_fall_back_on_the_callbacks(lead_s):  # portaudio#530 and #531
     clock = FrameClock(48_000, 960)
     for n in range(50):
         clock.note(960 * n, 10 + 0.02 * n + 0.02 * (n % 2), lead_s, 0.1)

@@ -5,7 +5,7 @@ import pytest
 from assr_rig.errors import InputError
 from assr_rig.files.shipped import shipped
 from assr_rig.protocol.loader import load_protocol
-from tests.support.tools import SAMPLES, cli_json, tone, write_protocol, write_virtual_rig
+from tests.support.tools import SAMPLES, cli, cli_json, tone, write_protocol, write_virtual_rig
 
 FACTORIAL = SAMPLES / "format-1" / "factorial.yaml"
 
@@ -70,3 +70,24 @@ def test_shipped_protocols_are_clean(name):
     # The published carriers of these two do alias at 1 kHz, and their pages say so.
     aliased = name in ("two-channel", "temporal-integration")
     assert [text for text in summary["warnings"] if not (aliased and "alias" in text)] == []
+
+
+ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}, *a{n}]\n" for n in range(20))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("repeats: 2", "#" * 1_000_001, "over the limit of 1 MB"),
+        ("repeats: 2", ALIASES, "passes 200000 values"),
+        ("repeats: 2", "a: " + "[" * 40 + "]" * 40, "30 levels of nesting"),
+        ("repeats: 2", "a: " + "[" * 100_000, "not YAML that can be read"),
+        ("[40, 83]", str(list(range(1, 1200))), "2398 conditions; the limit is 2000"),
+        ("[Cz-M2]", str(list(range(300))), "Give at most 256"),
+        ("[40, 83]", "[40, 2500]", "Give at most 2000"),
+    ],
+    ids=["size", "aliases", "nesting", "deep nesting", "conditions", "channels", "rate"],
+)
+def test_past_a_limit_there_is_a_refusal(tmp_path, old, new, message):
+    (tmp_path / "p.yaml").write_text(FACTORIAL.read_text().replace(old, new))
+    assert message in cli("check", tmp_path / "p.yaml", status=2).output

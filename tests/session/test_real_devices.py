@@ -14,7 +14,11 @@ pytestmark = pytest.mark.realtime
 
 @pytest.mark.parametrize(
     ("sync", "eeg"),
-    [("triggers", {}), ("timestamps", {}), ("triggers", {"trigger_channel": None, "marker_stream": "BoothMarkers"})],
+    [
+        ("triggers", {}),
+        pytest.param("timestamps", {}, marks=pytest.mark.slow),
+        pytest.param("triggers", {"trigger_channel": None, "marker_stream": "BoothMarkers"}, marks=pytest.mark.slow),
+    ],
     ids=["trigger-channel", "timestamps", "marker-stream"],
 )
 def test_a_session_finds_the_hearing_ear_and_the_drift(booth, sync, eeg):
@@ -63,6 +67,7 @@ def test_ctrl_c_fades_the_sound_and_keeps_the_session(booth):
     assert np.abs(right[np.flatnonzero(right)[-1] - 200 :]).max() < 0.15 * np.abs(right).max()
 
 
+@pytest.mark.slow
 def test_a_recording_replayed_over_lsl_shows_its_responses(booth, shared):
     recording = shared / "data" / "assr-80hz" / "eight-tones-50db.vhdr"
     rates_hz = (81, 83, 85, 87, 89, 91, 93, 95)

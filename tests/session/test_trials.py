@@ -8,17 +8,8 @@ import pytest
 
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.stimuli.stimulus import Stimulus
-from tests.support.studies import rendered
-from tests.support.tools import cli, results_of, run_virtual, tone, write_protocol
-
-
-def burst(level="70 dB SPL", **rest):
-    return tone(level=level, rate_hz=40, phase_deg=180) | {"duration_s": 0.1, "ramp_s": 0} | rest
-
-
-def write_trials(folder, trials, **rest):
-    conditions = [{"name": "soft", "stimuli": [burst("50 dB SPL")]}, {"name": "loud", "code": 9, "stimuli": [burst()]}]
-    return write_protocol(folder, paradigm="trials", trials=trials, **{"conditions": conditions} | rest)
+from tests.support.studies import burst, rendered, write_trials
+from tests.support.tools import cli, results_of, run_virtual
 
 
 def tokens_of(results):

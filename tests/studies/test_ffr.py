@@ -40,6 +40,7 @@ def test_a_planted_latency_is_recovered(tmp_path, latency_ms):
     assert [row["artefact"] for row in rows_of(results, "ffr-clamped")] == [False, False]
 
 
+@pytest.mark.slow
 def test_the_ninth_harmonic_survives_drift_and_jitter(tmp_path):
     protocol, ninth_nv = short(tmp_path, 400, clamped=False), []
     for faults in ({"drift_ppm": 0, "trigger_jitter_ms": 0}, {"drift_ppm": 50, "trigger_jitter_ms": 1}):
@@ -73,6 +74,7 @@ def test_a_slow_amplifier_and_a_loose_sync_are_named_beforehand(tmp_path):
     assert any("Uncertain onsets take over a tenth" in text for text in results["warnings"])
 
 
+@pytest.mark.slow
 def test_loudness_is_rated_and_regressed_on_ffr_and_p1(tmp_path):
     durations = "[0.05, 0.075, 0.1, 0.125, 0.175]"
     ffr = short(tmp_path, 10, clamped=False, durations=durations)

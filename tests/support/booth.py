@@ -51,14 +51,25 @@ def pulse_server(n_channels=2):
 class Booth(ExitStack):
     def __init__(self, folder):
         super().__init__()
-        import pty
+        self.folder, self.port, self._ear, self._wire = folder, str(folder / "box"), None, os.pipe()
+        for end in self._wire:
+            self.callback(os.close, end)
+        self._n_counted = self._n_sounding = 0
+        self.plug_in_box()
+        self.callback(self.unplug_box)
 
-        self.folder = folder
-        self._master, slave = pty.openpty()
-        self.port = os.ttyname(slave)
-        self.callback(os.close, slave)
-        self.callback(os.close, self._master)
-        self._ear = None
+    def plug_in_box(self):
+        """A process of its own passes the pty's bytes on, so that the port can vanish while the amplifier stays."""
+        master, slave = os.openpty()
+        Path(self.port).symlink_to(os.ttyname(slave))
+        self._box = subprocess.Popen(["cat"], stdin=master, stdout=self._wire[1], pass_fds=[slave])
+        os.close(master)
+        os.close(slave)
+
+    def unplug_box(self):
+        Path(self.port).unlink(missing_ok=True)
+        self._box.kill()
+        self._box.wait()
 
     def rig(self, sync="triggers", audio=None, eeg=None, triggers=None):
         path = write_yaml(
@@ -73,12 +84,12 @@ class Booth(ExitStack):
         return path
 
     def listen(self, **options):
-        self.plug_in("ear.py", **options, pty=self._master, capture=str(self.folder / "heard.f32"))
+        self.plug_in("ear.py", **options, pty=self._wire[0], capture=str(self.folder / "heard.f32"))
 
     def plug_in(self, script, **options):
         command = [sys.executable, Path(__file__).with_name(script), json.dumps(options)]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        self._ear = self.enter_context(subprocess.Popen(command, pass_fds=[self._master], **pipes))
+        self._ear = self.enter_context(subprocess.Popen(command, pass_fds=[self._wire[0]], **pipes))
         self.callback(self._ear.kill)
         assert self._ear.stdout.readline() == "ready\n"
 
@@ -93,10 +104,23 @@ class Booth(ExitStack):
         self.callback(process.kill)
         return process
 
-    def heard(self):
+    def heard(self, first_frame=0):
         """Everything that has reached the sink, as (n_frames, 2)."""
-        samples = np.fromfile(self.folder / "heard.f32", np.float32)
+        samples = np.fromfile(self.folder / "heard.f32", np.float32, offset=8 * first_frame)
         return samples[: samples.size // 2 * 2].reshape(-1, 2)
 
     def wait_for_sound(self, duration_s=0.5):
-        wait_for(lambda: np.count_nonzero(self.heard().any(axis=1)) > duration_s * 48_000, 60)
+        wait_for(lambda: self._sounded_s() > duration_s, 60)
+
+    def _sounded_s(self):
+        fresh = self.heard(self._n_counted)
+        self._n_counted, self._n_sounding = self._n_counted + len(fresh), self._n_sounding + fresh.any(axis=1).sum()
+        return self._n_sounding / 48_000
+
+    def hear_more(self, duration_s):
+        self.wait_for_sound(self._sounded_s() + duration_s)
+
+    def wait_for_silence(self, duration_s=0.5):
+        wait_for(
+            lambda: not self.heard((self.folder / "heard.f32").stat().st_size // 8 - round(48_000 * duration_s)).any()
+        )

@@ -23,21 +23,35 @@ HELD_S = 0.15
 
 
 class Ear:
-    def __init__(self, pty, capture, drift_ppm=400, response_nv=1000, noise_uv=1.5, rate_hz=1000, markers=False):
-        self.pty, self.capture, self.response_nv, self.noise_uv = pty, capture, response_nv, noise_uv
-        self.true_rate_hz = rate_hz * (1 + drift_ppm * 1e-6)
-        info = pylsl.StreamInfo("BoothAmp", "EEG", 3, rate_hz, "float32", "booth")
-        info.set_channel_labels(["Cz", "M2", "TRIG"])
-        info.set_channel_units(["microvolts"] * 3)
-        self.outlet = pylsl.StreamOutlet(info)
-        self.markers = markers and pylsl.StreamOutlet(pylsl.StreamInfo("BoothMarkers", "Markers", 1, 0, "string", "m"))
+    """These can be set at the start, or by an order."""
+
+    drift_ppm, response_nv, noise_uv, rate_hz, n_spare = 400, 1000, 1.5, 1000, 0
+    markers = counter = False
+    chunk, stamp_jitter_s, stamp_shift_s, counted_from_s, markers_late_s = None, 0, 0, None, 0
+    n_lost, flipped_bits, restart_hz = 0, 0, None
+
+    def __init__(self, **options):
+        vars(self).update(options)
+        self.true_rate_hz = self.rate_hz * (1 + self.drift_ppm * 1e-6)
+        self.labels = ["Cz", "M2", "TRIG", *["SampleCounter"] * self.counter, *(f"E{n}" for n in range(self.n_spare))]
+        self.publish(self.rate_hz)
+        self.late = deque()
+        self.markers = self.markers and pylsl.StreamOutlet(
+            pylsl.StreamInfo("BoothMarkers", "Markers", 1, 0, "string", "m")
+        )
         self.random = np.random.default_rng(1)
         self.bytes, self.orders = deque(), queue.SimpleQueue()
         self.origins_s = deque(maxlen=200)
         self.power = np.zeros(FRAME_RATE_HZ)
         self.smoothing = signal.firwin(241, 400, fs=FRAME_RATE_HZ)
         self.n_frames = self.n_samples = self.code = 0
-        self.stalled = False
+
+    def publish(self, rate_hz):
+        self.outlet = self.restart_hz = None
+        info = pylsl.StreamInfo("BoothAmp", "EEG", len(self.labels), rate_hz, "float32", "booth")
+        info.set_channel_labels(self.labels)
+        info.set_channel_units(["microvolts"] * len(self.labels))
+        self.outlet = pylsl.StreamOutlet(info)
 
     def read_triggers(self):
         while True:
@@ -65,6 +79,8 @@ class Ear:
                 while not self.orders.empty():
                     vars(self).update(self.orders.get())
                     print("done", flush=True)
+                if self.restart_hz:
+                    self.publish(self.restart_hz)
                 if self.n_frames % (2 * BLOCK) == 0:
                     self.stream()
 
@@ -80,26 +96,36 @@ class Ear:
 
     def stream(self):
         stop = int((self.n_frames / FRAME_RATE_HZ - HELD_S) * self.true_rate_hz)
+        stop -= stop % (self.chunk or 1)
         if stop <= self.n_samples:
             return
-        times_s = np.arange(self.n_samples, stop) / self.true_rate_hz
+        times_s = (numbers := np.arange(self.n_samples, stop)) / self.true_rate_hz
         self.n_samples = stop
         at = np.rint((times_s - LATENCY_S) * FRAME_RATE_HZ).astype(int) - self.n_frames + self.power.size
         envelope = self.power[at[:, None] + np.arange(-120, 121)] @ self.smoothing
         mean = self.power.mean()
         # The power of a fully modulated tone swings by 4/3 of its mean at the rate.
         swing = np.clip(0.75 * (envelope / mean - 1), -3, 3) if mean > 1e-14 else 0 * envelope
-        eeg = self.random.normal(0, self.noise_uv, (times_s.size, 3)) + np.array([800, -300, 0])
+        eeg = self.random.normal(0, self.noise_uv, (times_s.size, len(self.labels)))
+        eeg[:, :2] += [800, -300]
+        eeg[:, 3 : 3 + self.counter] = numbers[:, None] % 1_000_000
         eeg[:, 0] += self.response_nv / 1000 * swing + 20 * np.sin(2 * np.pi * 50.02 * times_s)
         stamps_s = min(self.origins_s) + times_s
         eeg[:, 2] = self.code
         while self.bytes and self.bytes[0][0] <= stamps_s[-1]:
-            at_s, self.code = self.bytes.popleft()
-            eeg[stamps_s >= at_s, 2] = self.code
-            if self.markers and self.code:
-                self.markers.push_sample([f"S{self.code:3d}"], at_s)
-        if not self.stalled:
-            self.outlet.push_chunk(eeg.astype(np.float32), stamps_s[-1])
+            at_s, code = self.bytes.popleft()
+            eeg[stamps_s >= at_s, 2] = self.code = code and code ^ self.flipped_bits
+            self.late.extend([(at_s, self.code)] * bool(self.markers and code))
+        while self.late and self.late[0][0] + self.markers_late_s <= stamps_s[-1]:
+            at_s, code = self.late.popleft()
+            self.markers.push_sample([f"S{code:3d}"], at_s)
+        stamps_s = (
+            self.counted_from_s + numbers / self.rate_hz if self.counted_from_s else stamps_s + self.stamp_shift_s
+        )
+        first, self.n_lost = min(self.n_lost, numbers.size), max(self.n_lost - numbers.size, 0)
+        for at in range(first, numbers.size, size := self.chunk or numbers.size):
+            stamp_s = stamps_s[at : at + size][-1] + self.random.normal(0, self.stamp_jitter_s)
+            self.outlet.push_chunk(eeg[at : at + size].astype(np.float32), stamp_s)
 
 
 if __name__ == "__main__":

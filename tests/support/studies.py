@@ -7,7 +7,7 @@ import soundfile
 from ruamel.yaml import YAML
 
 from assr_rig.files.shipped import find
-from tests.support.tools import cli
+from tests.support.tools import cli, tone, write_protocol
 
 QUIET = {"noise_scale": 0.02, "artefacts": False}
 
@@ -51,3 +51,12 @@ def rows_of(results, table, **where):
 def row_of(results, table, **where):
     (row,) = rows_of(results, table, **where)
     return row
+
+
+def burst(level="70 dB SPL", **rest):
+    return tone(level=level, rate_hz=40, phase_deg=180) | {"duration_s": 0.1, "ramp_s": 0} | rest
+
+
+def write_trials(folder, trials, **rest):
+    conditions = [{"name": "soft", "stimuli": [burst("50 dB SPL")]}, {"name": "loud", "code": 9, "stimuli": [burst()]}]
+    return write_protocol(folder, paradigm="trials", trials=trials, **{"conditions": conditions} | rest)

@@ -127,3 +127,16 @@ def picture(widget, name, sizes=(None,)):
                 widget.resize(*size)
             QTest.qWait(100)
             widget.grab().save(str(Path(folder) / f"{name}{f'-{size[0]}' if size else ''}.png"))
+
+
+def processes_of(pid):
+    """It and its descendants that still run, on Linux."""
+    try:
+        if Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z":
+            return []
+        children = [
+            word for task in Path(f"/proc/{pid}/task").iterdir() for word in (task / "children").read_text().split()
+        ]
+    except (FileNotFoundError, ProcessLookupError):
+        return []
+    return [pid, *(one for child in children for one in processes_of(int(child)))]

@@ -31,6 +31,7 @@ class Conversation:
 
 
 @pytest.mark.parametrize("pulse", [4], indirect=True)
+@pytest.mark.slow
 def test_the_microphone_route_and_a_planted_delay(booth):
     couplers = {"ha-2": {"status": "local", "source": "made up", "retspl_db": {1000: 0, 4000: 5}}}
     write_yaml(booth.folder / "own.yaml", name="own", tube_delay_ms=1, couplers=couplers)

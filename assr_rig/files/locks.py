@@ -1,0 +1,28 @@
+"""One copy of the program at a time. The system drops a lock when its process dies, however it dies."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from assr_rig.errors import RigError
+from assr_rig.files.user import home
+
+
+def take(path: Path, refusal: str) -> Callable[[], None]:
+    """Returns what releases it. Where the file system has no locks, work goes on without one."""
+    lock = FileLock(path, timeout=0.5, thread_local=False)
+    try:
+        with suppress(NotImplementedError):
+            lock.acquire()
+    except Timeout:
+        raise RigError(refusal) from None
+    except OSError:
+        pass
+    return lock.release
+
+
+def take_named(name: str, refusal: str) -> Callable[[], None]:
+    return take(home() / "locks" / hashlib.sha256(name.encode()).hexdigest()[:16], refusal)
