@@ -1,5 +1,6 @@
 """The base of everything users write: unknown keys and non-finite numbers are refused."""
 
+import unicodedata
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -23,12 +24,14 @@ def _known_format(version: int) -> int:
 
 
 def _printable(text: str) -> str:
-    if not text.isprintable():
+    if not text.translate({0x200C: None, 0x200D: None}).isprintable():  # some scripts need their joiners
         raise problem(f"{text!r} holds a line break or a control character. Remove it.")
     return text
 
 
-AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+AnyCase = BeforeValidator(
+    lambda value: unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
+)
 Format = Annotated[int, AfterValidator(_known_format)]
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
 Positive = Annotated[float, Field(gt=0)]

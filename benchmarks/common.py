@@ -1,7 +1,11 @@
 """What the benchmarks share."""
 
+import json
 import multiprocessing
 import os
+import subprocess
+import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -87,3 +91,12 @@ def sound_server() -> Iterator[None]:
 
     with pulse_server() as variables, mock.patch.dict(os.environ, variables):
         yield
+
+
+def measured(*words: Any) -> tuple[dict[str, Any], float, float]:
+    """A command's results, its seconds and its peak memory in GB."""
+    started_s, command = time.perf_counter(), [sys.executable, "-m", "assr_rig", *map(str, words), "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout
+        text, usage = process.stdout.read(), os.wait4(process.pid, 0)[2]
+    return json.loads(text), time.perf_counter() - started_s, usage.ru_maxrss / 1e6

@@ -1,29 +1,15 @@
 """Each shipped study at full length on the virtual rig, and how the two largest scale."""
 
-import json
-import os
 import shutil
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import heading, percent, row
+from benchmarks.common import heading, measured, percent, row
 from tests.support.studies import edited
 from tests.support.tools import write_virtual_rig, write_yaml
 
 STUDIES = "two-channel gap-assr gap-detection temporal-integration sweep-mtf-tones sweep-mtf-noise loudness-matching"
-
-
-def measured(*words: Any) -> tuple[dict[str, Any], float, float]:
-    """A command's results, its seconds and its peak memory in GB."""
-    started_s, command = time.perf_counter(), [sys.executable, "-m", "assr_rig", *map(str, words), "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout
-        text, usage = process.stdout.read(), os.wait4(process.pid, 0)[2]
-    return json.loads(text), time.perf_counter() - started_s, usage.ru_maxrss / 1e6
 
 
 def _study(folder: Path, title: str, protocol: str | Path, rig: str | Path = "virtual", *flags: Any) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The detector on someone else's recording."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from assr_rig.analysis.marked import Trials, detect_marked, onsets_s
@@ -40,6 +41,15 @@ def detect_in(
         findings = detect_marked(source, settings, trials, times_s)
     else:
         findings = detect_steady(source, settings)
+        if recording.n_breaks:
+            why = f"the recording has {recording.n_breaks} break(s), across which a response can cancel itself"
+            warnings.append(
+                f"{recording.name}: {why}. Nothing is called absent; test marked trials, or the parts apart."
+            )
+            for n, one in enumerate(findings.responses):
+                findings.responses[n] = (
+                    replace(one, decision="inconclusive", reason=why) if one.decision == "absent" else one
+                )
     return {
         "format": FORMAT,
         "status": "completed",

@@ -1,6 +1,6 @@
 """A protocol's trials in someone else's recording, found by its markers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from assr_rig.analysis.marked import plain_code
@@ -13,6 +13,11 @@ from assr_rig.protocol.model import Condition, Protocol
 from assr_rig.storage.recording import Recording
 
 _SETTLE_S = 0.5
+
+
+def parse_markers(texts: Iterable[str]) -> dict[str, list[str]]:
+    """Each is `CONDITION=CODE`, or `CONDITION=CODE,INVERTED`."""
+    return {name.strip(): code.split(",") for name, _, code in (one.rpartition("=") for one in texts)}
 
 
 def trials_in(

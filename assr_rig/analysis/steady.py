@@ -10,10 +10,8 @@ from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.montage import Montage
 from assr_rig.detection.response import Response
 from assr_rig.detection.settings import DetectionSettings
-from assr_rig.errors import InputError
-from assr_rig.storage.recording import Recording
+from assr_rig.storage.recording import SHORTEST_S, Recording, too_short
 
-SHORTEST_S = 8.0
 _CHUNK_S = 4.0
 _MAINS_SEARCH_S = 60.0
 
@@ -37,10 +35,7 @@ class CleanRecording:
 
     def front_end(self, harmonics: int = 1) -> FrontEnd:
         if self.recording.duration_s < SHORTEST_S:
-            raise InputError(
-                f"{self.recording.name}: {self.recording.duration_s:.3g} s is too short to measure the noise. "
-                f"Give a recording of at least {SHORTEST_S:g} s."
-            )
+            raise too_short(self.recording.name, self.recording.duration_s)
         mains_hz = find_mains(self.recording, self.montage) if self.mains_hz is None else self.mains_hz
         span_hz = [min(self.rates_hz), harmonics * max(self.rates_hz)]
         return FrontEnd(self.montage, self.recording.sample_rate_hz, frequencies_hz=span_hz, mains_hz=mains_hz)

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from pathlib import Path
 
 from assr_rig.calibration.record import Reading, disagreement
@@ -11,6 +12,7 @@ from assr_rig.files.text import read_text
 from assr_rig.files.yaml_tree import Mapping, Text
 
 COLUMNS = ("ear", "frequency_hz", "output_dbfs", "measured_db_spl")
+_UNITS = {"frequency_hz": "hz", "output_dbfs": "db( ?fs)?", "measured_db_spl": "db( ?spl)?"}
 
 
 def read_readings(path: Path) -> tuple[Reading, ...]:
@@ -19,7 +21,8 @@ def read_readings(path: Path) -> tuple[Reading, ...]:
     readings, line_numbers, errors = [], [], []
     for number, line in enumerate(lines[header_line:], header_line + 1):
         cells = _cells(line, delimiter)
-        if not any(cells) or cells[0].startswith("#"):
+        units = number == header_line + 1 and not re.search(r"\d|left|right", line, re.IGNORECASE)
+        if not any(cells) or cells[0].startswith(("#", "```")) or units:
             continue
         try:
             readings.append(_reading(path, number, header, cells))
@@ -56,8 +59,16 @@ def _reading(path: Path, number: int, header: list[str], cells: list[str]) -> Re
     row.line = number
     for column, cell in zip(header, cells, strict=False):
         if column in COLUMNS and cell:
-            # Three digits after a comma may be thousands, so that is left to fail.
-            row[column] = Text(re.sub(r"^(-?\d+),(\d{1,2})$", r"\1.\2", cell.replace("−", "-")), number)
+            row[column] = Text(_plain(column, cell), number)
     if missing := [column for column in COLUMNS if column not in row]:
         raise InputError(f"{path}:{number}: the row has no {missing[0]}. Fill it in or remove the row.")
     return Document(path, "", row).validate(Reading)
+
+
+def _plain(column: str, cell: str) -> str:
+    """Without the column's own unit. Only a frequency can have thousands; elsewhere '8,000' is left to fail."""
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    text = re.sub(rf"(?i)(?<=\d) *{_UNITS.get(column, '')}$", "", text)
+    if column == "frequency_hz":
+        text = re.sub(r"^(\d{1,2})[,. ](\d{3})$", r"\1\2", text)
+    return re.sub(r"^(-?\d+),(\d{1,2})$", r"\1.\2", text)

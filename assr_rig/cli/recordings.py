@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from assr_rig.cli.common import Json, SampleRate, Unit, finish, plain_errors
+from assr_rig.cli.common import Json, SampleRate, Stream, Unit, finish, plain_errors
 from assr_rig.errors import InputError
 
-File = Annotated[Path, typer.Argument(help="A recording: a format that MNE reads, or delimited text.")]
+File = Annotated[Path, typer.Argument(help="BrainVision, EDF, BDF, FIF, EEGLAB, Neuroscan, Nihon Kohden, XDF or text.")]
 
 
 def detect(
@@ -23,6 +23,7 @@ def detect(
     ] = "sequential",
     sample_rate_hz: SampleRate = None,
     unit: Unit = None,
+    stream: Stream = None,
     mains_hz: Annotated[
         float | None, typer.Option(metavar="HZ", help="50, 60 or 0. Default: found in the EEG.")
     ] = None,
@@ -62,7 +63,9 @@ def detect(
         if bool(event) != bool(window):
             raise InputError("--event and --window go together. Give both, as in --event 1 --window 0 3.")
         trials = Trials(event, *window, phase) if event and window else None
-        recording = open_recording(file, sample_rate_hz=sample_rate_hz, unit=unit)
+        recording = open_recording(
+            file, sample_rate_hz=sample_rate_hz, unit=unit, stream=stream, on_progress=on_progress
+        )
         results = detect_in(
             recording,
             rate,
@@ -83,6 +86,7 @@ def replay(
     network: Annotated[bool, typer.Option("--network", help="Let other computers find the stream.")] = False,
     sample_rate_hz: SampleRate = None,
     unit: Unit = None,
+    stream: Stream = None,
 ) -> None:
     """Stream a recording over LSL in real time, from when a reader connects."""
     from assr_rig.hardware.lsl import keep_on_this_machine
@@ -94,7 +98,7 @@ def replay(
     with plain_errors():
         if not name.strip():
             raise InputError("--name is empty. Give the stream a name.")
-        recording = open_recording(file, sample_rate_hz=sample_rate_hz, unit=unit)
+        recording = open_recording(file, sample_rate_hz=sample_rate_hz, unit=unit, stream=stream)
         ready = f"Stream '{name}' is waiting for a reader: {', '.join(recording.labels)}."
         stream_recording(recording, name, loop=loop, on_ready=lambda: typer.echo(ready, err=True))
 

@@ -11,6 +11,7 @@ from assr_rig.cli.common import (
     Json,
     ProtocolName,
     SampleRate,
+    Stream,
     Unit,
     finish,
     has_display,
@@ -76,9 +77,11 @@ def analyze(
     delay_ms: Annotated[float, typer.Option(min=-1000, max=1000, help="From a marker to the sound at the ear.")] = 0.0,
     sample_rate_hz: SampleRate = None,
     unit: Unit = None,
+    stream: Stream = None,
     as_json: Json = False,
 ) -> None:
     """Recompute a session's results from its raw recording, and run its protocol's analyses."""
+    from assr_rig.analysis.foreign import parse_markers
     from assr_rig.cli.tables import progress_bar, show_results
     from assr_rig.protocol.loader import load_protocol
     from assr_rig.session.analyses import analyze_recording
@@ -86,15 +89,17 @@ def analyze(
     from assr_rig.storage.open_recording import open_recording
 
     with plain_errors(as_json), progress_bar("Analysing") as on_progress:
-        if not (protocol or out or marker or delay_ms or sample_rate_hz or unit):
+        if not (protocol or out or marker or delay_ms or sample_rate_hz or unit or stream):
             results = analyze_session(session, on_progress)
         elif not (protocol and out):
             raise InputError("Someone else's recording needs both --protocol and --out. A session needs no flag.")
         else:
-            codes = {name: code.split(",") for name, _, code in (one.rpartition("=") for one in marker or ())}
+            codes = parse_markers(marker or ())
             chosen, recording = (
                 load_protocol(protocol),
-                open_recording(session, sample_rate_hz=sample_rate_hz, unit=unit),
+                open_recording(
+                    session, sample_rate_hz=sample_rate_hz, unit=unit, stream=stream, on_progress=on_progress
+                ),
             )
             results = analyze_recording(
                 recording, chosen.protocol, out, codes, delay_s=delay_ms / 1000, on_progress=on_progress
@@ -112,16 +117,28 @@ def report(session: Session, out: Annotated[Path, typer.Option(metavar="FILE.pdf
 
 
 def export(
-    session: Session, csv: Annotated[Path, typer.Option(metavar="FILE.csv", help="All results, as one tidy table.")]
+    session: Session,
+    bids: Annotated[Path | None, typer.Option(metavar="DIR", help="An EEG-BIDS dataset to make or add to.")] = None,
+    label: Annotated[str | None, typer.Option(help="The subject's label in it. Default: a pseudonym.")] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="All results, as one tidy table.")] = None,
 ) -> None:
     """Write a session in a standard format."""
+    from assr_rig.cli.tables import progress_bar
     from assr_rig.session.replay import results_of
     from assr_rig.storage.csv_export import result_rows, write_csv
     from assr_rig.storage.session_folder import SessionFolder
 
-    with plain_errors():
-        write_csv(_derived(csv, ".csv"), result_rows(results_of(SessionFolder.open(session))))
-    typer.echo(f"Wrote {csv}")
+    with plain_errors(), progress_bar("Exporting") as on_progress:
+        if not (bids or csv):
+            raise InputError("Nothing was asked for. Give --bids DIR, --csv FILE.csv, or both.")
+        folder, written = SessionFolder.open(session), [csv] if csv else []
+        if csv:
+            write_csv(_derived(csv, ".csv"), result_rows(results_of(folder)))
+        if bids:
+            from assr_rig.session.export import export_bids
+
+            written += export_bids(folder, bids, label, on_progress)
+    typer.echo("\n".join(f"Wrote {path}" for path in written))
 
 
 def group(

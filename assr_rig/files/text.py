@@ -1,7 +1,11 @@
 """The one place where users' text files are decoded and small files are written."""
 
 import codecs
+import locale
 import os
+import re
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 from assr_rig.errors import InputError
@@ -30,13 +34,24 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: is over the limit of {MAX_BYTES // 1_000_000} MB. Is it the right file?")
-    try:
-        text = content.decode(encoding_of(content))
-    except UnicodeDecodeError:
-        text = "\0"
+    encoding = encoding_of(content)
+    text = _legacy(path, content) if encoding == "cp1252" else content.decode(encoding, "replace")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file. Save it as plain text in UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _legacy(path: Path, content: bytes) -> str:
+    """What is not UTF-8 is in this Windows's own code page, or else Western, which has no long runs beyond ASCII."""
+    if sys.platform == "win32":
+        with suppress(UnicodeDecodeError):
+            return content.decode(locale.getencoding())
+    text = content.decode("utf-8", "surrogateescape").removeprefix("\ufeff")
+    for number, line in enumerate(text.splitlines(), 1):
+        words = re.findall(r"[^\0-\x7f]{3,}", line.partition("#")[0])
+        if "\0" not in text and any(re.search("[\udc80-\udcff].*[\udc80-\udcff]", word) for word in words):
+            raise InputError(f"{path}:{number}: this text is in a code page that cannot be told. Save it as UTF-8.")
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def write_text(path: Path, text: str) -> None:

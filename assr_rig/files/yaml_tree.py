@@ -4,6 +4,8 @@ Scalars stay text and the schema gives them their type, so `no`, `1e3` and `007`
 """
 
 import io
+import re
+import unicodedata
 import warnings
 from pathlib import Path
 from typing import Any, Self
@@ -46,7 +48,7 @@ def parse_yaml(text: str, path: Path) -> Mapping:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a reused anchor is legal
-            root = YAML(typ="safe", pure=True).compose(text)
+            root = YAML(typ="safe", pure=True).compose(_as_meant(text))
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         begun = error.context_mark
@@ -63,12 +65,18 @@ def parse_yaml(text: str, path: Path) -> Mapping:
     return _Builder(path).build(root, 0)
 
 
+def _as_meant(text: str) -> str:
+    """Undoes what web pages and editors do, and moves no line. Tabs count only where no line is indented by spaces."""
+    text = re.sub(r"(?m)^```\w* *$", "", unicodedata.normalize("NFC", text).replace("\xa0", " "))
+    return text if re.search(r"(?m)^ +[^ #\n]", text) else re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
+
+
 class _Builder:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._n_nodes = 0
 
-    def build(self, node: Any, depth: int) -> Any:
+    def build(self, node: Any, depth: int, *, users_keys: bool = False) -> Any:
         line = node.start_mark.line + 1
         self._n_nodes += 1
         if self._n_nodes > MAX_NODES or depth > MAX_DEPTH:
@@ -77,7 +85,7 @@ class _Builder:
                 f"{MAX_DEPTH} levels of nesting. Simplify it."
             )
         if isinstance(node, MappingNode):
-            mapping = self._mapping(node, depth)
+            mapping = self._mapping(node, depth, users_keys)
             mapping.line = line
             return mapping
         if isinstance(node, SequenceNode):
@@ -86,18 +94,22 @@ class _Builder:
             return items
         return None if str(node.tag).endswith(":null") else Text(node.value, line)
 
-    def _mapping(self, node: Any, depth: int) -> Mapping:
+    def _mapping(self, node: Any, depth: int, users_keys: bool) -> Mapping:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for key_node, value_node in node.value:
-            key, value = self.build(key_node, depth + 1), self.build(value_node, depth + 1)
+            key = self.build(key_node, depth + 1)
+            key = Text(key.lower(), key.line) if isinstance(key, Text) and not users_keys else key
+            value = self.build(value_node, depth + 1, users_keys=key in ("vary", "where", "couplers"))
+            if key == "kind" and isinstance(value, Text) and "$" not in value:
+                value = Text(value.lower(), value.line)
             place = f"{self._path}:{key_node.start_mark.line + 1}"
             if not isinstance(key, Text):
                 raise InputError(f"{place}: a key must be a word or a number. Put quotes around the value.")
             if key in own:
                 raise InputError(f"{place}: the key '{key}' is given twice. Keep one.")
             if key != "<<":
-                own[key] = value
+                own[key] = "" if value is None and key in ("title", "description") else value
                 continue
             for source in value if isinstance(value, list) else [value]:
                 if not isinstance(source, dict):

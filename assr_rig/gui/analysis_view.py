@@ -32,9 +32,8 @@ class AnalysisView(QWidget):
             columns, rows = table_cells(chosen.rows[:_SHOWN_ROWS])
             self.table.set_columns(columns)
             self.table.fill(rows)
-            self.remark.setText(
-                f"{chosen.remark} The whole table is {chosen.name}.csv in the session's analyses folder.".strip()
-            )
+            self.remark.setText(f"{chosen.remark} The whole table is {chosen.name}.csv, saved with the figure.".strip())
+            self.remark.setToolTip(str(self._folder))
             self._picture = QPixmap(str(self._folder / f"{chosen.name}.png"))
             self._fit()
 

@@ -5,9 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QFormLayout, QLineEdit
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QStackedWidget
 
 from assr_rig.errors import InputError
+from assr_rig.files.text import safe_name
+from assr_rig.files.user import home
+from assr_rig.gui.analysis_view import AnalysisView
 from assr_rig.gui.page import Page
 from assr_rig.gui.settings import Settings
 from assr_rig.gui.widgets import Picker, Table, button, column, label, panel, row
@@ -19,8 +22,11 @@ _FIELDS = {
     "reference": ("Re&ference", "As recorded"),
     "sample-rate-hz": ("Sample rate (Hz)", "For text files that do not give it"),
     "unit": ("Unit", "uV, mV or V, for such files"),
+    "stream": ("Stream", "For XDF files with several"),
     "event": ("Marker", "None: test the whole recording"),
     "window": ("Window (s)", "Start and end after each marker: 0 3"),
+    "protocol": ("Or a protocol", "Its name or path, to run its analyses"),
+    "marker": ("Its markers", "If not its own: soft=11; loud=12,13"),
 }
 
 
@@ -51,8 +57,11 @@ class RecordingPage(Page):
         self.csv_button.setEnabled(False)
         self.worker.busy_changed.connect(self.run_button.setDisabled)
         buttons = row(self.run_button, button("Cancel", self.worker.cancel), self.csv_button)
+        self.analyses, self.views = AnalysisView(), QStackedWidget()
+        self.views.addWidget(self.table)
+        self.views.addWidget(self.analyses)
         self.lay_out(
-            label("Someone else's recording", "title"), (row((column(form, buttons, None), 2), (self.table, 3)), 1)
+            label("Someone else's recording", "title"), (row((column(form, buttons, None), 2), (self.views, 4)), 1)
         )
 
     def _choose(self) -> None:
@@ -65,20 +74,32 @@ class RecordingPage(Page):
 
     def _analyse(self, file: str, typed: dict[str, str], stop: Any) -> dict[str, Any]:
         from assr_rig.analysis.detect import detect_in
+        from assr_rig.analysis.foreign import parse_markers
         from assr_rig.analysis.marked import Trials
         from assr_rig.detection.settings import DetectionSettings
+        from assr_rig.protocol.loader import load_protocol
+        from assr_rig.session.analyses import analyze_recording, stored_tables
         from assr_rig.storage.open_recording import open_recording
 
         try:
-            if not file or not typed["rate"]:
-                raise InputError("Choose a file, and type at least one rate.")
+            if not file or bool(typed["rate"]) == bool(typed["protocol"]):
+                raise InputError("Choose a file, and type either its rates or a protocol.")
             rates_hz, window_s, sample_rate_hz = (
                 _numbers(typed[name]) for name in ("rate", "window", "sample-rate-hz")
             )
             if bool(typed["event"]) != (len(window_s) == 2):
                 raise InputError("A marker needs a window, as a start and an end in seconds. Give both, or neither.")
+            stated: dict[str, Any] = {"unit": typed["unit"] or None, "stream": typed["stream"] or None}
+            stated |= {"sample_rate_hz": next(iter(sample_rate_hz), None), "on_progress": self.worker.progress}
+            recording = open_recording(Path(file), **stated)
+            if typed["protocol"]:
+                protocol = load_protocol(typed["protocol"]).protocol
+                out = home() / "analyses" / safe_name(f"{Path(file).stem}-{protocol.name}")
+                markers = parse_markers(filter(str.strip, typed["marker"].split(";")))
+                results = analyze_recording(recording, protocol, out, markers, on_progress=self.worker.progress)
+                return results | {"tables": stored_tables(out)}
             return detect_in(
-                open_recording(Path(file), sample_rate_hz=next(iter(sample_rate_hz), None), unit=typed["unit"] or None),
+                recording,
                 rates_hz,
                 DetectionSettings(stop=stop),
                 channels=[name.strip() for name in typed["channel"].split(",") if name.strip()],
@@ -92,13 +113,15 @@ class RecordingPage(Page):
 
     def _show(self, results: dict[str, Any]) -> None:
         self.results = results
+        self.views.setCurrentIndex("tables" in results)
+        self.analyses.offer(results.get("tables", []), Path(results.get("out", "")))
         columns, rows = response_table(results["responses"])
         self.table.set_columns((*columns, "Why inconclusive"))
         self.table.fill(
             [(*cells, one.get("reason", "")) for cells, one in zip(rows, results["responses"], strict=True)]
         )
         self.csv_button.setEnabled(True)
-        self.notice.say("\n".join(results["warnings"]))
+        self.notice.say("\n".join(results["warnings"] + [f"Saved in {results.get('out')}"] * ("out" in results)))
 
     def _save_csv(self) -> None:
         from assr_rig.storage.csv_export import result_rows, write_csv

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QListWidget, QStackedWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog, QLineEdit, QListWidget, QStackedWidget
 
 from assr_rig.files.text import safe_name
 from assr_rig.gui.analysis_view import AnalysisView
@@ -103,17 +103,19 @@ class SessionPage(Page):
     def _afterwards(self) -> Any:
         self.report_button = button("Save the &report ...", self._save_report, "main")
         self.csv_button = button("Export &CSV ...", self._save_csv)
+        self.bids_button = button("Export &BIDS ...", self._save_bids)
         self.continue_button = button(
             "C&ontinue this session", lambda: self.continued.emit(Path(self.results["session"]))
         )
         self.analyses_button = button("&Analyses", self._redraw)
         self.analyses_button.setCheckable(True)
         self.earlier = Picker()
-        self.earlier.setMinimumContentsLength(30)
+        self.earlier.setMinimumContentsLength(24)
         self.earlier.currentIndexChanged.connect(self._redraw)
         return row(
             self.report_button,
             self.csv_button,
+            self.bids_button,
             self.analyses_button,
             self.continue_button,
             None,
@@ -251,6 +253,18 @@ class SessionPage(Page):
         if path := self.ask_to_save("Save the report", self._suggestion(".pdf")):
             self.do(partial(write, path), self.notice.say)
 
+    def _save_bids(self) -> None:
+        session = Path(self.results["session"])
+
+        def write(root: Path) -> str:
+            from assr_rig.session.export import export_bids
+            from assr_rig.storage.session_folder import SessionFolder
+
+            return f"It is saved as {export_bids(SessionFolder.open(session), root, None, self.worker.progress)[-1]}"
+
+        if root := QFileDialog.getExistingDirectory(self, "An empty folder, or a BIDS dataset to add to"):
+            self.do(partial(write, Path(root)), self.notice.say)
+
     def _save_csv(self) -> None:
         from assr_rig.storage.csv_export import result_rows, write_csv
 
@@ -288,9 +302,8 @@ def _other_visits(session: Path) -> list[tuple[str, dict[str, Any]]]:
 
 def _analyses(session: Path) -> tuple[list[Any], Path]:
     from assr_rig.session.analyses import FOLDER, stored_tables
-    from assr_rig.storage.session_folder import SessionFolder
 
-    return stored_tables(SessionFolder.open(session)), session / FOLDER
+    return stored_tables(session / FOLDER), session / FOLDER
 
 
 def _run_text(run: dict[str, Any]) -> str:

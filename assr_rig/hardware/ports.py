@@ -60,6 +60,8 @@ class Devices:
     """Lets a little time pass."""
     ask: Callable[[Mapping[str, Any]], list[Event]] = lambda question: []
     """Puts a question to a virtual participant. A real one answers through the operator's events."""
+    announce: Callable[[int, str], None] | None = None
+    """Tells other programs what plays from a frame."""
 
     def poll(self) -> list[Event]:
         # EEG is fetched first and told last, so a code is never read back before it is known to have been sent.

@@ -3,10 +3,12 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 
 from assr_rig.calibration.gate import Gate
 from assr_rig.hardware.amplifier import LslAmplifier
 from assr_rig.hardware.audio_pulses import AudioPulses
+from assr_rig.hardware.marker_outlet import MarkerOutlet
 from assr_rig.hardware.ports import Devices, EegIn, NoEeg, TriggerOut
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.hardware.sound_card import SoundCard
@@ -24,7 +26,7 @@ def open_real_devices(
         closing(LslAmplifier(rig_file.rig.eeg, rows_of)) as eeg,
         join_devices(rig_file, audio, eeg) as devices,
     ):
-        yield devices
+        yield _announcing(devices, rig_file, audio)
 
 
 @contextmanager
@@ -51,4 +53,16 @@ def join_devices(rig_file: RigFile, audio: SoundCard, eeg: EegIn) -> Iterator[De
 def open_sound_alone(rig_file: RigFile, gate: Gate) -> Iterator[Devices]:
     """For a listening task, whose window follows the sound closely."""
     with closing(SoundCard(rig_file.audio, gate, report_s=0.0)) as audio:
-        yield Devices(audio, None, NoEeg(), lambda: time.sleep(POLL_S))
+        yield _announcing(Devices(audio, None, NoEeg(), lambda: time.sleep(POLL_S)), rig_file, audio)
+
+
+def _announcing(devices: Devices, rig_file: RigFile, audio: SoundCard) -> Devices:
+    if not rig_file.rig.marker_outlet:
+        return devices
+    outlet = MarkerOutlet(rig_file.rig.marker_outlet, audio.clock)
+
+    def wait() -> None:
+        devices.wait()
+        outlet.send_due()
+
+    return replace(devices, wait=wait, announce=outlet.announce)

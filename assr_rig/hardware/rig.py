@@ -96,6 +96,8 @@ class Rig(Model):
     sync: Annotated[Literal["triggers", "audio", "timestamps"], AnyCase] = "triggers"
     fault_wait_s: Annotated[float, Field(ge=0, le=3600)] = 30.0
     """How long a session waits for lost EEG or triggers to come back."""
+    marker_outlet: Name | None = None
+    """The name of an LSL stream in which each sound is announced."""
     virtual: VirtualSettings | None = None
     """With this section, every device is simulated."""
 

@@ -15,6 +15,8 @@ def pt_per_unit(unit: str) -> float | None:
 def uv_per_unit(unit: str) -> float | None:
     """`None` if `unit` is not a voltage. A bare whole number is a power of ten of volts, as MNE-LSL sends."""
     text = re.sub(r"[\s_]", "", unit).casefold()
+    if sized := re.fullmatch(r"(\d+(?:[.,]\d+)?(?:e-?\d)?)([^\W\d]+)", text):
+        return float(sized[1].replace(",", ".")) * (uv_per_unit(sized[2]) or 0) or None
     if text in ("0", "-3", "-6", "-9"):
         return 10.0 ** (int(text) + 6)
     match = re.fullmatch(r"(.*?)-?v(?:olts?)?", text)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from assr_rig.protocol.trials import Band, Window
-from assr_rig.schema import Model, Name, Positive, problem
+from assr_rig.schema import AnyCase, Model, Name, Positive, problem
 
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]{0,60}$")]
 
@@ -118,7 +118,7 @@ class Ffr(OnSweeps):
     from_s: float = 0.01
     to_s: Positive | None = None
     """By default, the token's end."""
-    taper: Literal["hann", "rectangular"] = "hann"
+    taper: Annotated[Literal["hann", "rectangular"], AnyCase] = "hann"
     latency_ms: Band = (3.0, 11.0)
     alpha: Annotated[float, Field(gt=0, lt=1)] = 0.01
     """Of the clamped-tube check."""
@@ -127,7 +127,7 @@ class Ffr(OnSweeps):
 class Peak(OnSweeps):
     kind: Literal["peak"] = "peak"
     search_s: Window = (0.04, 0.1)
-    sign: Literal["positive", "negative"] = "positive"
+    sign: Annotated[Literal["positive", "negative"], AnyCase] = "positive"
 
 
 class Staircase(Named):

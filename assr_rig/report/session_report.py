@@ -15,7 +15,7 @@ from assr_rig.calibration.review import timing_text
 from assr_rig.files.document import Document
 from assr_rig.report import strokes
 from assr_rig.report.pdf import Pdf
-from assr_rig.session.analyses import stored_tables
+from assr_rig.session.analyses import FOLDER, stored_tables
 from assr_rig.session.replay import results_of, stored_plan
 from assr_rig.storage.session_folder import SessionFolder
 from assr_rig.wording import (
@@ -47,7 +47,7 @@ def write_report(session: Path, path: Path) -> None:
     protocol, when = plan.protocol, f"{header.started_at:%Y-%m-%d %H:%M}"
     calibration = Document.read(folder.path / "calibration.yaml").validate(Calibration)
     responses = [one for one in results["responses"] if not one.get("superseded")]
-    tables = stored_tables(folder)
+    tables = stored_tables(folder.path / FOLDER)
     simulated = " · SIMULATED" if results.get("simulated") else ""
     pdf = Pdf("Auditory steady-state response report", f"{header.subject[:40]} · {when}{simulated}")
     if simulated:

@@ -75,8 +75,8 @@ def _analysed(results: dict[str, Any], trials: TrialSet, out: Path, on_progress:
     }
 
 
-def stored_tables(folder: SessionFolder) -> list[Table]:
+def stored_tables(out: Path) -> list[Table]:
     try:
-        return [Table(**one) for one in json.loads((folder.path / FOLDER / _INDEX).read_bytes())["tables"]]
+        return [Table(**one) for one in json.loads((out / _INDEX).read_bytes())["tables"]]
     except (OSError, ValueError, LookupError, TypeError):
         return []

@@ -16,7 +16,7 @@ from assr_rig.errors import InputError
 from assr_rig.hardware import events
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
-from assr_rig.protocol.model import Protocol
+from assr_rig.protocol.model import Condition, Protocol
 from assr_rig.protocol.timing_needs import loose_sync
 from assr_rig.schema import FORMAT
 from assr_rig.session.cutter import Cutter
@@ -114,6 +114,22 @@ class Engine:
 
     def electrodes_uv(self, samples: Array) -> Array:
         return samples[self._rows] * self._scales
+
+    def condition_of(self, event: events.SoundOn | events.TokenOn) -> Condition | None:
+        """`None` for silence."""
+        silent = isinstance(event, events.SoundOn) and all(db is None for db in event.levels_db)
+        return None if silent else self._presentations[event.presentation].condition
+
+    def describe(self, event: events.SoundOn | events.TokenOn) -> str:
+        """What plays from here, for other programs."""
+        if (condition := self.condition_of(event)) is None:
+            return "silence"
+        stimuli = list(condition.stimuli)
+        if isinstance(event, events.SoundOn) and self.plan.protocol.paradigm != "trials":
+            levels_db = dict(zip(condition.tested, event.levels_db, strict=True))
+            stimuli = [one.at(db) for one in stimuli if (db := levels_db.get(one, one.level.db)) is not None]
+        masked = [f"masking noise in the {ear} ear"] if (ear := getattr(event, "masked_ear", None)) else []
+        return "; ".join([f"{one.name} {one.level}" for one in stimuli] + masked)
 
     def sound_with(self, name: str, level_db: float) -> list[Stimulus]:
         """What would play if the operator set this level."""

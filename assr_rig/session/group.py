@@ -17,7 +17,7 @@ from assr_rig.errors import InputError
 from assr_rig.files.text import safe_name
 from assr_rig.protocol.model import Protocol
 from assr_rig.schema import FORMAT
-from assr_rig.session.analyses import stored_tables
+from assr_rig.session.analyses import FOLDER, stored_tables
 from assr_rig.session.replay import analyze_session, results_of, stored_plan
 from assr_rig.storage.csv_export import write_csv
 from assr_rig.storage.session_folder import HEADER_FILE, SessionFolder, sessions_under
@@ -91,7 +91,9 @@ def _folders(paths: Sequence[Path]) -> list[SessionFolder]:
 def _tables(folder: SessionFolder) -> tuple[dict[str, Any], list[Table]]:
     """The protocol's own analyses, or else the results as tables."""
     if stored_plan(folder).protocol.analyses:
-        return results_of(folder) if stored_tables(folder) else analyze_session(folder.path), stored_tables(folder)
+        return results_of(folder) if stored_tables(folder.path / FOLDER) else analyze_session(
+            folder.path
+        ), stored_tables(folder.path / FOLDER)
     results = results_of(folder)
     if "thresholds" in results:
         rows = [

@@ -1,5 +1,6 @@
 """Recomputes a session from its raw record."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 from assr_rig.calibration.correction import Correction
 from assr_rig.calibration.transducer import Transducer
 from assr_rig.files.document import Document
-from assr_rig.hardware.events import Fault
+from assr_rig.hardware.events import Event, Fault
 from assr_rig.hardware.rig import Rig
 from assr_rig.protocol.loader import stored_protocol
 from assr_rig.session.analyses import Progress, with_analyses
@@ -39,7 +40,13 @@ def stored_plan(folder: SessionFolder) -> Plan:
     )
 
 
-def replay(folder: SessionFolder, on_progress: Progress = lambda share: None, *, watched: bool = False) -> Engine:
+def replay(
+    folder: SessionFolder,
+    on_progress: Progress = lambda share: None,
+    *,
+    watched: bool = False,
+    on_event: Callable[[Engine, Event], None] | None = None,
+) -> Engine:
     if earlier := folder.earlier():
         engine = replay(earlier, on_progress, watched=watched)
         engine.go_on(stored_plan(folder))
@@ -48,6 +55,8 @@ def replay(folder: SessionFolder, on_progress: Progress = lambda share: None, *,
     engine.cutter.watched, n_samples = watched, folder.n_samples
     for n, event in enumerate(folder.events()):
         engine.handle(event)
+        if on_event:
+            on_event(engine, event)
         if n % 200 == 0:
             on_progress(engine.sync.n_samples / max(n_samples, 1))
     engine.handle(Fault(_UNCLOSED))  # ignored by a session that has ended

@@ -227,6 +227,10 @@ class _Loop:
             )
         if command.code:
             self._sender.mark(answer.frame, command.code)
+        if self._devices.announce:
+            condition = self._engine.condition_of(answer)
+            name = f"{condition.name}{' inverted' * (getattr(answer, 'polarity', 1) < 0)}: " if condition else ""
+            self._devices.announce(answer.frame, name + self._engine.describe(answer))
         return [answer]
 
     def _vetted(self, event: Event) -> Event:

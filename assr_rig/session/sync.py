@@ -67,7 +67,6 @@ class Sync:
             case AudioDropout():
                 self._break("The sound card ran dry.", event.frame / self.frame_rate_hz)
             case EegBreak():
-                self._judge = StampJudge(self._sample_rate_hz)
                 self._chunk_ends.clear()
                 self._placed_sample = self.n_samples
                 self._break("The EEG stream started again.", self.now_s)

@@ -4,9 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from assr_rig.arrays import Array
+from assr_rig.errors import InputError
 
 Markers = list[tuple[int, str]]
 """(sample, code) pairs."""
+SHORTEST_S = 8.0
+
+
+def too_short(name: str, duration_s: float) -> InputError:
+    return InputError(
+        f"{name}: {duration_s:.3g} s is too short to measure the noise. Give a recording of at least {SHORTEST_S:g} s."
+    )
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,8 @@ class Recording:
     magnetic: bool = False
     """Then pT stand for µV."""
     first_time_s: float = 0.0
+    n_breaks: int = 0
+    """Places where samples are missing, so that the phase does not carry on."""
 
     @property
     def is_average(self) -> bool:

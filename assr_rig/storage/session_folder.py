@@ -64,7 +64,7 @@ class SessionFolder:
             for name, content in copies.items():
                 write_bytes(draft / name, content)
             if earlier:  # so that the new folder is whole by itself
-                shutil.copytree(earlier.path, draft / EARLIER_FOLDER, copy_function=_link_or_copy)
+                shutil.copytree(earlier.path, draft / EARLIER_FOLDER, copy_function=link_or_copy)
             write_text(draft / HEADER_FILE, header.model_dump_json(indent=2) + "\n")
             return cls(path, header), Journal(draft, path, header.eeg)
         except OSError as error:
@@ -158,7 +158,7 @@ def sessions_under(path: Path) -> list[Path]:
     return sorted(one for one in found if one.name != EARLIER_FOLDER and not one.name.startswith("."))
 
 
-def _link_or_copy(source: str, target: str) -> None:
+def link_or_copy(source: str, target: str) -> None:
     try:
         os.link(source, target)
     except OSError:

@@ -1,7 +1,7 @@
 """Delimited text as a recording: OpenBCI text, Muse CSV, and plain columns with or without a header."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from assr_rig.errors import InputError
 from assr_rig.hardware.units import uv_per_unit
 from assr_rig.storage.recording import Markers, Recording
 from assr_rig.storage.text_table import Table, read_table
+from assr_rig.timing.stamps import CounterWatch
 
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "μs": 1e-6}
 _MUSE = {"tp9", "af7", "af8", "tp10"}
@@ -20,8 +21,10 @@ _RATES_HZ = (100.0, 50_000.0)
 """Under a factor of 1000 apart, so that seconds cannot be taken for milliseconds."""
 
 
-def read_text_recording(path: Path, sample_rate_hz: float | None, stated_scale: float | None) -> Recording:
-    table = read_table(path)
+def read_text_recording(
+    path: Path, sample_rate_hz: float | None, stated_scale: float | None, on_progress: Callable[[float], None]
+) -> Recording:
+    table = read_table(path, on_progress)
     numbers = [str(n + 1) for n in range(len(table.numeric))]
     labels, units = zip(*map(_split_unit, table.names or numbers, numbers), strict=True)
     roles, notes = _roles(table, labels), "\n".join(table.comments)
@@ -29,7 +32,13 @@ def read_text_recording(path: Path, sample_rate_hz: float | None, stated_scale: 
     if openbci and (match := re.search(r"Number of channels\s*=\s*(\d+)", notes, re.IGNORECASE)):
         eeg_columns = range(1, int(match[1]) + 1)
         roles = [
-            Role.EEG if n in eeg_columns else Role.TRIGGER if "marker" in labels[n].lower() else None
+            Role.EEG
+            if n in eeg_columns
+            else Role.TRIGGER
+            if "marker" in labels[n].lower()
+            else Role.COUNTER
+            if n == 0
+            else None
             for n in range(len(roles))
         ]
     columns = [n for n, role in enumerate(roles) if role in SIGNALS]
@@ -41,7 +50,8 @@ def read_text_recording(path: Path, sample_rate_hz: float | None, stated_scale: 
         found_hz: float | None = float(match[1])
     elif Role.TIME in roles:
         time = roles.index(Role.TIME)
-        times = _column(table, time)
+        known = np.flatnonzero(np.isfinite(times := table.read.column(time)))
+        times = _filled(times, known) if 2 <= known.size < times.size else times
         found_hz = _rate_from_times(path, times, _SECONDS.get(units[time].casefold()), warnings)
         first_sample = min(times[0], 0) * (times.size - 1) / np.ptp(times) if found_hz else 0.0
     else:
@@ -53,19 +63,26 @@ def read_text_recording(path: Path, sample_rate_hz: float | None, stated_scale: 
     if not (rate_hz := sample_rate_hz or found_hz):
         raise InputError(f"{path}: the file does not give its sample rate. State it with --sample-rate-hz.")
 
-    known = openbci or {label.lower() for label in labels} >= _MUSE
-    scales = {n: stated_scale or uv_per_unit(units[n]) or (1.0 if known else None) for n in columns}
+    in_uv = openbci or {label.lower() for label in labels} >= _MUSE
+    scales = {n: stated_scale or uv_per_unit(units[n]) or (1.0 if in_uv else None) for n in columns}
     columns = [n for n in columns if scales[n]]
     if not any(roles[n] is Role.EEG for n in columns):
         raise InputError(f"{path}: the file does not give its unit. State it with --unit, such as --unit uV.")
 
-    def read_uv(rows: Sequence[int], start: int, stop: int) -> Array:
-        chosen = [columns[row] for row in rows]
-        return table.read(start, stop)[chosen] * np.array([scales[n] for n in chosen])[:, None]
+    read_uv, n_breaks = (
+        table.read.reader(columns, [scales[n] or 0 for n in columns]),
+        len(warnings) - len(table.warnings),
+    )
+    for n in (n for n, role in enumerate(roles) if role is Role.COUNTER):
+        if losses := CounterWatch().push(table.read.column(n)):
+            n_breaks += len(losses)
+            warnings.append(
+                f"{path}: column {n + 1} counts {sum(n for _, n in losses)} lost samples, first at {losses[0][0]}."
+            )
 
     def read_markers() -> Markers:
         triggers = [n for n, role in enumerate(roles) if role is Role.TRIGGER]
-        return sorted(marker for n in triggers for marker in trigger_onsets(_column(table, n)))
+        return sorted(marker for n in triggers for marker in trigger_onsets(table.read.column(n)))
 
     eeg_labels = tuple(labels[n] for n in columns if roles[n] is Role.EEG)
     usable = tuple(labels[n] for n in columns)
@@ -80,11 +97,13 @@ def read_text_recording(path: Path, sample_rate_hz: float | None, stated_scale: 
         tuple(warnings),
         tuple(labels[n] for n in columns if roles[n] is Role.REFERENCE),
         first_time_s=first_sample / rate_hz,
+        n_breaks=n_breaks,
     )
 
 
 def _split_unit(name: str, number: str) -> tuple[str, str]:
     """`Cz_uV`, `Cz (µV)` and `time [ms]` each give a label and a unit."""
+    name = re.sub(r"(?i)\b([uµμmn])[ _]+v\b", r"\1V", name)
     match = re.fullmatch(r"(.+?)(?:\s*[(\[]\s*(\w+)\s*[)\]]|[_ /](\w{1,2}|sec|msec|seconds))", name)
     unit = (match[2] or match[3]) if match else ""
     if match and (unit.casefold() in _SECONDS or (not unit.isdigit() and uv_per_unit(unit))):
@@ -105,13 +124,9 @@ def _roles(table: Table, labels: Sequence[str]) -> list[Role | None]:
     ]
 
 
-def _blocks(table: Table) -> Iterator[Array]:
-    for start in range(0, table.n_rows, _BLOCK_ROWS):
-        yield table.read(start, min(start + _BLOCK_ROWS, table.n_rows))
-
-
-def _column(table: Table, column: int) -> Array:
-    return np.concatenate([block[column].copy() for block in _blocks(table)])
+def _filled(times: Array, known: Array) -> Array:
+    line = np.polyval(np.polyfit(known, times[known], 1), np.arange(times.size))
+    return np.where(np.isfinite(times), times, line)
 
 
 def _rate_from_times(path: Path, times: Array, unit_s: float | None, warnings: list[str]) -> float | None:
@@ -133,8 +148,7 @@ def _rate_from_times(path: Path, times: Array, unit_s: float | None, warnings: l
     if misfit_s.max() > 0.25:
         at = int(np.argmax(np.abs(np.diff(times)))) + 1
         warnings.append(
-            f"{path}: the time column jumps by {(times[at] - times[at - 1]) * unit_s:.3g} s at sample {at + 1}. "
-            "If samples are missing there, a response may be lost; test the parts apart."
+            f"{path}: the time column jumps by {(times[at] - times[at - 1]) * unit_s:.3g} s at sample {at + 1}."
         )
         slope = step * unit_s
     # Rounded stamps leave the fit a hair off a rate that is exact.

@@ -80,13 +80,14 @@ class StampJudge:
         jump_s, moved_s = np.median(after[:, 0]) - np.median(before[:, 0]), after[:, 1].min() - before[:, 1].min()
         if abs(jump_s) < self._tolerance_s / 2:
             return self._release()
-        if abs(moved_s - jump_s) < min(abs(moved_s), 0.1):
+        if abs(moved_s - jump_s) < min(abs(moved_s), 2 * self._tolerance_s):
             return self._release(f"About {abs(jump_s) * self._rate_hz:.0f} EEG samples were lost.", broken=True)
-        shift_s = float(moved_s * (abs(moved_s) > 0.1) - jump_s)
+        joined = bool(abs(moved_s) < 2 * self._tolerance_s)
+        shift_s = float(moved_s * (not joined) - jump_s)
         self._shift_s += shift_s
         self._held = [(at_s, stamp_s + shift_s, arrival_s) for at_s, stamp_s, arrival_s in self._held]
         verdict = self._release(f"The EEG's time stamps jumped by {-shift_s:+.3g} s.", broken=True)
-        return replace(verdict, joined=bool(abs(moved_s) <= 0.1))
+        return replace(verdict, joined=joined)
 
     def _release(self, news: str | None = None, *, broken: bool = False) -> Verdict:
         held, self._held = self._held, []

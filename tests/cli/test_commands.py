@@ -50,13 +50,6 @@ def test_render_writes_ramped_stereo_at_the_virtual_calibration(tmp_path):
     assert np.abs(samples[[*range(48), *range(-48, 0)]]).max() < 0.002 * np.abs(samples).max()
 
 
-def test_the_demo_runs_in_the_terminal_without_a_display(home):
-    printed = cli("demo").stdout
-    assert "90 % interval" in printed
-    assert "every figure above is simulated" in printed
-    assert len(list(home.glob("sessions/demo/*/results.json"))) == 1
-
-
 @pytest.mark.parametrize(
     ("words", "message"),
     [

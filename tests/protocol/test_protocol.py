@@ -91,3 +91,34 @@ ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n
 def test_past_a_limit_there_is_a_refusal(tmp_path, old, new, message):
     (tmp_path / "p.yaml").write_text(FACTORIAL.read_text().replace(old, new))
     assert message in cli("check", tmp_path / "p.yaml", status=2).output
+
+
+@pytest.mark.parametrize(
+    ("change", "encoding"),
+    [
+        (lambda text: text.replace("\n", "\r\n"), "utf-8-sig"),
+        (lambda text: text, "utf-16"),
+        (lambda text: f"# Größe, Проверка\n{text}".encode("cp1251", "ignore").decode("latin-1"), "latin-1"),
+        (lambda text: text.replace(": ", ":\xa0"), "cp1252"),
+        (lambda text: "```yaml\n" + text.replace("  ", "\t") + "```\n", "utf-8"),
+        (lambda text: text.replace("ear: right", "Ear: RIGHT").replace("kind: am", "KIND: AM"), "utf-8"),
+        (lambda text: text.replace("70 dB SPL", "70,0dBspl").replace("max_s: 6", "max_s: 6e0"), "utf-8"),
+    ],
+)
+def test_a_protocol_means_the_same_however_it_was_saved(tmp_path, change, encoding):
+    (tmp_path / "p.yaml").write_bytes(change(FACTORIAL.read_text()).encode(encoding))
+    assert load_protocol(tmp_path / "p.yaml").protocol == load_protocol(FACTORIAL).protocol
+
+
+@pytest.mark.parametrize("name", ["no", "1e3", "007", "12:30", "2026-01-05"])
+def test_yaml_gives_no_word_another_meaning(tmp_path, name):
+    (tmp_path / "p.yaml").write_text(
+        FACTORIAL.read_text().replace("[Cz-M2]", f"[{name}]").replace("repeats: 2", "repeats: 010")
+    )
+    protocol = load_protocol(tmp_path / "p.yaml").protocol
+    assert (protocol.eeg.channels, protocol.repeats) == ((name,), 10)
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "p.yaml").write_bytes(f"{FACTORIAL.read_text()}description: Проверка\n".encode("cp1251"))
+    assert "p.yaml:19: this text is in a code page" in cli("check", tmp_path / "p.yaml", status=2).output

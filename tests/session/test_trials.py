@@ -6,6 +6,7 @@ import mne
 import numpy as np
 import pytest
 
+from assr_rig.hardware.lsl import find_stream, load_pylsl
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.stimuli.stimulus import Stimulus
 from tests.support.studies import burst, rendered, write_trials
@@ -73,13 +74,21 @@ def test_trials_that_cannot_work_are_refused(tmp_path, trials, message):
 
 
 @pytest.mark.realtime
-def test_tokens_reach_a_real_sound_card_to_the_frame(booth):
+def test_tokens_reach_a_real_sound_card_to_the_frame_and_are_announced(booth):
     booth.listen(response_nv=2000)
     protocol = write_trials(booth.folder, {"count": 12, "interval_s": [0.2, 0.3], "interleave": True})
-    results = results_of(booth.start(protocol, booth.rig()))
+    (rig := booth.rig()).write_text(rig.read_text() + "marker_outlet: Sounds\n")
+    process, markers, stamps_s = booth.start(protocol, rig), [], []
+    inlet = load_pylsl().StreamInlet(find_stream(load_pylsl(), "Sounds", None, markers=True), recover=False)
+    while len(markers) < 24:
+        (text,), stamp_s = inlet.pull_sample(60)
+        markers, stamps_s = [*markers, text], [*stamps_s, stamp_s]
+    results = results_of(process)
     sounding = np.flatnonzero(booth.heard()[:, 1])
     onsets = sounding[np.diff(sounding, prepend=-9999) > 2000]
     planned = np.array([one["frame"] for one in tokens_of(results)])
     assert np.diff(onsets) == pytest.approx(np.diff(planned), abs=1)
     assert [one["n_trials"] for one in results["responses"]] == [12, 12]
+    assert set(markers) == {"soft: right-1k 50 dB SPL", "loud: right-1k 70 dB SPL"}
+    assert np.median(np.abs(np.diff(stamps_s) - np.diff(planned[:24]) / 48_000)) < 0.002
     assert len(rendered(booth.folder, protocol)["loud"]) == 4800

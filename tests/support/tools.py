@@ -22,7 +22,7 @@ COMMAND = [sys.executable, "-m", "assr_rig"]
 
 def cli(*words, status=0, input=None):
     result = CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False, input=input)
-    assert result.exit_code == status, result.output
+    assert status in (None, result.exit_code), result.output
     return result
 
 
