@@ -80,7 +80,8 @@ class Engine:
         rates_hz = rates_hz or [40.0]  # a listening task has none, and no channels either
         span_hz = [min(rates_hz), max(rates_hz) * protocol.detection.harmonics]
         if protocol.paradigm == "trials":
-            span_hz = [hz for condition in protocol.conditions for hz in protocol.band_hz(condition)]
+            lows_hz, highs_hz = zip(*map(protocol.band_hz, protocol.conditions), strict=True)
+            span_hz = [min(lows_hz), max(0.73 * max(highs_hz), *rates_hz)]  # a band's edge needs less room than a rate
         self._front_end = FrontEnd(
             self.montage, eeg.sample_rate_hz, frequencies_hz=span_hz, mains_hz=plan.rig.eeg.mains_hz
         )
