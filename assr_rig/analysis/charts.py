@@ -75,6 +75,8 @@ def _lines(table: Table) -> Figure:
                 handles[_label(line_keys, line)] = _draw(axes, rows, x, at, measure, style, band=dense)
             axes.set_title(_label(panel_keys, panel) * (measure == table.drawn[0]), fontsize=10)
             axes.grid(color="#e4e4e4")
+        if measure == "significant":
+            axes_row[0].set_ylim(-0.05, 1.05)
         axes_row[0].set_ylabel(column_title(measure))
     for axes in grid[-1]:
         axes.set_xlabel(column_title(x))

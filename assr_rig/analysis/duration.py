@@ -14,6 +14,11 @@ _MEASURES = ("n_sweeps", "amplitude_nv", "noise_nv", "snr_db", "amplitude_re_con
 _MEASURES_OF_DETECTION = ("detected", "p", "significant", "control_detected", "control_significant")
 
 
+def _covers(sweeps: Sweeps, duration_s: float) -> bool:
+    step_s = sweeps.step_s
+    return bool(sweeps.times_s[0] <= step_s and 3 * step_s < duration_s <= sweeps.times_s[-1] + 2 * step_s)
+
+
 def _measure(sweeps: Sweeps, rate_hz: float, duration_s: float, settings: Duration) -> list[Row]:
     inside = (sweeps.times_s >= 0) & (sweeps.times_s < duration_s - 1e-9)
     window, bins_hz = np.hamming(inside.sum()), np.append(rate_hz, neighbours_hz(rate_hz, 1.0, settings.noise_bins))
@@ -52,8 +57,14 @@ def duration(trials: TrialSet, settings: Duration, name: str) -> list[Table]:
                 stimulus.duration_s or sweeps.times_s[-1] + sweeps.step_s,
                 controls.get(sweeps.repeat),
             )
+            if not _covers(sweeps, duration_s):
+                continue
             own = _measure(sweeps, rate_hz, duration_s, settings)
-            quiet = _measure(control, rate_hz, duration_s, settings) if control else [None] * len(own)
+            quiet = (
+                _measure(control, rate_hz, duration_s, settings)
+                if control and _covers(control, duration_s)
+                else [None] * len(own)
+            )
             for channel, row, base in zip(sweeps.channels, own, quiet, strict=True):
                 if base:
                     row["amplitude_re_control_db"] = 20 * np.log10(row["amplitude_nv"] / base["amplitude_nv"])

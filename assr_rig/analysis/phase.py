@@ -12,6 +12,8 @@ from assr_rig.detection.sweeps import criterion_db, f_test_p, neighbours_hz, wav
 from assr_rig.protocol.analyses import Latency, Laterality, Spectrum
 from assr_rig.stimuli.stimulus import Stimulus
 
+_NEAR_WRAP_DEG = 15
+
 
 def _amplitudes_nv(sweeps: Sweeps, samples_uv: Array, frequencies_hz: Array) -> Array:
     return 1000 * samples_uv @ waves(sweeps.times_s, frequencies_hz) / np.maximum(sweeps.gain(frequencies_hz), 1e-3)
@@ -126,6 +128,10 @@ def _latencies(trials: TrialSet, settings: Latency) -> Iterator[tuple[Stimulus, 
 
 def latency(trials: TrialSet, settings: Latency, name: str) -> list[Table]:
     rows = [about | one for _, about, channels in _latencies(trials, settings) for one in channels]
+    wrapped = not settings.near_ms and any(
+        abs((row["phase_delay_deg"] or 180) - 180) > 180 - _NEAR_WRAP_DEG for row in rows
+    )
+    caution = f"'{name}': a phase delay is near 0° or 360°, so its latency may be a whole period out. See near_ms."
     remark = "Latency runs from the sound's arrival at the ear. It is left out where there is no response at p = 0.05."
     return [
         Table(
@@ -135,6 +141,7 @@ def latency(trials: TrialSet, settings: Latency, name: str) -> list[Table]:
             ("amplitude_nv", "phase_delay_deg", "latency_ms"),
             ("amplitude_nv", "latency_ms"),
             remark=remark,
+            warnings=[caution] * wrapped,
         )
     ]
 

@@ -1,5 +1,7 @@
 """The average period from each gap's onset and from its offset, and the sine that fits it."""
 
+import math
+
 import numpy as np
 
 from assr_rig.analysis.phase import lines
@@ -18,15 +20,20 @@ def sine_fit(trials: TrialSet, settings: SineFit, name: str) -> list[Table]:
     angles = 2 * np.pi * np.arange(_POINTS) / _POINTS
     for sweeps in trials.each(settings, heartbeat=settings.heartbeat, reject=False):
         n_sweeps, n_channels, _ = sweeps.samples_uv.shape
-        # A sweep holds whole periods, so the one that runs off its end is completed from its start.
+        # A steady sweep holds whole periods, so the one that runs off its end is completed from its start.
         wrapped = np.pad(sweeps.samples_uv.reshape(n_sweeps * n_channels, -1), ((0, 0), (REACH, REACH + 1)), "wrap")
         span_s = sweeps.step_s * sweeps.times_s.size
         for stimulus, rate_hz, which in lines(sweeps):
             if not isinstance(gap := stimulus.envelope, Gap):
                 continue
-            n_periods = round(span_s * rate_hz)
+            first, n_periods = 0, round(span_s * rate_hz)
+            if stimulus.duration_s:  # a token's first and last periods are not whole
+                first = math.ceil(max(sweeps.times_s[0], 0) * rate_hz + gap.phase_deg / 360) + 1
+                n_periods = int(min(stimulus.duration_s, sweeps.times_s[-1]) * rate_hz + gap.phase_deg / 360) - first
+            if n_periods < 1:
+                continue
             for origin, before_s in (("onset", gap.gap_ms / 1000), ("offset", 0.0)):
-                cycles = np.arange(n_periods * _POINTS) / _POINTS - gap.phase_deg / 360
+                cycles = first + np.arange(n_periods * _POINTS) / _POINTS - gap.phase_deg / 360
                 at = (cycles / rate_hz - before_s - sweeps.times_s[0]) % span_s / sweeps.step_s + REACH
                 periods = (
                     1000

@@ -41,6 +41,9 @@ def run_analyses(
         except InputError as error:
             warnings.append(f"The analysis '{name}' was not done: {error}")
             continue
+        except (ArithmeticError, LookupError, MemoryError, ValueError) as error:  # the session's results must survive
+            warnings.append(f"The analysis '{name}' failed ({error!r}). Check its settings, and please report this.")
+            continue
         if own.cleaned:
             made.append(weights_table(own.cleaned, name, own.recordings[0].positions))
         tables += [table for table in made if table.rows]

@@ -75,16 +75,17 @@ def write_report(session: Path, path: Path) -> None:
         for table in tables[:1]:
             _add_table(pdf, table)
     else:
-        pdf.figure(_amplitude_figure(responses) if not tables else chart(tables[0]))
+        pdf.figure(_amplitude_figure(responses) if not tables else chart(replace(tables[0], drawn=tables[0].drawn[:2])))
         counts = ", ".join(
             f"{sum(one['decision'] == kind for one in responses)} {kind}"
             for kind in ("present", "absent", "inconclusive")
         )
-        pdf.text(f"{counts}.", "strong")
+        pdf.text(f"{counts}{f' while recording, in {protocol.eeg.channels[0]}' * protocol.multichannel}.", "strong")
         if len(responses) <= _FIRST_PAGE_ROWS:
             pdf.table(
                 *response_table(
-                    responses, ("stimulus", "ear", "level", "channel", "decision", "amplitude_nv", "noise_nv")
+                    responses,
+                    ("condition", "stimulus", "ear", "level", "channel", "decision", "amplitude_nv", "noise_nv"),
                 )
             )
         pdf.text(meaning, "cell")
@@ -103,14 +104,15 @@ def write_report(session: Path, path: Path) -> None:
         for text in remarks:
             pdf.text(text, "cell")
     pdf.heading("Recording and set-up")
-    chain, detection = calibration.valid_for, protocol.detection
+    chain, settings = calibration.valid_for, getattr(protocol, protocol.paradigm, protocol.detection)
+    settings = protocol.detection if protocol.paradigm == "threshold" else settings
     pdf.facts(
         [
             ("EEG", f"{', '.join(protocol.eeg.channels[:20])} of {header.eeg.name}, {header.eeg.sample_rate_hz:g} Hz"),
             ("Quality", _quality(responses)),
             ("Clock", clock_text(results["clock"])),
             ("Noise dose", dose_text(results["dose_percent"])),
-            ("Detection", ", ".join(f"{key} {value}" for key, value in detection if value is not None)),
+            ("Settings", ", ".join(f"{key} {value}" for key, value in settings if value is not None)),
             ("Rig", f"{plan.rig.name}: {chain.device} ({chain.host_api}) at {chain.sample_rate_hz} Hz"),
             ("Calibrated", f"{calibration.measured_at:%Y-%m-%d} by {calibration.operator or 'someone not named'}"),
             ("Instrument", calibration.instrument or "not named"),

@@ -61,7 +61,7 @@ def group_sessions(
         "simulated": True in simulated,
         "protocols": found,
         "missing": group.missing,
-        "warnings": group.warnings,
+        "warnings": list(dict.fromkeys(group.warnings)),
     }
 
 

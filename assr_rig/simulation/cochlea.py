@@ -74,7 +74,8 @@ class Cochleae:
 
     def _delayed(self, swing: Array, delays: Array) -> Array:
         """A soft sound is answered later."""
-        held, self._history = np.concatenate([self._history, swing], axis=2), swing[..., -_HISTORY:]
+        held = np.concatenate([self._history, swing], axis=2)
+        self._history = held[..., -_HISTORY:]
         windows = np.lib.stride_tricks.sliding_window_view(held, swing.shape[2], axis=2)
         whole, (ears, places) = delays.astype(int), np.indices(delays.shape)
         share = (delays - whole)[..., None]

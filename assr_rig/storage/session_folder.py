@@ -74,10 +74,11 @@ class SessionFolder:
 
     @classmethod
     def open(cls, path: Path) -> Self:
-        path = path.parent if path.is_file() else path
+        path = path.parent if (is_file := path.is_file()) else path
         if not (path / HEADER_FILE).is_file():
-            inside = sessions_under(path)
+            inside = [] if is_file else sessions_under(path)
             remedy = f"Did you mean '{inside[-1]}'?" if inside else "Give the folder that 'assr-rig run' made."
+            remedy += " For someone else's recording, add --protocol and --out." * is_file
             raise InputError(f"{path}: is not a session folder, as it has no {HEADER_FILE}. {remedy}")
         try:
             return cls(path, SessionHeader.model_validate(json.loads(read_text(path / HEADER_FILE))))

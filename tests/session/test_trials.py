@@ -20,7 +20,9 @@ def tokens_of(results):
 
 def test_interleaved_tokens_are_jittered_balanced_coded_and_seeded(tmp_path):
     trials = {"count": 30, "silence_s": [0.2, 0.25], "interleave": True, "polarity": "alternating", "reject_uv": 500}
-    first, again, other = (run_virtual(tmp_path, write_trials(tmp_path, trials), seed=seed) for seed in (1, 1, 2))
+    first, again, other = (
+        run_virtual(tmp_path, write_trials(tmp_path, trials), seed=seed, individual=3) for seed in (1, 1, 2)
+    )
     tokens = tokens_of(first)
     assert tokens == tokens_of(again) != tokens_of(other)
     assert set(Counter((one["presentation"], one["polarity"]) for one in tokens).values()) == {15}

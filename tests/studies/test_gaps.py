@@ -42,6 +42,15 @@ def test_onset_and_offset_phases_differ_by_the_gap(tmp_path):
         assert onset["amplitude_nv"] == pytest.approx(row_of(results, "spectrum", gap=gap_ms)["amplitude_nv"], rel=0.02)
 
 
+def test_gaps_in_a_token_have_the_phase_that_they_have_in_a_steady_noise(tmp_path):
+    phases_deg, one_gap = [], {"[0, 3.125, 6.25, 12.5]": "[10]", "loop_s: 80": "loop_s: 5"}
+    token = {"level: 70 dBA": "duration_s: 0.51\n        level: 70 dBA"}
+    for changes, trials in (({}, {}), (token, {"silence_s": 0.1, "window_s": [-0.03, 0.56]})):
+        protocol = edited(tmp_path, "gap-assr", one_gap | changes, trials={"count": 10, "most": 10} | trials, repeats=1)
+        phases_deg.append(rows_of(run_virtual(tmp_path, protocol, **QUIET), "sine-fit")[0]["phase_delay_deg"])
+    assert degrees_apart(*phases_deg) < 6
+
+
 def test_the_heartbeat_is_taken_out_and_the_response_left():
     random, times_s = np.random.default_rng(0), np.arange(60_000) / 1000
     widths = (times_s[:, None] - np.cumsum(random.uniform(0.8, 0.95, 66))) / 0.01
