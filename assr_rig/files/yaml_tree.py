@@ -18,6 +18,8 @@ from assr_rig.errors import InputError
 
 MAX_NODES = 200_000
 MAX_DEPTH = 30
+_KEPT_CASE = ("vary", "where", "couplers", "work", "readings")
+"""The keys of these mappings are names, and not the schema's words."""
 
 
 class Text(str):
@@ -100,7 +102,7 @@ class _Builder:
         for key_node, value_node in node.value:
             key = self.build(key_node, depth + 1)
             key = Text(key.lower(), key.line) if isinstance(key, Text) and not users_keys else key
-            value = self.build(value_node, depth + 1, users_keys=key in ("vary", "where", "couplers"))
+            value = self.build(value_node, depth + 1, users_keys=key in _KEPT_CASE)
             if key == "kind" and isinstance(value, Text) and "$" not in value:
                 value = Text(value.lower(), value.line)
             place = f"{self._path}:{key_node.start_mark.line + 1}"
