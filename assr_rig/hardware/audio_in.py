@@ -7,7 +7,7 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.errors import RigError
-from assr_rig.hardware.portaudio import Card, find_device, list_devices, load_sounddevice
+from assr_rig.hardware.portaudio import Card, find_device, in_use, list_devices, load_sounddevice
 
 _STALL_S = 3.0
 
@@ -34,6 +34,7 @@ class AudioInput:
                 latency=0.1,
                 callback=self._callback,
             )
+            in_use(self._stream)
             self._stream.start()
         except sounddevice.PortAudioError as error:
             raise RigError(

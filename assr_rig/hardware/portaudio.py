@@ -1,12 +1,15 @@
 """Finds sound cards. PortAudio is loaded only here, and only when asked for."""
 
 import os
+import sys
+import weakref
 from typing import Any
 
 from assr_rig.errors import RigError
 from assr_rig.schema import Model, Name
 
 _FOLLOWS_DEFAULT = ("Microsoft Sound Mapper", "Primary Sound Driver")
+_streams: weakref.WeakSet[Any] = weakref.WeakSet()
 
 
 class Card(Model):
@@ -20,11 +23,23 @@ class Card(Model):
 def load_sounddevice(host_api: str = "") -> Any:
     if host_api == "ASIO":
         os.environ["SD_ENABLE_ASIO"] = "1"
+    loaded = "sounddevice" in sys.modules
     try:
         import sounddevice
+
+        if loaded and all(stream.closed for stream in _streams):
+            # PortAudio lists devices only as it starts, and sounddevice has no public way to start it again.
+            if sounddevice._initialized:
+                sounddevice._terminate()
+            sounddevice._initialize()
     except Exception as error:  # the import starts PortAudio, and fails with its error class
         raise RigError(f"PortAudio cannot be loaded ({error}). On Debian, install libportaudio2.") from None
     return sounddevice
+
+
+def in_use(stream: Any) -> None:
+    """Keeps PortAudio from being started again while this stream is open."""
+    _streams.add(stream)
 
 
 def list_devices(sounddevice: Any) -> list[dict[str, Any]]:
