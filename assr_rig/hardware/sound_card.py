@@ -16,14 +16,15 @@ from assr_rig.files.locks import take_named
 from assr_rig.hardware.events import AudioDropout, AudioTime, Event, Fault, Notice, SoundGap
 from assr_rig.hardware.frame_clock import FrameClock
 from assr_rig.hardware.playout import Playout
-from assr_rig.hardware.portaudio import find_device, host_settings, list_devices, load_sounddevice
+from assr_rig.hardware.portaudio import find_device, host_settings, in_use, list_devices, load_sounddevice
 from assr_rig.hardware.rig import AudioSettings
-from assr_rig.hardware.sound_server import RouteWatch
+from assr_rig.hardware.sound_server import SHARED_NAMES, RouteWatch
 from assr_rig.schema import EARS
 
 _BLOCK_S = 0.02
 _LEAD_S = 0.5
 _STALL_S = 1.5
+_MISJUDGED_S = 0.001
 _UNATTENDED_S = 5.0
 """If the engine has not polled for this long it has hung, and the sound must not go on without it."""
 
@@ -33,14 +34,14 @@ class SoundCard:
         self._settings, self._gate, self._report_s = settings, gate, report_s
         self._block_frames = round(_BLOCK_S * settings.sample_rate_hz)
         self._playout = Playout(self._block_frames, settings.sync_channel)
-        self.clock = FrameClock(settings.sample_rate_hz, self._block_frames)
+        self.clock = FrameClock(settings.sample_rate_hz, self._block_frames, by_pace=settings.device in SHARED_NAMES)
         self.frame = 0.0
         self.render_sync: Callable[[int, int], Array] | None = None
         self._events: deque[Event] = deque()
         self._closing = threading.Event()
         self._feeder = threading.Thread(target=self._feed, name="sound", daemon=True)
         self._polled_s = self._called_s = self._reported_s = 0.0
-        self._told_of_guess = False
+        self._told_of_timing = False
         self._n_channels = max(2, settings.sync_channel or 0, *settings.channels.values())
         sounddevice = load_sounddevice(settings.host_api)
         self._error = sounddevice.PortAudioError
@@ -71,6 +72,7 @@ class SoundCard:
                 f"'{settings.device}' cannot be opened at {settings.sample_rate_hz} Hz ({error}). "
                 "Close other programs that use it, or change the rig's sample_rate_hz."
             ) from None
+        in_use(self._stream)
         self._latency_s = float(self._stream.latency)
 
     def start(self) -> None:
@@ -105,10 +107,20 @@ class SoundCard:
             if now_s - self._reported_s >= self._report_s:
                 self._reported_s = now_s
                 events.append(AudioTime(round(self.frame), self.clock.time_of(round(self.frame))))
-            if self.clock.guessing and not self._told_of_guess:
-                self._told_of_guess = True
-                events.append(Notice("The sound card gives no usable DAC times, so it is timed by its callbacks."))
+                if not self._told_of_timing and (doubt := self._timing_doubt()):
+                    self._told_of_timing = True
+                    events.append(Notice(doubt))
         return events
+
+    def _timing_doubt(self) -> str | None:
+        if self.clock.guessing:
+            return "The sound card gives no usable DAC times, so it is timed by its callbacks."
+        if abs(error_s := self.clock.misjudged_s) < _MISJUDGED_S or self.render_sync:
+            return None
+        return (
+            f"The sound server misjudged its own delay by {1000 * abs(error_s):.1f} ms. Decisions and amplitudes hold, "
+            "but phases and latencies are out by that much. For those, name the sound card itself or use sync: audio."
+        )
 
     def close(self) -> None:
         self.silence()

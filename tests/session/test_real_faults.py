@@ -93,6 +93,7 @@ def test_a_silent_marker_stream_ends_in_a_file_that_opens(booth):  # LabRecorder
     assert np.isfinite(mne.io.read_raw_brainvision(f"{results['session']}/eeg.vhdr", verbose="error").get_data()).all()
 
 
+@pytest.mark.slow
 def test_wrong_codes_and_a_replugged_box_pause_the_sound(booth):  # pyserial#609
     process = begin(booth, 14)
     booth.tell(flipped_bits=0x44)
