@@ -87,7 +87,7 @@ class Grid(QTableWidget):
             self.setHorizontalHeaderItem(n, header)
             for m, row in enumerate(self._rows):
                 self._paint(m, n, self._cells.get((row, name)), (row, name) in playing)
-        if several and playing and not self._picked and (at := self._rows.index(min(playing)[0])) != self._followed:
+        if playing and not self._picked and (at := max(self._rows.index(row) for row, _ in playing)) != self._followed:
             self._followed = at
             self.scrollTo(self.model().index(at, 0))
         if self._picked and self._picked[0] in self._rows and self._picked[1] in self._columns:

@@ -120,12 +120,14 @@ def degrees_apart(first, second):
 def picture(widget, name, sizes=(None,)):
     """Kept only if ASSR_RIG_PICTURES names a folder, for a person to look through."""
     if folder := os.environ.get("ASSR_RIG_PICTURES"):
+        from PySide6.QtCore import QCoreApplication, QEvent
         from PySide6.QtTest import QTest
 
         for size in sizes:
             if size:
                 widget.resize(*size)
             QTest.qWait(100)
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)  # as happens before any real paint
             widget.grab().save(str(Path(folder) / f"{name}{f'-{size[0]}' if size else ''}.png"))
 
 
