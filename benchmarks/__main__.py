@@ -1,6 +1,7 @@
 import importlib
 import os
 import pkgutil
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -20,14 +21,15 @@ def main(names: list[str]) -> int:
         print(f"Choose from: {', '.join(NAMES)}. With no name, all are run.")
         return 2
     os.environ["LSLAPICFG"] = str(LOOPBACK_CONFIG)
-    for name in names or NAMES:
-        module, started_s = importlib.import_module(f"benchmarks.{name}"), time.perf_counter()
-        print(f"\n## {name}: {module.__doc__}", flush=True)
-        try:
-            module.run()
-        except MissingDataError as error:
-            print(f"Skipped: {error}")
-        print(f"({time.perf_counter() - started_s:.0f} s)", flush=True)
+    if len(names) != 1:  # a process each, since a child's peak memory starts from its parent's
+        return max(subprocess.call([sys.executable, "-m", "benchmarks", name]) for name in names or NAMES)
+    module, started_s = importlib.import_module(f"benchmarks.{names[0]}"), time.perf_counter()
+    print(f"\n## {names[0]}: {module.__doc__}", flush=True)
+    try:
+        module.run()
+    except MissingDataError as error:
+        print(f"Skipped: {error}")
+    print(f"({time.perf_counter() - started_s:.0f} s)", flush=True)
     return 0
 
 

@@ -32,7 +32,7 @@ def seconds_of_events(n_channels: int, rate_hz: int) -> Iterator[list[Event]]:
             samples[-1, edge:] = code
             events += [AudioTime(frame, frame / 48_000), TriggerSent(code, frame)]
             frame, code = next(schedule)
-        events.append(EegChunk(samples, np.arange(n, n + size) / rate_hz, 0.0, 0.0))
+        events.append(EegChunk(samples, np.arange(n, n + size) / rate_hz, 0.0, (n + size) / rate_hz))
         n += size
         if n % rate_hz < size:
             yield events

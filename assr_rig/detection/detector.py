@@ -139,10 +139,10 @@ class Detector:
     def add(self, epoch_uv: Array | None, flaws: Array, playing: Array | None = None) -> Array:
         """Take the next epoch, with its margins, or `None` for one that is lost. Returns which channels used it."""
         if epoch_uv is not None:
-            flaws = flaws | np.where(np.abs(epoch_uv).max(axis=1) > self._settings.reject_uv, Flaw.LARGE, 0)
+            flaws = flaws | (np.abs(epoch_uv).max(axis=1) > self._settings.reject_uv) * int(Flaw.LARGE)
         if self._combined:
             flaws = np.full_like(flaws, np.bitwise_or.reduce(flaws))
-        accepted = ((flaws & REJECTING) == 0) & (epoch_uv is not None)
+        accepted = ((flaws & int(REJECTING)) == 0) & (epoch_uv is not None)
         active = (self._n_seen < self._max_epochs) & (True if playing is None else playing[self._tested])
         used = accepted[:, None] & active
         self._flaw_counts[:, active] += (flaws[:, None, None] >> _FLAW_BITS) & 1

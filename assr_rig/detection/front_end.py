@@ -82,14 +82,16 @@ class FrontEnd:
         first = self._unchecked.position
         electrodes = self._unchecked.read(n_samples)
         found = electrode_flaws(electrodes, self._raw_rate_hz)
-        if (found & Flaw.MISSING).any():
+        flaws = np.zeros(self.n_channels, int)
+        if found.any():
             electrodes = np.where(np.isfinite(electrodes), electrodes, self._last_finite)
+            flaws = np.bitwise_or.reduce(np.where(self._montage.matrix != 0, found, 0), axis=1)
         self._last_finite = electrodes[:, -1:]
         channels = self._montage.matrix @ electrodes
-        flaws = np.bitwise_or.reduce(np.where(self._montage.matrix != 0, found, 0), axis=1)
         spread_uv = channels.std(axis=1)
         self.checked.append((found, spread_uv))
-        flaws |= np.where(spread_uv == 0, Flaw.FLAT, np.where(spread_uv < QUIET_UV, Flaw.QUIET, 0))
+        if spread_uv.min(initial=np.inf) < QUIET_UV:
+            flaws |= np.where(spread_uv == 0, Flaw.FLAT, np.where(spread_uv < QUIET_UV, Flaw.QUIET, 0))
         self._note(first / self.factor, (first + n_samples) / self.factor, flaws)
         self._store(self._hum.push(self._decimator.push(channels)))
 
@@ -97,9 +99,10 @@ class FrontEnd:
         for clean, hum_uv in blocks:
             # An electrode that comes off hums far more than it did.
             self._least_hum_uv = np.minimum(self._least_hum_uv, np.where(hum_uv > 0.01, hum_uv, np.inf))
-            flaws = np.where(hum_uv > np.clip(20 * self._least_hum_uv, LOOSE_HUM_UV / 5, LOOSE_HUM_UV), Flaw.HUM, 0)
+            loose_uv = np.minimum(np.maximum(20 * self._least_hum_uv, LOOSE_HUM_UV / 5), LOOSE_HUM_UV)
+            flaws = (hum_uv > loose_uv) * int(Flaw.HUM)
             if self.clean.stop >= 0:  # hum can hide from the raw check that nothing else is there
-                flaws |= np.where(clean.std(axis=1) < QUIET_CLEAN_UV, Flaw.QUIET, 0)
+                flaws |= (clean.std(axis=1) < QUIET_CLEAN_UV) * int(Flaw.QUIET)
             self._note(self.clean.stop, self.clean.stop + clean.shape[1], flaws)
             self.clean.write(clean)
 

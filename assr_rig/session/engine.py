@@ -151,13 +151,17 @@ class Engine:
 
     @property
     def _sounding(self) -> bool:
-        return self.begun and not (self.paused or self.trouble)
+        return self.begun and not (self.paused or self.health.trouble)
 
     def handle(self, event: events.Event) -> list[Command]:
         if self.status:
             return []
-        was_sounding = self._sounding
         self.sync.handle(event)
+        if isinstance(event, events.EegChunk):
+            self._held.append(event.samples)
+            if self.sync.n_samples < self._next_batch:
+                return []
+        was_sounding = self._sounding
         commands = self._handle(event)
         if was_sounding != self._sounding and not self.status:
             sounds = (
@@ -170,8 +174,7 @@ class Engine:
 
     def _handle(self, event: events.Event) -> list[Command]:
         if isinstance(event, events.EegChunk):
-            self._held.append(event.samples)
-            return self._audible(self._take_batch()) if self.sync.n_samples >= self._next_batch else []
+            return self._audible(self._take_batch())
         commands = self._audible(self.paradigm.handle(event))
         match event:
             case events.SoundOn() if self.paradigm.activity != self._marked:

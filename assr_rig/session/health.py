@@ -31,7 +31,7 @@ class Health:
 
     @property
     def trouble(self) -> str | None:
-        return next((message for message, _ in self._troubles.values()), None)
+        return next(iter(self._troubles.values()))[0] if self._troubles else None
 
     def troubled_for_s(self, now_s: float) -> float:
         return max((now_s - since_s for _, since_s in self._troubles.values()), default=0.0)

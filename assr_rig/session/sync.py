@@ -61,6 +61,8 @@ class Sync:
 
     def handle(self, event: Event) -> None:
         match event:
+            case EegChunk():
+                self._take(event)
             case AudioTime():
                 self.now_s = event.frame / self.frame_rate_hz
                 self._audio_times.append((event.time_s, self.now_s))
@@ -81,8 +83,6 @@ class Sync:
                 if self._audio_times and abs(self._marker_skew_s) < _LATEST_ECHO_S:
                     self._markers.append(event)
                     self._place_markers()
-            case EegChunk():
-                self._take(event)
 
     def _break(self, why: str, time_s: float, *, joined: bool = False) -> None:
         self._news.extend([f"{why} The data around it were left out, and the rest realigned."] * self.clock.locked)
@@ -150,9 +150,8 @@ class Sync:
         # Only a chunk's last stamp is measured; the others are spaced back from it at the nominal rate.
         verdict = self._judge.take(float(chunk.stamps_s[-1]), chunk.offset_s, chunk.arrived_s, self.n_samples - 1)
         if self._trigger_row is not None:  # the triggers show whether anything was lost
-            self._news.extend(
-                [verdict.news] if verdict.news and verdict.broken and (verdict.joined or not self._counters) else []
-            )
+            if verdict.news and verdict.broken and (verdict.joined or not self._counters):
+                self._news.append(verdict.news)
             return
         if verdict.news and verdict.broken:
             self._chunk_ends.clear()

@@ -24,7 +24,7 @@ def resample(samples: Array, positions: Array) -> Array:
     whole = np.floor(positions).astype(np.intp)
     if whole.min() < REACH - 1 or whole.max() + REACH >= samples.shape[1]:
         raise ValueError(f"positions need {REACH} samples on each side")
-    kernels = _kernels()[np.rint((positions - whole) * _N_PHASES).astype(np.intp)]
+    kernels = _kernels().take(np.rint((positions - whole) * _N_PHASES).astype(np.intp), axis=0)
     starts = whole - (REACH - 1)
     windows = sliding_window_view(samples.astype(np.float32), 2 * REACH, axis=1)
     return np.stack([np.einsum("nk,nk->n", channel[starts], kernels) for channel in windows], dtype=float)

@@ -44,11 +44,13 @@ class StampJudge:
     def take(self, stamp_s: float, offset_s: float, arrived_s: float, sample: int) -> Verdict:
         at_s = sample / self._rate_hz
         self._raw_s.append(stamp_s - at_s)
-        self._held.append(latest := (at_s, stamp_s + offset_s + self._shift_s - at_s, arrived_s - at_s))
+        latest = at_s, stamp_s + offset_s + self._shift_s - at_s, arrived_s - at_s
         if self.by_arrival or (
-            len(self._held) == 1 and self._recent and abs(latest[1] - self._recent[-1][1]) <= self._tolerance_s
+            not self._held and self._recent and abs(latest[1] - self._recent[-1][1]) <= self._tolerance_s
         ):
-            return self._release()
+            self._recent.append(latest)
+            return Verdict([(at_s + latest[1 + self.by_arrival], sample)])
+        self._held.append(latest)
         (first_s, _, first_arrival_s), wait_s = self._held[0], _HOLD_S if self._recent else _FIRST_S
         if min(at_s - first_s, arrived_s - first_s - first_arrival_s) < wait_s:
             return Verdict()

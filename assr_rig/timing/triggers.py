@@ -35,11 +35,13 @@ class EdgeFinder:
 
     def push(self, values: Array) -> list[tuple[int, int]]:
         """(sample, code) of each change to a code other than zero."""
-        # Only eight lines are driven; the others float or carry the amplifier's status. Some send -1 for "no change".
-        usable = (np.abs(values) < 2**31) & (values != -1)
-        codes = np.rint(np.where(usable, values, 0)).astype(np.int32) & 0xFF
-        changes = np.flatnonzero((codes != np.append(self._previous, codes[:-1])) & (codes != 0))
-        edges = [(self._n_samples + int(n), int(codes[n])) for n in changes]
-        self._n_samples += codes.size
-        self._previous = int(codes[-1]) if codes.size else self._previous
+        edges, changes = [], (values[1:] != values[:-1]).nonzero()[0] + 1
+        for n in [0, *changes.tolist()] if values.size else ():
+            # Only eight lines are driven; the others float or carry a status. Some amplifiers send -1 for "no change".
+            value = float(values[n])
+            code = round(value) & 0xFF if abs(value) < 2**31 and value != -1 else 0
+            if code and code != self._previous:
+                edges.append((self._n_samples + n, code))
+            self._previous = code
+        self._n_samples += values.size
         return edges
