@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -79,9 +80,13 @@ class StampJudge:
         early, late = np.median(before[: half + 1], axis=0), np.median(before[half:], axis=0)
         slope = (late[1] - early[1]) / (late[0] - early[0]) if late[0] > early[0] + 1 else 0.0
         before, after = (rows[:, 1:] - slope * rows[:, :1] for rows in (before[-40:], held))
+        # A backlog can hold several jumps, and arrivals speak only for its end.
+        latest = np.abs(after[:, 0] - np.quantile(after[-9:, 0], 0.5, method="higher")) <= self._tolerance_s
+        after = after[latest]
         jump_s, moved_s = np.median(after[:, 0]) - np.median(before[:, 0]), after[:, 1].min() - before[:, 1].min()
         if abs(jump_s) < self._tolerance_s / 2:
             return self._release()
+        self._held = list(compress(self._held, latest))
         if abs(moved_s - jump_s) < min(abs(moved_s), 2 * self._tolerance_s):
             return self._release(f"About {abs(jump_s) * self._rate_hz:.0f} EEG samples were lost.", broken=True)
         joined = bool(abs(moved_s) < 2 * self._tolerance_s)
