@@ -7,7 +7,7 @@ from typing import Any
 from benchmarks.common import heading, in_parallel, percent, row
 from tests.support.trial_by_fault import session, try_random_faults
 
-N_RUNS = 300
+N_RUNS = 600
 
 
 def _one(seed: int, truth: dict[str, Any]) -> Any:

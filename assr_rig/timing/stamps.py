@@ -36,6 +36,8 @@ class StampJudge:
         """Each is a sample's nominal time, and its origins by stamp and by arrival."""
         self._raw_s: deque[float] = deque(maxlen=150)
         self._tolerance_s = _SMALLEST_JUMP_S
+        self._least_delay_s = np.inf
+        """From a stamp to its arrival."""
         self.by_arrival = False
 
     @property
@@ -50,6 +52,7 @@ class StampJudge:
             not self._held and self._recent and abs(latest[1] - self._recent[-1][1]) <= self._tolerance_s
         ):
             self._recent.append(latest)
+            self._least_delay_s = min(self._least_delay_s, latest[2] - latest[1])
             return Verdict([(at_s + latest[1 + self.by_arrival], sample)])
         self._held.append(latest)
         (first_s, _, first_arrival_s), wait_s = self._held[0], _HOLD_S if self._recent else _FIRST_S
@@ -87,6 +90,9 @@ class StampJudge:
         if abs(jump_s) < self._tolerance_s / 2:
             return self._release()
         self._held = list(compress(self._held, latest))
+        if (late_s := before[:, 1].min() - np.median(before[:, 0]) - self._least_delay_s) > 2 * self._tolerance_s:
+            # What came before may have been a backlog itself. Take the reading that fits a loss or a step.
+            moved_s = min(moved_s, moved_s + late_s, key=lambda one_s: min(abs(one_s), abs(one_s - jump_s)))
         if abs(moved_s - jump_s) < min(abs(moved_s), 2 * self._tolerance_s):
             return self._release(f"About {abs(jump_s) * self._rate_hz:.0f} EEG samples were lost.", broken=True)
         joined = bool(abs(moved_s) < 2 * self._tolerance_s)

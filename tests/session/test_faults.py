@@ -52,10 +52,17 @@ def test_random_mixes_end_right_or_name_their_fault(tmp_path, truth):
     assert alarms.sum() <= stats.binom.isf(0.01, alarms.size, 0.05)
 
 
-@pytest.mark.parametrize("sync", ["markers", "stamps"])
-def test_two_losses_in_one_backlog_are_not_taken_for_a_step_in_the_stamps(tmp_path, truth, sync):
-    faults = [(17.9, "lost samples", 0.5), (18.2, "stalled stream", 28), (36.4, "lost samples", 0.05)]
-    found = session(tmp_path, 1, sync, faults)["responses"][0]
+@pytest.mark.parametrize(
+    ("sync", "faults"),
+    [
+        ("markers", [(17.9, "lost samples", 0.5), (18.2, "stalled stream", 28), (36.4, "lost samples", 0.05)]),
+        ("stamps", [(10.9, "stalled stream", 12), (15.2, "stalled stream", 12), (19.1, "lost samples", 0.05)]),
+    ],
+)
+def test_losses_in_a_backlog_are_not_taken_for_a_step_in_the_stamps(tmp_path, truth, sync, faults):
+    results = session(tmp_path, 1, sync, faults)
+    found = results["responses"][0]
+    assert not faults_like(results, "jumped")
     assert found["amplitude_nv"] == pytest.approx(truth["amplitude_nv"], rel=0.1)
     assert degrees_apart(found["phase_deg"], truth["phase_deg"]) < 15
 
