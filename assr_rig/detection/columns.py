@@ -55,3 +55,8 @@ def trigger_onsets(values: Array, first_sample: int = 0, before: float = 0.0) ->
     values = np.nan_to_num(values)
     onsets = np.flatnonzero((np.diff(values, prepend=before) != 0) & (values != 0))
     return [(first_sample + int(n), f"{values[n]:.10g}") for n in onsets]
+
+
+def role_of(label: str, values: Array) -> Role:
+    """By its name, or by its values where the name says nothing."""
+    return role_by_values(values) if (role := role_by_name(label)) is Role.EEG else role

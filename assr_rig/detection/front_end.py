@@ -90,7 +90,7 @@ class FrontEnd:
         channels = self._montage.matrix @ electrodes
         spread_uv = channels.std(axis=1)
         self.checked.append((found, spread_uv))
-        if spread_uv.min(initial=np.inf) < QUIET_UV:
+        if (spread_uv < QUIET_UV).any():
             flaws |= np.where(spread_uv == 0, Flaw.FLAT, np.where(spread_uv < QUIET_UV, Flaw.QUIET, 0))
         self._note(first / self.factor, (first + n_samples) / self.factor, flaws)
         self._store(self._hum.push(self._decimator.push(channels)))

@@ -76,6 +76,11 @@ class Condition(Model):
     def rates_hz(self) -> list[float]:
         return [stimulus.rate_hz for stimulus in self.stimuli if stimulus.rate_hz]
 
+    def at_levels(self, levels_db: list[float | None]) -> list[Stimulus]:
+        """What sounds when the tested stimuli have these levels. `None` turns one off."""
+        given_db = dict(zip(self.tested, levels_db, strict=True))
+        return [one.at(db) for one in self.stimuli if (db := given_db.get(one, one.level.db)) is not None]
+
 
 @dataclass(frozen=True)
 class Presentation:

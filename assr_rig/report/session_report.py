@@ -104,8 +104,8 @@ def write_report(session: Path, path: Path) -> None:
         for text in remarks:
             pdf.text(text, "cell")
     pdf.heading("Recording and set-up")
-    chain, settings = calibration.valid_for, getattr(protocol, protocol.paradigm, protocol.detection)
-    settings = protocol.detection if protocol.paradigm == "threshold" else settings
+    chain = calibration.valid_for
+    settings = getattr(protocol, "detection" if protocol.paradigm in ("steady", "threshold") else protocol.paradigm)
     pdf.facts(
         [
             ("EEG", f"{', '.join(protocol.eeg.channels[:20])} of {header.eeg.name}, {header.eeg.sample_rate_hz:g} Hz"),

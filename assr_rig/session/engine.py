@@ -127,8 +127,7 @@ class Engine:
             return "silence"
         stimuli = list(condition.stimuli)
         if isinstance(event, events.SoundOn) and self.plan.protocol.paradigm != "trials":
-            levels_db = dict(zip(condition.tested, event.levels_db, strict=True))
-            stimuli = [one.at(db) for one in stimuli if (db := levels_db.get(one, one.level.db)) is not None]
+            stimuli = condition.at_levels(event.levels_db)
         masked = [f"masking noise in the {ear} ear"] if (ear := getattr(event, "masked_ear", None)) else []
         return "; ".join([f"{one.name} {one.level}" for one in stimuli] + masked)
 

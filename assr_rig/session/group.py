@@ -91,9 +91,9 @@ def _folders(paths: Sequence[Path]) -> list[SessionFolder]:
 def _tables(folder: SessionFolder) -> tuple[dict[str, Any], list[Table]]:
     """The protocol's own analyses, or else the results as tables."""
     if stored_plan(folder).protocol.analyses:
-        return results_of(folder) if stored_tables(folder.path / FOLDER) else analyze_session(
-            folder.path
-        ), stored_tables(folder.path / FOLDER)
+        if tables := stored_tables(folder.path / FOLDER):
+            return results_of(folder), tables
+        return analyze_session(folder.path), stored_tables(folder.path / FOLDER)
     results = results_of(folder)
     if "thresholds" in results:
         rows = [

@@ -50,10 +50,7 @@ class Steady:
         if self.finished:
             return []
         presentation = self._presentations[self._index]
-        levels_db = dict(zip(self._lanes.stimuli, self._levels_db, strict=True))
-        stimuli = [
-            one.at(db) for one in presentation.condition.stimuli if (db := levels_db.get(one, one.level.db)) is not None
-        ]
+        stimuli = presentation.condition.at_levels(self._levels_db)
         return [Play(self._index, tuple(stimuli), list(self._levels_db), presentation.noise_seed, pause_s, keep)]
 
     def sound_with(self, name: str, level_db: float) -> list[Stimulus]:

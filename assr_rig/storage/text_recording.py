@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from assr_rig.arrays import Array
-from assr_rig.detection.columns import SIGNALS, Role, role_by_name, role_by_values, trigger_onsets
+from assr_rig.detection.columns import SIGNALS, Role, role_by_name, role_of, trigger_onsets
 from assr_rig.errors import InputError
 from assr_rig.hardware.units import uv_per_unit
 from assr_rig.storage.recording import Markers, Recording
@@ -30,29 +30,19 @@ def read_text_recording(
     roles, notes = _roles(table, labels), "\n".join(table.comments)
     openbci = "OpenBCI" in notes
     if openbci and (match := re.search(r"Number of channels\s*=\s*(\d+)", notes, re.IGNORECASE)):
-        eeg_columns = range(1, int(match[1]) + 1)
-        roles = [
-            Role.EEG
-            if n in eeg_columns
-            else Role.TRIGGER
-            if "marker" in labels[n].lower()
-            else Role.COUNTER
-            if n == 0
-            else None
-            for n in range(len(roles))
-        ]
+        roles = [_openbci_role(n, label, int(match[1])) for n, label in enumerate(labels)]
     columns = [n for n, role in enumerate(roles) if role in SIGNALS]
     if not columns:
         raise InputError(f"{path}: no column holds EEG, only time, counts or triggers. Is it the right file?")
 
-    warnings, first_sample = list(table.warnings), 0.0
+    breaks, first_sample = list[str](), 0.0
     if match := re.search(r"Sampl\w+ Rate\s*[=:]\s*(\d+(?:\.\d+)?)\s*Hz", notes, re.IGNORECASE):
         found_hz: float | None = float(match[1])
     elif Role.TIME in roles:
         time = roles.index(Role.TIME)
         known = np.flatnonzero(np.isfinite(times := table.read.column(time)))
         times = _filled(times, known) if 2 <= known.size < times.size else times
-        found_hz = _rate_from_times(path, times, _SECONDS.get(units[time].casefold()), warnings)
+        found_hz = _rate_from_times(path, times, _SECONDS.get(units[time].casefold()), breaks)
         first_sample = min(times[0], 0) * (times.size - 1) / np.ptp(times) if found_hz else 0.0
     else:
         found_hz = None
@@ -69,10 +59,7 @@ def read_text_recording(
     if not any(roles[n] is Role.EEG for n in columns):
         raise InputError(f"{path}: the file does not give its unit. State it with --unit, such as --unit uV.")
 
-    read_uv, n_breaks = (
-        table.read.reader(columns, [scales[n] or 0 for n in columns]),
-        len(warnings) - len(table.warnings),
-    )
+    warnings, n_breaks = table.warnings + breaks, len(breaks)
     for n in (n for n, role in enumerate(roles) if role is Role.COUNTER):
         if losses := CounterWatch().push(table.read.column(n)):
             n_breaks += len(losses)
@@ -92,7 +79,7 @@ def read_text_recording(
         table.n_rows,
         usable,
         eeg_labels,
-        read_uv,
+        table.read.reader(columns, [scales[n] or 0 for n in columns]),
         read_markers,
         tuple(warnings),
         tuple(labels[n] for n in columns if roles[n] is Role.REFERENCE),
@@ -113,15 +100,20 @@ def _split_unit(name: str, number: str) -> tuple[str, str]:
 
 def _roles(table: Table, labels: Sequence[str]) -> list[Role | None]:
     sample = table.read(0, min(table.n_rows, _BLOCK_ROWS))
-    roles: list[Role | None] = []
-    for label, values in zip(labels, sample, strict=True):
-        role = role_by_name(label)
-        roles.append(None if np.isnan(values).all() else role_by_values(values) if role is Role.EEG else role)
+    roles = [None if np.isnan(x).all() else role_of(label, x) for label, x in zip(labels, sample, strict=True)]
     # A rising column with no name may be in any unit, so it gives no rate.
     return [
         None if role is Role.TIME and role_by_name(label) is not role else role
         for role, label in zip(roles, labels, strict=True)
     ]
+
+
+def _openbci_role(column: int, label: str, n_channels: int) -> Role | None:
+    if 1 <= column <= n_channels:
+        return Role.EEG
+    if "marker" in label.lower():
+        return Role.TRIGGER
+    return Role.COUNTER if column == 0 else None
 
 
 def _filled(times: Array, known: Array) -> Array:

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from pathlib import Path
 
 import numpy as np
@@ -96,13 +96,13 @@ def read_table(path: Path, on_progress: Callable[[float], None] = lambda share: 
     body = [(number, line) for number, line in head if not _is_comment(line)]
     last = [line for _, line in body[-20:-1] or body]
     dialect = _Dialect(next((mark for mark in "\t;," if 2 * sum(mark in line for line in last) > len(last)), None))
-    rows = [dialect.cells(line) for _, line in body if dialect.is_data(line)]
     is_data = [dialect.is_data(line) for _, line in body]
+    rows = [dialect.cells(line) for _, line in compress(body, is_data)]
     if not rows or np.mean(is_data[is_data.index(True) :]) < 0.5:
         found = "is not a table of numbers" if head else "is empty"
         raise InputError(f"{path}: {found}. Give a recording with one sample to a row.")
     width = Counter(map(len, rows)).most_common(1)[0][0]
-    first = next(n for n, (_, line) in enumerate(body) if dialect.is_data(line) and len(dialect.cells(line)) == width)
+    first = next(n for n, (_, line) in enumerate(body) if is_data[n] and len(dialect.cells(line)) == width)
     above = [dialect.cells(line) for _, line in body[:first]]
     if dialect.delimiter == "," and width == 2 and all(re.fullmatch(r"-?\d+,\d+", line.strip()) for line in last):
         if not above or len(above[-1]) != 1:

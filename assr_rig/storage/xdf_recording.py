@@ -11,7 +11,7 @@ import numpy as np
 import pyxdf
 
 from assr_rig.arrays import Array
-from assr_rig.detection.columns import SIGNALS, Role, role_by_name, role_by_values, trigger_onsets
+from assr_rig.detection.columns import SIGNALS, Role, role_of, trigger_onsets
 from assr_rig.errors import InputError, suggest
 from assr_rig.hardware.units import pt_per_unit, uv_per_unit
 from assr_rig.storage.recording import SHORTEST_S, Markers, Recording, too_short
@@ -38,9 +38,12 @@ def _reading(path: Path) -> Iterator[None]:
         logger.setLevel(level)
 
 
+def _holds_markers(stream: dict[str, Any]) -> bool:
+    return stream["channel_format"] == "string" or (stream["type"] or "").casefold().startswith("marker")
+
+
 def _choose(path: Path, streams: list[dict[str, Any]], name: str | None) -> dict[str, Any]:
-    found = [one for one in streams if one["channel_format"] != "string" and one["nominal_srate"] >= 10]
-    found = [one for one in found if not (one["type"] or "").casefold().startswith("marker")]
+    found = [one for one in streams if not _holds_markers(one) and one["nominal_srate"] >= 10]
     if name:
         chosen = [one for one in found if name in (one["name"], str(one["stream_id"]))]
     else:
@@ -78,11 +81,7 @@ def read_xdf_recording(
         on_progress(min(store.n_rows * values.shape[1] * values.itemsize / size, 1))
         return values[:0].copy(), stamps_s, header
 
-    marking = [
-        one["stream_id"]
-        for one in listed
-        if one["channel_format"] == "string" or (one["type"] or "").casefold().startswith("marker")
-    ]
+    marking = [one["stream_id"] for one in listed if _holds_markers(one)]
     with _reading(path):  # smoothing would also move the markers of a stream that declares a rate
         streams = pyxdf.load_xdf(path, [own_id, *marking], on_chunk=park, dejitter_timestamps=False)[0]
     eeg = next(one for one in streams if one["info"]["stream_id"] == own_id)
@@ -91,10 +90,7 @@ def read_xdf_recording(
         raise too_short(str(path), stamps_s.size / nominal_hz)
     labels, units = _channels(eeg["info"], chosen["channel_count"])
     head = store(0, min(stamps_s.size, 20_000))
-    roles = [
-        role_by_values(x) if (role := role_by_name(one)) is Role.EEG else role
-        for one, x in zip(labels, head, strict=True)
-    ]
+    roles = [role_of(label, values) for label, values in zip(labels, head, strict=True)]
     scales = {n: uv_per_unit(unit or units[n]) for n, role in enumerate(roles) if role in SIGNALS}
     columns = [n for n, scale in scales.items() if scale]
     if not any(roles[n] is Role.EEG for n in columns):
