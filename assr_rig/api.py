@@ -11,24 +11,24 @@ import mne
 import numpy as np
 from pydantic import ValidationError
 
-from assr_rig.analysis import cleaning
-from assr_rig.analysis.detect import detect_in
-from assr_rig.analysis.ffr import probes
-from assr_rig.analysis.foreign import trials_in
-from assr_rig.analysis.scalogram import Scalogram
+from assr_rig.analysis.detect.recording import detect_in
+from assr_rig.analysis.measures.ffr import probes
+from assr_rig.analysis.measures.scalogram import Scalogram
+from assr_rig.analysis.measures.transfer import delay_rows, mtf_rows
 from assr_rig.analysis.suite import run_analyses
-from assr_rig.analysis.table import Row, Table
-from assr_rig.analysis.transfer import delay_rows, mtf_rows
-from assr_rig.analysis.trial_set import TrialSet
+from assr_rig.analysis.sweeps import cleaning
+from assr_rig.analysis.sweeps.from_markers import trials_in
+from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.errors import InputError, suggest
 from assr_rig.protocol.analyses import Cleaning, OnSweeps, Transfer
 from assr_rig.protocol.loader import load_protocol
+from assr_rig.recordings.open_recording import open_recording
+from assr_rig.recordings.readers.mne_formats import raw_recording, scale_of
+from assr_rig.recordings.recording import Recording, array_recording
+from assr_rig.results.table import Row, Table
 from assr_rig.stimuli.envelopes import Sweep
-from assr_rig.storage.mne_recording import raw_recording, scale_of
-from assr_rig.storage.open_recording import open_recording
-from assr_rig.storage.recording import Recording, array_recording
 
 __all__ = ["InputError", "analyze", "clean", "detect", "epochs", "harmonics", "transfer_function"]
 

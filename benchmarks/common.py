@@ -15,13 +15,13 @@ from unittest import mock
 
 import numpy as np
 
-from assr_rig.analysis.steady import CleanRecording, detect_steady
+from assr_rig.analysis.detect.steady import CleanRecording, detect_steady
 from assr_rig.arrays import Array
 from assr_rig.detection.montage import make_montage
 from assr_rig.detection.response import Response
 from assr_rig.detection.settings import DetectionSettings
-from assr_rig.storage.open_recording import open_recording
-from assr_rig.storage.recording import array_recording
+from assr_rig.recordings.open_recording import open_recording
+from assr_rig.recordings.recording import array_recording
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from assr_rig.acquisition.cutter import Epoch
 from assr_rig.arrays import Array
 from assr_rig.detection.average import margin
 from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.montage import make_montage
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.schema import EARS
-from assr_rig.session.cutter import Epoch
 from assr_rig.session.paradigm import Play
 from assr_rig.session.setup import Setup
 from assr_rig.session.threshold import Threshold

@@ -4,10 +4,10 @@ import json
 import tempfile
 from pathlib import Path
 
-from assr_rig.analysis.detect import detect_in
-from assr_rig.analysis.marked import Trials
+from assr_rig.analysis.detect.marked import Trials
+from assr_rig.analysis.detect.recording import detect_in
 from assr_rig.detection.settings import DetectionSettings
-from assr_rig.storage.open_recording import open_recording
+from assr_rig.recordings.open_recording import open_recording
 from benchmarks.common import data, heading, row, sound_server
 from tests.support.booth import Booth
 from tests.support.tools import start, tone, write_protocol

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from assr_rig.analysis.sweeps import about
-from assr_rig.analysis.table import Table, grouped
-from assr_rig.analysis.trial_set import TrialSet
+from assr_rig.analysis.sweeps.cutting import about
+from assr_rig.analysis.sweeps.trial_set import TrialSet
+from assr_rig.results.table import Table, grouped
 
 
 def staircase(trials: TrialSet, results: Mapping[str, Any], name: str) -> list[Table]:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from assr_rig.analysis import answers, contours, duration, ffr, peak, phase, sine_fit, transfer
-from assr_rig.analysis.cleaning import weights_table
-from assr_rig.analysis.table import Table
-from assr_rig.analysis.trial_set import TrialSet
+from assr_rig.analysis import answers
+from assr_rig.analysis.measures import contours, duration, ffr, peak, phase, sine_fit, transfer
+from assr_rig.analysis.sweeps.cleaning import weights_table
+from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.errors import InputError
+from assr_rig.results.table import Table
 
 _ON_TRIALS: dict[str, Callable[[TrialSet, Any, str], list[Table]]] = {
     "spectrum": phase.spectrum,

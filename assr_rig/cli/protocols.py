@@ -14,7 +14,7 @@ def check(
 ) -> None:
     """List a protocol's errors, warnings, conditions and duration."""
     from assr_rig.protocol.loader import load_protocol
-    from assr_rig.session.summary import summarise
+    from assr_rig.workflows.check import summarise
 
     with plain_errors(as_json):
         summary = summarise(load_protocol(protocol), rig)
@@ -30,7 +30,7 @@ def render(
 ) -> None:
     """Write one stereo WAV file for each condition, at the virtual rig's calibration."""
     from assr_rig.protocol.loader import load_protocol
-    from assr_rig.session.render import render_protocol
+    from assr_rig.workflows.render import render_protocol
 
     with plain_errors():
         for path in render_protocol(load_protocol(protocol), out, seconds):

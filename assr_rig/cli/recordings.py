@@ -44,10 +44,10 @@ def detect(
     as_json: Json = False,
 ) -> None:
     """Run the live detector on a recording, at exactly these rates."""
-    from assr_rig.analysis.detect import detect_in
-    from assr_rig.analysis.marked import Trials
+    from assr_rig.analysis.detect.marked import Trials
+    from assr_rig.analysis.detect.recording import detect_in
     from assr_rig.cli.tables import progress_bar, show_results
-    from assr_rig.storage.open_recording import open_recording
+    from assr_rig.recordings.open_recording import open_recording
 
     with plain_errors(as_json), progress_bar("Testing") as on_progress:
         settings = _settings(
@@ -90,8 +90,8 @@ def replay(
 ) -> None:
     """Stream a recording over LSL in real time, from when a reader connects."""
     from assr_rig.hardware.lsl import keep_on_this_machine
-    from assr_rig.storage.lsl_player import stream_recording
-    from assr_rig.storage.open_recording import open_recording
+    from assr_rig.recordings.lsl_player import stream_recording
+    from assr_rig.recordings.open_recording import open_recording
 
     if not network:
         keep_on_this_machine()

@@ -81,12 +81,12 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """Recompute a session's results from its raw recording, and run its protocol's analyses."""
-    from assr_rig.analysis.foreign import parse_markers
+    from assr_rig.analysis.sweeps.from_markers import parse_markers
     from assr_rig.cli.tables import progress_bar, show_results
     from assr_rig.protocol.loader import load_protocol
+    from assr_rig.recordings.open_recording import open_recording
     from assr_rig.session.analyses import analyze_recording
     from assr_rig.session.replay import analyze_session
-    from assr_rig.storage.open_recording import open_recording
 
     with plain_errors(as_json), progress_bar("Analysing") as on_progress:
         if not (protocol or out or marker or delay_ms or sample_rate_hz or unit or stream):
@@ -135,7 +135,7 @@ def export(
         if csv:
             write_csv(_derived(csv, ".csv"), result_rows(results_of(folder)))
         if bids:
-            from assr_rig.session.export import export_bids
+            from assr_rig.workflows.export import export_bids
 
             written += export_bids(folder, bids, label, on_progress)
     typer.echo("\n".join(f"Wrote {path}" for path in written))
@@ -148,7 +148,7 @@ def group(
 ) -> None:
     """Statistics and figures across subjects."""
     from assr_rig.cli.tables import progress_bar, show_group
-    from assr_rig.session.group import group_sessions
+    from assr_rig.workflows.group import group_sessions
 
     with plain_errors(as_json), progress_bar("Analysing") as on_progress:
         found = group_sessions(sessions, out, on_progress)

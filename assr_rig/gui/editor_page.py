@@ -124,7 +124,7 @@ class EditorPage(Page):
             return
 
         def check() -> dict[str, Any]:
-            from assr_rig.session.summary import summarise_text
+            from assr_rig.workflows.check import summarise_text
 
             return summarise_text(path, text, rig)
 
@@ -161,7 +161,7 @@ class EditorPage(Page):
 
     def _preview(self) -> None:
         def preview(stimulus: dict[str, Any]) -> Any:
-            from assr_rig.session.render import preview
+            from assr_rig.workflows.render import preview
 
             return preview(stimulus)
 

@@ -73,13 +73,13 @@ class RecordingPage(Page):
         self.do(partial(self._analyse, self.file.text().strip(), typed, self.stop.value), self._show)
 
     def _analyse(self, file: str, typed: dict[str, str], stop: Any) -> dict[str, Any]:
-        from assr_rig.analysis.detect import detect_in
-        from assr_rig.analysis.foreign import parse_markers
-        from assr_rig.analysis.marked import Trials
+        from assr_rig.analysis.detect.marked import Trials
+        from assr_rig.analysis.detect.recording import detect_in
+        from assr_rig.analysis.sweeps.from_markers import parse_markers
         from assr_rig.detection.settings import DetectionSettings
         from assr_rig.protocol.loader import load_protocol
+        from assr_rig.recordings.open_recording import open_recording
         from assr_rig.session.analyses import analyze_recording, stored_tables
-        from assr_rig.storage.open_recording import open_recording
 
         try:
             if not file or bool(typed["rate"]) == bool(typed["protocol"]):

@@ -257,8 +257,8 @@ class SessionPage(Page):
         session = Path(self.results["session"])
 
         def write(root: Path) -> str:
-            from assr_rig.session.export import export_bids
             from assr_rig.storage.session_folder import SessionFolder
+            from assr_rig.workflows.export import export_bids
 
             return f"It is saved as {export_bids(SessionFolder.open(session), root, None, self.worker.progress)[-1]}"
 

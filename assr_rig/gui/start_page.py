@@ -17,7 +17,7 @@ from assr_rig.session.request import Request
 from assr_rig.wording import DISCLAIMER
 
 if TYPE_CHECKING:
-    from assr_rig.session.summary import Readiness
+    from assr_rig.workflows.check import Readiness
 
 _SPEEDS = {1.0: "Real time", 10.0: "10 times as fast", 40.0: "40 times as fast"}
 
@@ -173,7 +173,7 @@ class StartPage(Page):
         self.start_button.setEnabled(False)
 
         def assess() -> "Readiness":
-            from assr_rig.session.summary import readiness
+            from assr_rig.workflows.check import readiness
 
             return readiness(protocol, rig)
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from assr_rig.analysis.charts import chart
-from assr_rig.analysis.table import Table
+from assr_rig.analysis.figures.charts import chart
 from assr_rig.calibration.record import Calibration
 from assr_rig.calibration.review import timing_text
 from assr_rig.files.document import Document
 from assr_rig.report import strokes
 from assr_rig.report.pdf import Pdf
+from assr_rig.results.table import Table
 from assr_rig.session.analyses import FOLDER, stored_tables
 from assr_rig.session.replay import results_of, stored_plan
 from assr_rig.storage.session_folder import SessionFolder

@@ -5,17 +5,18 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from assr_rig.analysis.foreign import trials_in
-from assr_rig.analysis.table import Table
-from assr_rig.analysis.trial_set import TrialSet
+from assr_rig.analysis.sweeps.from_markers import trials_in
+from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.errors import InputError
 from assr_rig.files.text import save_text
 from assr_rig.protocol.model import Protocol
+from assr_rig.recordings.recording import Recording
+from assr_rig.results.table import Table
 from assr_rig.schema import FORMAT
 from assr_rig.session.engine import Engine
 from assr_rig.session.trials import Trials
-from assr_rig.storage.recording import Recording
 from assr_rig.storage.session_folder import SessionFolder
+from assr_rig.storage.session_recording import session_recordings
 
 Progress = Callable[[float], None]
 FOLDER, _INDEX = "analyses", "tables.json"
@@ -27,7 +28,9 @@ def with_analyses(
     if not engine.plan.protocol.analyses:
         return results
     records = engine.paradigm.records if isinstance(engine.paradigm, Trials) else []
-    trials = TrialSet(engine.plan.protocol, folder.recordings(), records, engine.cutter.mains_hz if records else None)
+    trials = TrialSet(
+        engine.plan.protocol, session_recordings(folder), records, engine.cutter.mains_hz if records else None
+    )
     return _analysed(results, trials, folder.path / FOLDER, on_progress)
 
 
@@ -58,7 +61,7 @@ def analyze_recording(
 
 def _analysed(results: dict[str, Any], trials: TrialSet, out: Path, on_progress: Progress) -> dict[str, Any]:
     """The results gain every table that is not a curve."""
-    from assr_rig.analysis.charts import save_table  # matplotlib takes a while to load
+    from assr_rig.analysis.figures.charts import save_table  # matplotlib takes a while to load
     from assr_rig.analysis.suite import run_analyses
 
     tables, warnings = list[Table](), list[str]()

@@ -6,6 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from assr_rig.acquisition.cutter import Cutter
+from assr_rig.acquisition.health import Health
+from assr_rig.acquisition.sync import Sync
 from assr_rig.arrays import Array
 from assr_rig.calibration.correction import Correction
 from assr_rig.calibration.limits import DOSE_WARNING
@@ -19,13 +22,10 @@ from assr_rig.hardware.rig import Rig
 from assr_rig.protocol.model import Condition, Protocol
 from assr_rig.protocol.timing_needs import loose_sync
 from assr_rig.schema import FORMAT
-from assr_rig.session.cutter import Cutter
 from assr_rig.session.forced_choice import ForcedChoice
-from assr_rig.session.health import Health
 from assr_rig.session.paradigm import Command, Mark, Outcome, Paradigm, Sound
 from assr_rig.session.rating import Rating
 from assr_rig.session.steady import Steady
-from assr_rig.session.sync import Sync
 from assr_rig.session.threshold import Threshold
 from assr_rig.session.trials import Trials
 from assr_rig.stimuli.stimulus import Stimulus
@@ -303,9 +303,9 @@ class Engine:
                 for one in outcomes
             ],
             **findings,
-            "clock": self.sync.to_json() | {"delay_ms": round(1000 * plan.delay_s, 3)},
+            "clock": self.sync.status().to_json() | {"delay_ms": round(1000 * plan.delay_s, 3)},
             "dose_percent": {ear: round(100 * share, 3) for ear, share in vars(self.dose).items()},
             **({"notes": self.notes} if self.notes else {}),
-            **({"faults": list(self.health.faults)} if self.health.faults else {}),
+            **({"faults": [one.to_json() for one in self.health.faults]} if self.health.faults else {}),
             "warnings": self.warnings(outcomes, findings),
         }

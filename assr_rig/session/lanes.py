@@ -10,12 +10,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from assr_rig.acquisition.cutter import Cutter, Epoch
 from assr_rig.arrays import Array
 from assr_rig.detection.bands import shared_rate
 from assr_rig.detection.detector import Average, Detector
 from assr_rig.detection.response import Decision, Response
 from assr_rig.protocol.model import Condition, Protocol
-from assr_rig.session.cutter import Cutter, Epoch
 from assr_rig.session.paradigm import Outcome
 
 SETTLE_S = 0.4

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from assr_rig.acquisition.cutter import Cutter
 from assr_rig.arrays import Array
 from assr_rig.protocol.model import Presentation
-from assr_rig.session.cutter import Cutter
 from assr_rig.session.paradigm import Outcome, Play, Sound
 
 

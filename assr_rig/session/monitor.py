@@ -3,11 +3,13 @@
 import numpy as np
 from scipy import signal
 
+from assr_rig.acquisition import electrodes
 from assr_rig.arrays import Array
 from assr_rig.detection.ring_buffer import RingBuffer
 from assr_rig.hardware.events import EegChunk, Event
-from assr_rig.session import electrodes
+from assr_rig.results.rig_state import Electrode
 from assr_rig.session.engine import Engine
+from assr_rig.session.expected import expected_time_s
 from assr_rig.session.snapshot import TRACE_S, Snapshot, Trace
 
 _TRACE_RATE_HZ = 250.0
@@ -73,11 +75,11 @@ class Monitor:
                 *self._noises_nv[-19:],
                 float(electrodes.noise_and_hum(self._matrix[:1] @ np.nan_to_num(raw), *where)[0][0]),
             ]
-            expected_s = electrodes.expected_time_s(protocol, float(np.median(self._noises_nv)), rate_hz)
+            expected_s = expected_time_s(protocol, float(np.median(self._noises_nv)), rate_hz)
         return snapshot_of(engine, found, expected_s)
 
 
-def snapshot_of(engine: Engine, found: list[electrodes.Electrode], expected_s: float | None) -> Snapshot:
+def snapshot_of(engine: Engine, found: list[Electrode], expected_s: float | None) -> Snapshot:
     paradigm, sync = engine.paradigm, engine.sync
     spectrum_hz, spectrum_nv = paradigm.spectrum_nv()
     return Snapshot(
@@ -91,7 +93,7 @@ def snapshot_of(engine: Engine, found: list[electrodes.Electrode], expected_s: f
         expected_s=expected_s,
         n_samples=sync.n_samples,
         marks=(sync.n_received, sync.n_sent),
-        electrodes=[vars(one) for one in found],
+        electrodes=[one.to_json() for one in found],
         spectrum_hz=spectrum_hz,
         spectrum_nv=spectrum_nv,
     )

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from assr_rig.acquisition.cutter import Cutter
 from assr_rig.hardware.events import Answer, Event
 from assr_rig.protocol.model import Protocol
-from assr_rig.session.cutter import Cutter
 from assr_rig.session.listening import ListeningTask
 from assr_rig.session.paradigm import Sound, Token
 

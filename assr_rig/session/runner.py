@@ -11,6 +11,7 @@ from datetime import datetime
 from typing import Any
 
 from assr_rig import __version__
+from assr_rig.acquisition.sync_sender import SyncSender
 from assr_rig.calibration.gate import Gate
 from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.events import Dose, End, Event, Fault, Notice, Override, Pause, Resume, SoundOn, Stop, TokenOn
@@ -18,14 +19,13 @@ from assr_rig.hardware.ports import Devices
 from assr_rig.hardware.real import open_real_devices, open_sound_alone
 from assr_rig.schema import FORMAT
 from assr_rig.session.engine import Engine
+from assr_rig.session.expected import duration_s
 from assr_rig.session.monitor import Monitor
 from assr_rig.session.paradigm import Mark, Sound, Token
 from assr_rig.session.replay import conclude, replay, with_header
 from assr_rig.session.request import Request
 from assr_rig.session.setup import Setup, check_on_rig, dose_today, load_setup
 from assr_rig.session.snapshot import Snapshot, Trace
-from assr_rig.session.summary import duration_s
-from assr_rig.session.sync_sender import SyncSender
 from assr_rig.simulation.devices import virtual_devices, virtual_listening_task
 from assr_rig.storage.journal import Journal
 from assr_rig.storage.session_folder import SPARE_BYTES, SessionFolder, SessionHeader

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from assr_rig.acquisition.cutter import Cutter
 from assr_rig.arrays import Array
 from assr_rig.detection.detector import n_epochs_in
 from assr_rig.hardware.events import Event, Override, SoundOn
 from assr_rig.protocol.model import Protocol
-from assr_rig.session.cutter import Cutter
 from assr_rig.session.lanes import Lanes, Setting
 from assr_rig.session.paradigm import EXTEND_S, Outcome, Play
 from assr_rig.stimuli.stimulus import Stimulus

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from assr_rig.acquisition.cutter import Cutter
 from assr_rig.arrays import Array
 from assr_rig.detection import sweeps
 from assr_rig.detection.bands import shared_rate, untestable
@@ -12,7 +13,6 @@ from assr_rig.detection.response import Response, describe
 from assr_rig.detection.shape import ShapeTest, along_sweep, time_bins
 from assr_rig.detection.stop_rules import rules_out
 from assr_rig.protocol.model import Presentation, Protocol
-from assr_rig.session.cutter import Cutter
 from assr_rig.session.paradigm import Outcome
 from assr_rig.stimuli.envelopes import Sweep
 

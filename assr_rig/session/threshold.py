@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from assr_rig.acquisition.cutter import Cutter
 from assr_rig.arrays import Array
 from assr_rig.calibration.correction import Correction
 from assr_rig.calibration.transducer import Transducer, interpolate_db
@@ -10,7 +11,6 @@ from assr_rig.hardware.events import Event, Override, Reach, SoundOn
 from assr_rig.protocol.model import Protocol
 from assr_rig.protocol.threshold import masker
 from assr_rig.schema import EARS
-from assr_rig.session.cutter import Cutter
 from assr_rig.session.estimates import Estimate
 from assr_rig.session.lanes import Lanes, Setting
 from assr_rig.session.paradigm import EXTEND_S, Outcome, Play

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from assr_rig.analysis.sweeps import Trial
+from assr_rig.acquisition.cutter import Cutter
+from assr_rig.analysis.sweeps.cutting import Trial
 from assr_rig.arrays import Array
 from assr_rig.detection.quality import REJECTING, Flaw
 from assr_rig.detection.sweeps import band_pass
 from assr_rig.hardware.events import Answer, Event, Override, SoundOn, TokenOn
 from assr_rig.protocol.model import Protocol
-from assr_rig.session.cutter import Cutter
 from assr_rig.session.lanes import SETTLE_S
 from assr_rig.session.paradigm import TOKEN_LEAD_S, Outcome, Play, Sound, Token
 from assr_rig.session.tally import Tally

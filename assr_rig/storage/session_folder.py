@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,11 +11,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
 from pydantic import ValidationError
 
-from assr_rig.arrays import Array
-from assr_rig.detection.columns import Role, role_by_name
 from assr_rig.errors import InputError
 from assr_rig.files.locks import take
 from assr_rig.files.text import read_text, safe_name, write_bytes, write_text
@@ -24,7 +21,6 @@ from assr_rig.hardware.ports import EegInfo
 from assr_rig.schema import Format, Model
 from assr_rig.storage.brainvision import DATA_FILE
 from assr_rig.storage.journal import LOCK_FILE, Journal, read_events
-from assr_rig.storage.recording import Recording
 
 HEADER_FILE, RESULTS_FILE, EARLIER_FOLDER = "session.json", "results.json", "earlier"
 SPARE_BYTES = 10_000_000
@@ -98,32 +94,6 @@ class SessionFolder:
         return (
             data.stat().st_size // (4 * len(self.header.eeg.labels)) if data.exists() and self.header.eeg.labels else 0
         )
-
-    def recordings(self) -> list[Recording]:
-        """The EEG of the sessions that this one continues, and then its own."""
-        eeg, earlier = self.header.eeg, self.earlier()
-        voltages = [n for n, scale in enumerate(eeg.uv_per_unit) if scale]
-        labels, width = tuple(eeg.labels[n] for n in voltages), len(eeg.labels)
-
-        def read_uv(rows: Sequence[int], start: int, stop: int) -> Array:
-            samples = np.fromfile(self.path / DATA_FILE, "<f4", (stop - start) * width, offset=4 * start * width)
-            columns = [voltages[row] for row in rows]
-            return samples.reshape(-1, width).T[columns] * np.array([[eeg.uv_per_unit[n]] for n in columns], float)
-
-        eeg_labels, references = (
-            tuple(one for one in labels if role_by_name(one) is role) for role in (Role.EEG, Role.REFERENCE)
-        )
-        own = Recording(
-            str(self.path),
-            eeg.sample_rate_hz,
-            self.n_samples,
-            labels,
-            eeg_labels,
-            read_uv,
-            reference_labels=references,
-            magnetic=bool(eeg.magnetic),
-        )
-        return [*(earlier.recordings() if earlier else []), own]
 
     def events(self) -> Iterator[Event]:
         if (lock := self.path / LOCK_FILE).exists():

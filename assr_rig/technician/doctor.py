@@ -7,6 +7,8 @@ from typing import Any
 
 from serial.tools import list_ports
 
+from assr_rig.acquisition.sync import Sync
+from assr_rig.acquisition.sync_sender import SyncSender
 from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.amplifier import LslAmplifier
 from assr_rig.hardware.events import EegChunk, Fault, Trouble
@@ -21,8 +23,6 @@ from assr_rig.hardware.sound_server import SHARED_NAMES
 from assr_rig.hardware.trigger_box import TriggerBox
 from assr_rig.schema import FORMAT
 from assr_rig.session.setup import check_trigger_channel
-from assr_rig.session.sync import Sync
-from assr_rig.session.sync_sender import SyncSender
 from assr_rig.simulation.devices import virtual_devices
 from assr_rig.simulation.listener import Listener
 from assr_rig.technician.bench import uncalibrated_gate
@@ -146,4 +146,4 @@ def _listen(rig_file: RigFile, devices: Devices) -> str:
                 sync.read_back(event.samples)
     if problems := [*sync.warnings(), *filter(None, [sync.obstacle()])]:
         raise RigError(" ".join(problems))
-    return clock_text(sync.to_json())
+    return clock_text(sync.status().to_json())

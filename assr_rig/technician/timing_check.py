@@ -7,6 +7,8 @@ from itertools import takewhile
 
 import numpy as np
 
+from assr_rig.acquisition.sync import REMEDIES, Sync
+from assr_rig.acquisition.sync_sender import SyncSender
 from assr_rig.arrays import Array
 from assr_rig.calibration.gate import Gate
 from assr_rig.calibration.record import Timing
@@ -21,8 +23,6 @@ from assr_rig.hardware.rig import Rig
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.hardware.sound_card import SoundCard
 from assr_rig.schema import FORMAT, EarName
-from assr_rig.session.sync import REMEDIES, Sync
-from assr_rig.session.sync_sender import SyncSender
 from assr_rig.simulation.devices import virtual_devices
 from assr_rig.simulation.listener import Listener
 from assr_rig.technician.bench import drive, uncalibrated_gate

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from assr_rig.analysis.anova import bonferroni_pairs, repeated_measures
-from assr_rig.analysis.intervals import bootstrap
-from assr_rig.analysis.logistic import fit_logistic
+from assr_rig.analysis.statistics.anova import bonferroni_pairs, repeated_measures
+from assr_rig.analysis.statistics.intervals import bootstrap
+from assr_rig.analysis.statistics.logistic import fit_logistic
 
 with warnings.catch_warnings(action="ignore"):
     import pingouin

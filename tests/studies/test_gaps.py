@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from assr_rig.analysis.heartbeat import without_heartbeat
+from assr_rig.analysis.sweeps.heartbeat import without_heartbeat
 from assr_rig.calibration.levels import a_weighting_db
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.protocol.loader import load_protocol

@@ -1,0 +1,1 @@
+"""The live detector, run on a finished recording."""

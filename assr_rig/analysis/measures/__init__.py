@@ -1,0 +1,1 @@
+"""One module for each analysis that a protocol can ask for."""

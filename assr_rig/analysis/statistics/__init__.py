@@ -1,0 +1,1 @@
+"""Tests, fits and intervals, on arrays."""

@@ -1,0 +1,31 @@
+"""The results of `detect` and `analyze` on someone else's recording."""
+
+from assr_rig.results.base import Result, Status
+from assr_rig.results.responses import ChannelResponse
+from assr_rig.results.table import Row
+from assr_rig.schema import FORMAT
+
+
+class DetectionResults(Result):
+    format: int = FORMAT
+    status: Status = "completed"
+    file: str
+    sample_rate_hz: float
+    mains_hz: float | None = None
+    test_time_s: float
+    responses: tuple[ChannelResponse, ...]
+    warnings: tuple[str, ...]
+
+
+class AnalysisResults(Result):
+    format: int = FORMAT
+    status: Status = "completed"
+    file: str
+    protocol: str
+    out: str
+    """The folder that holds the tables and figures."""
+    test_time_s: float
+    responses: tuple[ChannelResponse, ...] = ()
+    warnings: tuple[str, ...]
+    analyses: dict[str, list[Row]]
+    """The rows of each table that is not a curve, by name."""

@@ -1,0 +1,89 @@
+"""The results of a session: what `--json` prints, and what `results.json` holds."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import ConfigDict, SerializeAsAny, SerializerFunctionWrapHandler, model_serializer
+
+from assr_rig.results.base import OMIT_IF_EMPTY, Result, Status
+from assr_rig.results.responses import StimulusResponse
+from assr_rig.results.rig_state import ClockStatus, DosePercent, LoggedFault
+from assr_rig.results.table import Row
+from assr_rig.results.thresholds import Threshold
+from assr_rig.schema import FORMAT
+
+_FINDINGS = "findings"
+
+
+class Findings(Result):
+    """What a paradigm adds to the responses. A paradigm with fields of its own makes a subclass.
+
+    In JSON its keys stand beside those of the session. Keys that it does not know are kept as they are.
+    """
+
+    model_config = ConfigDict(extra="allow")
+
+    thresholds: Annotated[tuple[Threshold, ...], OMIT_IF_EMPTY] = ()
+
+    def lines(self) -> list[str]:
+        """The findings so far in words, for the operator of a task that has no EEG to show."""
+        return []
+
+
+class OperatorNote(Result):
+    """Either something that the operator wrote, or something that they did."""
+
+    at_s: float
+    note: str | None = None
+    action: str | None = None
+
+
+class SessionResults(Result):
+    format: int = FORMAT
+    status: Status
+    session: str
+    """The path of its folder."""
+    subject: str
+    seed: int
+    protocol: str
+    rig: str
+    simulated: bool
+    test_time_s: float
+    responses: tuple[StimulusResponse, ...]
+    findings: SerializeAsAny[Findings]
+    clock: ClockStatus
+    dose_percent: DosePercent
+    notes: Annotated[tuple[OperatorNote, ...], OMIT_IF_EMPTY] = ()
+    faults: Annotated[tuple[LoggedFault, ...], OMIT_IF_EMPTY] = ()
+    warnings: tuple[str, ...]
+    analyses: dict[str, list[Row]] | None = None
+    """The rows of each table that is not a curve, by name."""
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any], findings_type: type[Findings] = Findings) -> Self:
+        """Raises `ValueError` unless the results are whole."""
+        own = {key: value for key, value in stored.items() if key in cls.model_fields and key != _FINDINGS}
+        added = {key: value for key, value in stored.items() if key not in own}
+        return cls(**own, findings=findings_type.model_validate(added))
+
+    @model_serializer(mode="wrap")
+    def _with_findings_at_top_level(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        flat = {}
+        for key, value in serialise(self).items():
+            if key == _FINDINGS:
+                flat.update(value)
+            else:
+                flat[key] = value
+        return flat
+
+    @property
+    def thresholds(self) -> tuple[Threshold, ...]:
+        return self.findings.thresholds
+
+    @property
+    def current_responses(self) -> list[StimulusResponse]:
+        """Without those that the operator had repeated."""
+        return [response for response in self.responses if not response.superseded]
+
+    def with_warnings(self, *warnings: str) -> Self:
+        return self.model_copy(update={"warnings": (*self.warnings, *warnings)})

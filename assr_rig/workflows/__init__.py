@@ -1,0 +1,1 @@
+"""What is done with protocols, recordings and finished sessions, whichever front end asks."""
