@@ -37,6 +37,13 @@ class Average:
     """Whether the EEG was good enough to speak against a response."""
 
 
+@dataclass(frozen=True)
+class SavedTest:
+    """One rate's test while it is put aside. Only the detector that made it can read it."""
+
+    values: tuple[Array, ...]
+
+
 class Detector:
     """One test for each rate and channel, or for each rate if the channels are combined.
 
@@ -112,12 +119,12 @@ class Detector:
             else:
                 self._alphas[column] += self._settings.alpha
 
-    def put_aside(self, rate: int) -> list[Array]:
-        return [np.copy(array[index]) for array, index in self._parts(rate)]
+    def put_aside(self, rate: int) -> SavedTest:
+        return SavedTest(tuple(np.copy(array[index]) for array, index in self._parts(rate)))
 
-    def take_up(self, rate: int, state: list[Array] | None) -> None:
+    def take_up(self, rate: int, state: SavedTest | None) -> None:
         """Go on with a test that was put aside, or with `None` begin a new one."""
-        for (array, index), values in zip(self._parts(rate), state or self._blank[rate], strict=True):
+        for (array, index), values in zip(self._parts(rate), (state or self._blank[rate]).values, strict=True):
             array[index] = values
         if self._average.spectrum is not None:
             self._average.summarise()

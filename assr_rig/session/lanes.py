@@ -13,7 +13,7 @@ import numpy as np
 from assr_rig.acquisition.cutter import Cutter, Epoch
 from assr_rig.arrays import Array
 from assr_rig.detection.bands import shared_rate
-from assr_rig.detection.detector import Average, Detector
+from assr_rig.detection.detector import Average, Detector, SavedTest
 from assr_rig.detection.response import Decision, Response
 from assr_rig.protocol.model import Condition, Protocol
 from assr_rig.session.paradigm import Outcome
@@ -34,7 +34,7 @@ class Setting:
 class Test:
     """One stimulus at one setting. All but `state` is as it was when last looked at."""
 
-    state: list[Array] | None = None
+    state: SavedTest | None = None
     responses: list[Response] = field(default_factory=list)
     average: Average | None = None
     present: bool = False
