@@ -8,6 +8,20 @@ from typing import Any, Literal
 import numpy as np
 
 Row = dict[str, Any]
+"""Its columns are named by the analysis, or by the author of the protocol."""
+
+SUBJECT = "subject"
+"""The column that `group` adds to every row."""
+CONDITION = "condition"
+REPEAT = "repeat"
+CHANNEL = "channel"
+
+_LOW_SUFFIX = "_low"
+_HIGH_SUFFIX = "_high"
+_COUNT_SUFFIX = "_n"
+
+_SIGNIFICANT_DIGITS = 6
+"""A judgement: finer than anything is measured, and short enough to read in a CSV file."""
 
 
 @dataclass(frozen=True)
@@ -31,29 +45,69 @@ class Table:
     """The columns that set panels and lines apart; by default, they are chosen from the rows."""
     warnings: Sequence[str] = ()
     keys: list[str] = field(default_factory=list)
+    """The columns that are not measures. They are found from the rows."""
 
     def __post_init__(self) -> None:
-        self.rows[:] = [{key: _plain(value) for key, value in row.items() if _known(value)} for row in self.rows]
-        self.keys[:] = dict.fromkeys(key for row in self.rows for key in row if key not in self.measures)
+        self.rows[:] = [_tidied(row) for row in self.rows]
+        columns = dict.fromkeys(column for row in self.rows for column in row)
+        self.keys[:] = [column for column in columns if column not in self.measures]
 
 
-def _known(value: Any) -> bool:
-    return value is not None and (isinstance(value, str) or math.isfinite(value))
+def _tidied(row: Row) -> Row:
+    """Fit for JSON: a value that is absent or not finite has no column."""
+    return {column: _plain(value) for column, value in row.items() if _is_known(value)}
+
+
+def _is_known(value: Any) -> bool:
+    if value is None:
+        return False
+    return isinstance(value, str) or math.isfinite(value)
 
 
 def _plain(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    return float(f"{value:.6g}") if isinstance(value, float) else value
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return float(f"{value:.{_SIGNIFICANT_DIGITS}g}")
+    return value
+
+
+def low_column(measure: str) -> str:
+    """The column for the lower end of a measure's interval."""
+    return measure + _LOW_SUFFIX
+
+
+def high_column(measure: str) -> str:
+    """The column for the upper end of a measure's interval."""
+    return measure + _HIGH_SUFFIX
+
+
+def count_column(measure: str) -> str:
+    """The column for the number of subjects in a measure's mean."""
+    return measure + _COUNT_SUFFIX
+
+
+def is_interval_column(column: str) -> bool:
+    return column.endswith((_LOW_SUFFIX, _HIGH_SUFFIX))
+
+
+def is_number(value: Any) -> bool:
+    """True and false count, since their mean is a share."""
+    return isinstance(value, int | float)
 
 
 def grouped(rows: Iterable[Row], keys: Sequence[str]) -> dict[tuple[Any, ...], list[Row]]:
+    """The rows by their values in these columns, in order of first appearance. An absent value is `None`."""
     groups: dict[tuple[Any, ...], list[Row]] = {}
     for row in rows:
-        groups.setdefault(tuple(row.get(key) for key in keys), []).append(row)
+        values = tuple(row.get(key) for key in keys)
+        groups.setdefault(values, []).append(row)
     return groups
 
 
 def in_order(values: Iterable[Any]) -> list[Any]:
-    """Numbers rise; words keep their order."""
+    """Each value once. Numbers rise; words keep their order."""
     unique = list(dict.fromkeys(values))
-    return sorted(unique) if all(isinstance(value, int | float) for value in unique) else unique
+    if all(is_number(value) for value in unique):
+        return sorted(unique)
+    return unique

@@ -1,38 +1,62 @@
-"""Ordinary least squares, and the checks of an ANOVA's assumptions."""
+"""Ordinary least squares, by statsmodels."""
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
 
 from assr_rig.arrays import Array
-from assr_rig.results.table import Row
+
+_LEAST_RESIDUAL_SQUARES = 1e-300
+"""Near the smallest float. It gives a perfect fit a p-value, where zero would give none."""
 
 
-def least_squares(values: Array, predictors: Mapping[str, Array]) -> Iterator[Row]:
-    """A row for each term, each with the whole model's figures."""
+@dataclass(frozen=True)
+class Term:
+    name: str
+    coefficient: float
+    error: float
+    """The coefficient's standard error."""
+    p: float
+
+
+@dataclass(frozen=True)
+class LinearFit:
+    model: str
+    """The predictors, as `a + b`."""
+    n_points: int
+    r2: float
+    adjusted_r2: float
+    f: float
+    p: float
+    terms: tuple[Term, ...]
+    """The intercept, then each predictor."""
+
+
+def least_squares(values: Array, predictors: Mapping[str, Array]) -> LinearFit:
+    from statsmodels.regression.linear_model import OLS  # slow to load
+
     design = np.column_stack([np.ones(values.size), *predictors.values()])
-    n_free, k = values.size - design.shape[1], len(predictors)
-    inverse = np.linalg.pinv(design)
-    fit = inverse @ values
-    left, whole = max(np.sum((values - design @ fit) ** 2), 1e-300), np.sum((values - values.mean()) ** 2)
-    f = (whole - left) / k / (left / n_free)
-    model = {"r2": 1 - left / whole, "adjusted_r2": 1 - left / whole * (values.size - 1) / n_free, "f": f}
-    errors = np.sqrt(left / n_free * np.sum(inverse**2, axis=1))
-    for term, size, error in zip(["intercept", *predictors], fit, errors, strict=True):
-        own = {"term": term, "coefficient": size, "error": error, "term_p": 2 * stats.t.sf(abs(size / error), n_free)}
-        yield {"model": " + ".join(predictors), "n_points": values.size} | model | {"p": stats.f.sf(f, k, n_free)} | own
+    model = OLS(values, design, hasconst=True)
+    # Every predictor costs a degree of freedom. statsmodels would not count one that repeats another.
+    model.df_model = len(predictors)
+    model.df_resid = values.size - design.shape[1]
 
-
-def assumptions(values: Array) -> Row:
-    """For (subjects, cells): Shapiro-Wilk on what subject and cell leave over, and Levene across the cells."""
-    left = values - values.mean(axis=0) - values.mean(axis=1, keepdims=True) + values.mean()
-    if len(values) < 3 or not np.ptp(values, axis=0).all() or np.ptp(left) == 0:
-        return {}
-    normal, equal = stats.shapiro(left.ravel()[:5000]), stats.levene(*values.T, center="mean")
-    return {
-        "shapiro_w": normal.statistic,
-        "shapiro_p": normal.pvalue,
-        "levene_f": equal.statistic,
-        "levene_p": equal.pvalue,
-    }
+    with warnings.catch_warnings(action="ignore"):  # of a perfect fit, and of predictors that repeat each other
+        fit = model.fit()
+        residual_variance = max(fit.ssr, _LEAST_RESIDUAL_SQUARES) / fit.df_resid
+        f = fit.mse_model / residual_variance
+        errors = np.sqrt(np.diag(fit.cov_params(scale=residual_variance)))
+        term_ps = 2 * stats.t.sf(np.abs(fit.params / errors), fit.df_resid)
+        by_term = zip(["intercept", *predictors], fit.params, errors, term_ps, strict=True)
+        return LinearFit(
+            model=" + ".join(predictors),
+            n_points=values.size,
+            r2=fit.rsquared,
+            adjusted_r2=fit.rsquared_adj,
+            f=f,
+            p=stats.f.sf(f, fit.df_model, fit.df_resid),
+            terms=tuple(Term(name, coefficient, error, p) for name, coefficient, error, p in by_term),
+        )
