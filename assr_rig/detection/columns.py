@@ -15,9 +15,11 @@ class Role(Enum):
     TRIGGER = "trigger"
     AUX = "auxiliary"
     REFERENCE = "reference sensor"
+    OTHER = "other"
 
 
 SIGNALS = (Role.EEG, Role.AUX, Role.REFERENCE)
+
 _SENSORS = "aux|acc|accel|gyro?|other|analog|battery|ecg|ekg|emg|[hv]?eog|resp|gsr|ppg|sao2|spo2|temp"
 _MARKERS = "markers?|trig(gers?)?|stim(ulus)?|sti|status|events?|ttl|mkidx|digital ios"
 _NAMES = {
@@ -28,35 +30,58 @@ _NAMES = {
     Role.AUX: rf".*\b({_SENSORS})(?![a-z]).*|(emg|ecg|eog).*",
 }
 
+_FEWEST_VALUES = 50
+"""A judgement: over fewer samples, EEG may rise steadily or stand still by chance."""
+_COUNTER_REGULAR_SHARE = 0.9
+"""Of a counter's steps, those that are alike. A judgement that leaves room for wraps and lost samples."""
+_TIME_NOT_FALLING_SHARE = 0.98
+"""Of a time column's steps, those that do not go back. A judgement that allows a few stamps out of order."""
+_TIME_RISING_SHARE = 0.02
+"""Of its steps, those that go forward. A judgement that allows up to 50 samples to share a packet's stamp."""
+_TIME_SPAN_SHARE = 0.9
+"""Of its range, what lies between its first and last value. A judgement that rules out a sawtooth."""
+_TRIGGER_RESTING_SHARE = 0.9
+"""Of a trigger's steps, those that are zero. A judgement: a lower share would take in coarsely quantised EEG."""
+_MOST_TRIGGER_CODES = 256
+"""What eight trigger lines can carry."""
+
 
 def role_by_name(label: str) -> Role:
     name = label.strip().lower()
-    return next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, name)), Role.EEG)
+    for role, pattern in _NAMES.items():
+        if re.fullmatch(pattern, name):
+            return role
+    return Role.EEG
 
 
 def role_by_values(values: Array) -> Role:
     """No EEG rises without a dip for hundreds of samples, or rests on one whole number most of the time."""
     values = values[np.isfinite(values)]
-    if values.size < 50 or np.ptp(values) == 0:
+    if values.size < _FEWEST_VALUES or np.ptp(values) == 0:
         return Role.EEG
     steps = np.diff(values)
-    whole = bool((values == np.rint(values)).all())
-    if whole and np.mean(steps == np.median(steps)) > 0.9 and np.median(steps) > 0:
+    whole_numbers = bool((values == np.rint(values)).all())
+    if whole_numbers and _counts_up(steps):
         return Role.COUNTER
-    if np.mean(steps >= 0) > 0.98 and values[-1] - values[0] > 0.9 * np.ptp(values) and np.mean(steps > 0) > 0.02:
+    if _keeps_rising(values, steps):
         return Role.TIME
-    if whole and np.mean(steps == 0) > 0.9 and np.unique(values).size <= 256:
+    if whole_numbers and _rests_on_codes(values, steps):
         return Role.TRIGGER
     return Role.EEG
 
 
-def trigger_onsets(values: Array, first_sample: int = 0, before: float = 0.0) -> list[tuple[int, str]]:
-    """(sample, code) wherever a trigger column changes to something other than zero."""
-    values = np.nan_to_num(values)
-    onsets = np.flatnonzero((np.diff(values, prepend=before) != 0) & (values != 0))
-    return [(first_sample + int(n), f"{values[n]:.10g}") for n in onsets]
+def _counts_up(steps: Array) -> bool:
+    usual_step = np.median(steps)
+    return bool(usual_step > 0 and np.mean(steps == usual_step) > _COUNTER_REGULAR_SHARE)
 
 
-def role_of(label: str, values: Array) -> Role:
-    """By its name, or by its values where the name says nothing."""
-    return role_by_values(values) if (role := role_by_name(label)) is Role.EEG else role
+def _keeps_rising(values: Array, steps: Array) -> bool:
+    return bool(
+        np.mean(steps >= 0) > _TIME_NOT_FALLING_SHARE
+        and values[-1] - values[0] > _TIME_SPAN_SHARE * np.ptp(values)
+        and np.mean(steps > 0) > _TIME_RISING_SHARE
+    )
+
+
+def _rests_on_codes(values: Array, steps: Array) -> bool:
+    return bool(np.mean(steps == 0) > _TRIGGER_RESTING_SHARE and np.unique(values).size <= _MOST_TRIGGER_CODES)

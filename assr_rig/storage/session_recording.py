@@ -5,34 +5,41 @@ from collections.abc import Sequence
 import numpy as np
 
 from assr_rig.arrays import Array
-from assr_rig.detection.columns import Role, role_by_name
-from assr_rig.recordings.recording import Recording
+from assr_rig.recordings.contents import ChannelType, Contents, Conventions, FileChannel
+from assr_rig.recordings.recording import Recording, make_recording
+from assr_rig.recordings.units import MICROVOLT, PICOTESLA, Scale
 from assr_rig.storage.brainvision import DATA_FILE
 from assr_rig.storage.session_folder import SessionFolder
+
+_STORED = np.dtype("<f4")
+_CONVENTIONS = Conventions(n_inspected_samples=0, needs_eeg=False)
+"""The channels were judged when the stream was opened."""
 
 
 def session_recordings(folder: SessionFolder) -> list[Recording]:
     """The EEG of the sessions that this folder continues, and then its own."""
-    eeg, earlier = folder.header.eeg, folder.earlier()
-    voltages = [n for n, scale in enumerate(eeg.uv_per_unit) if scale]
-    labels, width = tuple(eeg.labels[n] for n in voltages), len(eeg.labels)
+    earlier = folder.earlier()
+    own = make_recording(_read_session(folder))
+    if earlier:
+        return [*session_recordings(earlier), own]
+    return [own]
 
-    def read_uv(rows: Sequence[int], start: int, stop: int) -> Array:
-        samples = np.fromfile(folder.path / DATA_FILE, "<f4", (stop - start) * width, offset=4 * start * width)
-        columns = [voltages[row] for row in rows]
-        return samples.reshape(-1, width).T[columns] * np.array([[eeg.uv_per_unit[n]] for n in columns], float)
 
-    eeg_labels, references = (
-        tuple(one for one in labels if role_by_name(one) is role) for role in (Role.EEG, Role.REFERENCE)
-    )
-    own = Recording(
-        str(folder.path),
-        eeg.sample_rate_hz,
-        folder.n_samples,
-        labels,
-        eeg_labels,
-        read_uv,
-        reference_labels=references,
-        magnetic=bool(eeg.magnetic),
-    )
-    return [*(session_recordings(earlier) if earlier else []), own]
+def _read_session(folder: SessionFolder) -> Contents:
+    """Only the signals. A session's triggers and breaks come from replaying its events."""
+    eeg = folder.header.eeg
+    n_columns = len(eeg.labels)
+    columns = []
+    channels = []
+    for column, factor in enumerate(eeg.uv_per_unit):
+        if factor:
+            unit = PICOTESLA if column in eeg.magnetic else MICROVOLT
+            columns.append(column)
+            channels.append(FileChannel(eeg.labels[column], ChannelType.ANY_VOLTAGE, Scale(factor, unit)))
+
+    def read(indices: Sequence[int], start: int, stop: int) -> Array:
+        offset_bytes = _STORED.itemsize * start * n_columns
+        values = np.fromfile(folder.path / DATA_FILE, _STORED, (stop - start) * n_columns, offset=offset_bytes)
+        return values.reshape(-1, n_columns).T[[columns[index] for index in indices]].astype(float)
+
+    return Contents(str(folder.path), channels, folder.n_samples, eeg.sample_rate_hz, read, conventions=_CONVENTIONS)

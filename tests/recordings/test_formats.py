@@ -30,9 +30,12 @@ def everything(recording):
 
 def theirs_uv(path, labels):
     if path.suffix == ".xdf":
-        return next(one for one in pyxdf.load_xdf(path)[0] if one["info"]["type"] == ["EEG"])["time_series"].T
+        streams, _ = pyxdf.load_xdf(path)
+        return next(stream for stream in streams if stream["info"]["type"] == ["EEG"])["time_series"].T
     if path.name.startswith("openbci"):
         return np.loadtxt(path, delimiter=",", comments="%", usecols=range(1, 9)).T
+    if path.name == "click-series.csv":
+        return np.loadtxt(path, delimiter=",", skiprows=1)[:, 1:].T
     if path.suffix == ".csv":
         return np.loadtxt(path, delimiter=",", skiprows=1, usecols=range(1, 6)).T
     if path.suffix == ".txt":

@@ -1,126 +1,180 @@
-"""The formats that MNE reads, as recordings."""
+"""The formats that MNE reads, and MNE's own Raw objects."""
 
-import re
 import warnings
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import mne
 import numpy as np
 
 from assr_rig.arrays import Array
-from assr_rig.detection.columns import SIGNALS, Role, role_by_name, role_by_values, trigger_onsets
 from assr_rig.errors import InputError
-from assr_rig.recordings.recording import Markers, Recording
+from assr_rig.recordings.contents import Annotation, ChannelType, Contents, Conventions, FileChannel
+from assr_rig.recordings.formats import FORMATS, Format, ReadRequest
+from assr_rig.recordings.recording import Recording, make_recording
+from assr_rig.recordings.units import MICROVOLT, PICOTESLA, PICOTESLA_PER_CM, Scale
 
-_VOLTAGES = ("eeg", "eog", "ecg", "emg", "bio", "seeg", "ecog", "dbs")
-_FIELDS = {"mag": 1e12, "ref_meg": 1e12, "grad": 1e10}
-"""To pT, or pT/cm."""
-_BLOCK_SAMPLES = 100_000
+_ENDINGS = (".vhdr", ".edf", ".bdf", ".gdf", ".fif", ".gz", ".set", ".cnt", ".eeg", ".sqd", ".con", ".ds", ".raw")
+_MAIN_SUFFIXES = {
+    **dict.fromkeys((".eeg", ".vmrk", ".dat"), ".vhdr"),  # BrainVision
+    **dict.fromkeys((".21e", ".log", ".pnt"), ".eeg"),  # Nihon Kohden
+    ".fdt": ".set",  # EEGLAB
+}
+
+_TYPES = {
+    "eeg": ChannelType.EEG,
+    "mag": ChannelType.MEG,
+    "grad": ChannelType.MEG,
+    "ref_meg": ChannelType.MEG_REFERENCE,
+    "stim": ChannelType.TRIGGER,
+    **dict.fromkeys(("eog", "ecg", "emg", "bio", "seeg", "ecog", "dbs"), ChannelType.OTHER_VOLTAGE),
+}
+_VOLTS = Scale(1e6, MICROVOLT)
+_TESLAS = Scale(1e12, PICOTESLA)
+_TESLAS_PER_METRE = Scale(1e10, PICOTESLA_PER_CM)
+_FIELD_SCALES = {"mag": _TESLAS, "ref_meg": _TESLAS, "grad": _TESLAS_PER_METRE}
+_ARBITRARY_UNIT = "a.u."
+
+_EDF_SUFFIXES = (".edf", ".bdf")
+_EDF_UNITS_THAT_MNE_SCALES = ("µV", "uV", "mV", "V")
+_EDF_VARIANT_BYTES = slice(192, 197)
+"""The start of the header's reserved field, by the EDF+ specification."""
+_EDF_DISCONTINUOUS = (b"EDF+D", b"BDF+D")
+
+_TRIGGER_BITS = 16
+"""BioSemi keeps its status in the bits above these."""
+_INSPECTED_SAMPLES = 5000
+"""A judgement: enough to show a counter or a trigger, and quick to read for hundreds of channels."""
+_LONGEST_REASON = 300
+"""Characters of MNE's own message that are passed on. A judgement: a few lines."""
 
 
 def scale_of(kind: str) -> float:
     """From MNE's unit for a kind of channel to ours."""
-    return _FIELDS.get(kind, 1e6)
+    return _FIELD_SCALES.get(kind, _VOLTS).factor
 
 
-def read_mne_recording(path: Path, stated_scale: float | None) -> Recording:
+def raw_recording(raw: Any, name: str) -> Recording:
+    return make_recording(_raw_contents(raw, name))
+
+
+def read_with_mne(request: ReadRequest) -> Contents:
+    path = request.path
+    is_edf = path.suffix.lower() in _EDF_SUFFIXES
+    raw, mne_warnings = _open_raw(path, verbose="warning" if is_edf else "error")
+    notes = []
+    if any("does not match the file size" in warning for warning in mne_warnings):
+        notes.append(f"{path}: the file is shorter than its header says; what is there was used.")
+    contents = _raw_contents(raw, str(path), unscaled=_unscaled_edf_labels(raw) if is_edf else ())
+    return replace(contents, warnings=notes, discontinuous=_is_discontinuous_edf(path))
+
+
+def _open_raw(path: Path, verbose: str) -> tuple[Any, list[str]]:
+    """The Raw, and what MNE warned of."""
+    import mne  # it takes a second to load
+
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            raw = mne.io.read_raw(path, verbose="warning" if path.suffix.lower() in (".edf", ".bdf") else "error")
+            raw = mne.io.read_raw(path, verbose=verbose)
     except Exception as error:  # each of MNE's readers fails in its own way
-        reason = " ".join(str(error).split())[:300] or type(error).__name__
+        reason = " ".join(str(error).split())[:_LONGEST_REASON] or type(error).__name__
         raise InputError(f"{path}: cannot be read as EEG ({reason}). Check that the file is whole.") from None
-    cut = any("does not match the file size" in str(warning.message) for warning in caught)
-    notes = [f"{path}: the file is shorter than its header says; what is there was used."] if cut else []
-    # In EDF and BDF, MNE takes a unit that it does not know for volts.
-    units = getattr(raw, "_orig_units", {}) if path.suffix.lower() in (".edf", ".bdf") else {}
-    unknown = {label: stated_scale for label, unit in units.items() if unit not in ("µV", "uV", "mV", "V")}
-    notes += [f"{path}: the file gives its own unit, so --unit was not used."] * bool(stated_scale and not unknown)
-    recording = raw_recording(raw, str(path), notes, unknown)
-    with suppress(OSError), path.open("rb") as file:
-        if file.read(197)[192:] in (b"EDF+D", b"BDF+D"):
-            return replace(recording, n_breaks=max(recording.n_breaks, 1))
-    return recording
+    return raw, [str(warning.message) for warning in caught]
 
 
-def raw_recording(
-    raw: Any, name: str, notes: Sequence[str] = (), stated: Mapping[str, float | None] | None = None
-) -> Recording:
-    """`stated` is the scale of each channel whose file gives none, if the user has."""
-    kinds, stated = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True)), stated or {}
-    roles = {label: Role.TRIGGER if kind == "stim" else role_by_name(label) for label, kind in kinds.items()}
-    roles |= {label: Role.REFERENCE for label, kind in kinds.items() if kind == "ref_meg"}
-    labels = tuple(
-        one for one in kinds if kinds[one] in (*_VOLTAGES, *_FIELDS) and roles[one] in SIGNALS and stated.get(one, 1)
+def _unscaled_edf_labels(raw: Any) -> set[str]:
+    """MNE takes a unit that it does not know for volts, and so leaves the numbers as they are."""
+    units = getattr(raw, "_orig_units", {})
+    return {label for label, unit in units.items() if unit not in _EDF_UNITS_THAT_MNE_SCALES}
+
+
+def _is_discontinuous_edf(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(_EDF_VARIANT_BYTES.stop)[_EDF_VARIANT_BYTES] in _EDF_DISCONTINUOUS
+    except OSError:  # such as a folder
+        return False
+
+
+def _raw_contents(raw: Any, name: str, unscaled: Collection[str] = ()) -> Contents:
+    onsets_s = raw.annotations.onset - raw.first_time
+    annotations = [
+        Annotation(float(onset_s), str(text))
+        for onset_s, text in zip(onsets_s, raw.annotations.description, strict=True)
+    ]
+    conventions = Conventions(
+        n_inspected_samples=_INSPECTED_SAMPLES,
+        stated_unit_wins=False,
+        unit_tells_meg=False,
+        needs_eeg=False,
+        counters_show_losses=False,
+        trigger_bits=_TRIGGER_BITS,
+        no_signal_refusal=f"no channel holds a voltage (found: {', '.join(raw.ch_names)})",
     )
-    scales, usable = (
-        np.array([[stated.get(one) or scale_of(kinds[one])] for one in labels]),
-        [one for one in labels if one not in raw.info["bads"]],
-    )
-    meg = [one for one in usable if kinds[one] in ("mag", "grad")]
-    eeg = meg or [one for one in usable if kinds[one] == "eeg" and roles[one] is Role.EEG]
-    if not eeg and any(roles.get(one) is Role.EEG and not scale for one, scale in stated.items()):
-        raise InputError(f"{name}: the file does not give its unit. State it with --unit, such as --unit uV.")
-    if not labels:
-        raise InputError(f"{name}: no channel holds a voltage (found: {', '.join(kinds)}). Is it the right file?")
-
-    def read(chosen: Sequence[str], start: int, stop: int) -> Array:
-        try:
-            return raw.get_data([raw.ch_names.index(label) for label in chosen], start, stop, verbose="error")
-        except Exception as error:
-            at_s = start / raw.info["sfreq"]
-            raise InputError(f"{name}: the samples after {at_s:g} s cannot be read ({error}). Is it whole?") from None
-
-    if eeg and raw.n_times:  # a counter or a trigger may have any name
-        head = read(eeg, 0, min(raw.n_times, 5000)) * scales[[labels.index(one) for one in eeg]]
-        eeg = [one for one, values in zip(eeg, head, strict=True) if role_by_values(values.round(3)) is Role.EEG]
-    inside = raw.annotations.onset - raw.first_time > 0.1
-    breaks = [text for text in raw.annotations.description[inside] if re.search("boundary|New Segment|ACQ_SKIP", text)]
-
-    def read_markers() -> Markers:
-        samples = raw.time_as_index(raw.annotations.onset - raw.first_time, use_rounding=True)
-        markers = [(int(at), _code(text)) for at, text in zip(samples, raw.annotations.description, strict=True)]
-        for label in (label for label, role in roles.items() if role is Role.TRIGGER):
-            starts = range(0, raw.n_times, _BLOCK_SAMPLES)
-            values = np.concatenate([read([label], at, min(at + _BLOCK_SAMPLES, raw.n_times))[0] for at in starts])
-            if kinds[label] in _VOLTAGES:  # MNE took the codes for microvolts
-                values = values * 1e6
-            # BioSemi keeps its status in the upper bits.
-            markers += trigger_onsets(np.rint(np.nan_to_num(values)).astype(np.int64) & 0xFFFF)
-        return sorted(markers)
-
-    return Recording(
-        name,
-        float(raw.info["sfreq"]),
-        int(raw.n_times),
-        labels,
-        tuple(eeg),
-        lambda rows, start, stop: scales[list(rows)] * read([labels[row] for row in rows], start, stop),
-        read_markers,
-        tuple(notes),
-        tuple(one for one in usable if roles[one] is Role.REFERENCE),
-        _positions(raw.info, eeg),
-        bool(meg),
-        n_breaks=len(breaks),
+    return Contents(
+        name=name,
+        channels=_channels(raw, unscaled),
+        n_samples=int(raw.n_times),
+        sample_rate_hz=float(raw.info["sfreq"]),
+        read=partial(_read_samples, raw, name),
+        annotations=annotations,
+        conventions=conventions,
     )
 
 
-def _positions(info: Any, labels: Sequence[str]) -> dict[str, Array]:
-    places = {one["ch_name"]: one["loc"][:3] for one in info["chs"] if one["ch_name"] in labels}
-    places = {label: place for label, place in places.items() if np.isfinite(place).all() and place.any()}
-    if len(places) < 6:
+def _channels(raw: Any, unscaled: Collection[str]) -> list[FileChannel]:
+    slower_rates_hz = _slower_rates_hz(raw)
+    channels = []
+    for label, kind, described in zip(raw.ch_names, raw.get_channel_types(), raw.info["chs"], strict=True):
+        unit = _unit(kind)
+        channel = FileChannel(
+            label=label,
+            type=_TYPES.get(kind, ChannelType.MISCELLANEOUS),
+            unit="" if label in unscaled else unit,
+            sample_rate_hz=slower_rates_hz.get(label),
+            bad=label in raw.info["bads"],
+            position_m=_position_m(described["loc"]),
+            codes_per_unit=_VOLTS.factor if unit == _VOLTS else 1.0,  # MNE took the codes for microvolts
+        )
+        channels.append(channel)
+    return channels
+
+
+def _unit(kind: str) -> str | Scale:
+    if _TYPES.get(kind) in (ChannelType.EEG, ChannelType.OTHER_VOLTAGE):
+        return _VOLTS
+    return _FIELD_SCALES.get(kind, _ARBITRARY_UNIT)
+
+
+def _position_m(location: Array) -> Array | None:
+    """MNE writes an unknown position as NaN or as zeros."""
+    position_m = location[:3]
+    if np.isfinite(position_m).all() and position_m.any():
+        return position_m
+    return None
+
+
+def _slower_rates_hz(raw: Any) -> dict[str, float]:
+    """By label, for the channels of an EDF, BDF or GDF file that MNE brings up to the rate of the fastest."""
+    try:
+        header = raw._raw_extras[0]  # MNE has no public way to these
+        numerator_s, denominator = header["record_length"]
+        samples_per_record = dict(zip(header["ch_names"], header["n_samps"][header["sel"]], strict=False))
+    except (AttributeError, LookupError, TypeError, ValueError):
         return {}
-    points = np.array(list(places.values()))  # the middle of the sphere that fits them best
-    middle = np.linalg.lstsq(np.column_stack([2 * points, np.ones(len(points))]), np.sum(points**2, axis=1))[0][:3]
-    return {label: place - middle for label, place in places.items()}
+    rates_hz = {label: float(n_samples * denominator / numerator_s) for label, n_samples in samples_per_record.items()}
+    return {label: rate_hz for label, rate_hz in rates_hz.items() if rate_hz < raw.info["sfreq"]}
 
 
-def _code(description: str) -> str:
-    """BrainVision's `Stimulus/S  7` is code 7."""
-    match = re.fullmatch(r"(?:Stimulus/)?S\s*(\d+)", description)
-    return str(int(match[1])) if match else str(description)
+def _read_samples(raw: Any, name: str, indices: Sequence[int], start: int, stop: int) -> Array:
+    try:
+        return raw.get_data(list(indices), start, stop, verbose="error")
+    except Exception as error:
+        start_s = start / raw.info["sfreq"]
+        raise InputError(f"{name}: the samples after {start_s:g} s cannot be read ({error}). Is it whole?") from None
+
+
+FORMATS.add("mne", Format(_ENDINGS, read_with_mne, main_suffixes=_MAIN_SUFFIXES, folder_suffixes=(".ds",)))

@@ -1,29 +1,74 @@
-"""One stream of an XDF file as a recording, with the markers of the others."""
+"""One stream of an XDF file, with the markers of the others."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import pairwise
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pyxdf
-
 from assr_rig.arrays import Array
-from assr_rig.detection.columns import SIGNALS, Role, role_of, trigger_onsets
 from assr_rig.errors import InputError, suggest
-from assr_rig.hardware.units import pt_per_unit, uv_per_unit
+from assr_rig.recordings.contents import Contents, Conventions, FileChannel, MarkerStream
+from assr_rig.recordings.formats import FORMATS, Format, ReadRequest
 from assr_rig.recordings.readers.row_store import RowStore
-from assr_rig.recordings.recording import SHORTEST_S, Markers, Recording, too_short
+from assr_rig.recordings.recording import SHORTEST_S, too_short
 
-_GAP_S = 0.2
-_TRUSTED_RATE = (1e-4, 0.02)
-"""A smaller difference from the nominal rate may as well be the computer's clock; a larger one is no crystal's."""
+_XDF_MAGIC = b"XDF:"
+_GZIP_MAGIC = b"\x1f\x8b"
+_LOWEST_RATE_HZ = 10
+"""A judgement: below any EEG, so that it leaves out only irregular streams and slow sensors."""
+
+
+@dataclass(frozen=True)
+class _StreamHeader:
+    number: int
+    name: str
+    type: str
+    """In lower case."""
+    channel_format: str
+    n_channels: int
+    rate_hz: float
+
+    @property
+    def holds_markers(self) -> bool:
+        return self.channel_format == "string" or self.type.startswith("marker")
+
+
+def read_xdf(request: ReadRequest) -> Contents:
+    path = request.path
+    headers = _list_streams(path)
+    chosen = _choose_stream(path, headers, request.stream)
+    store = RowStore(chosen.n_channels)
+    streams = _load_streams(request, headers, chosen, store)
+    eeg = next(stream for stream in streams if stream["info"]["stream_id"] == chosen.number)
+
+    stamps_s = eeg["time_stamps"]
+    rate_hz = float(eeg["info"]["nominal_srate"][0])
+    if stamps_s.size < SHORTEST_S * rate_hz:
+        raise too_short(str(path), stamps_s.size / rate_hz)
+    warnings = []
+    if "footer" not in eeg:
+        warnings.append(f"{path}: the file was not closed, or is cut short; what is there was used.")
+    others = [stream for stream in streams if stream is not eeg]
+    return Contents(
+        name=str(path),
+        channels=_channels(eeg["info"], chosen.n_channels),
+        n_samples=stamps_s.size,
+        sample_rate_hz=rate_hz,
+        read=store.read,
+        read_whole=store.column,
+        stamps_s=stamps_s,
+        marker_streams=[MarkerStream(stream["time_stamps"], stream["time_series"]) for stream in others],
+        warnings=warnings,
+        conventions=Conventions(
+            counters_show_losses=False, no_unit_refusal=f"the stream '{chosen.name}' does not give its unit"
+        ),
+    )
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def _plain_errors(path: Path) -> Iterator[None]:
     """pyxdf logs damage as tracebacks, and fails in many ways."""
     logger = logging.getLogger("pyxdf")
     level = logger.level
@@ -31,129 +76,94 @@ def _reading(path: Path) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        raise InputError(
-            f"{path}: cannot be read as XDF ({error or type(error).__name__}). Check that it is whole."
-        ) from None
+        raise InputError(f"{path}: cannot be read as XDF ({error}). Check that it is whole.") from None
     finally:
         logger.setLevel(level)
 
 
-def _holds_markers(stream: dict[str, Any]) -> bool:
-    return stream["channel_format"] == "string" or (stream["type"] or "").casefold().startswith("marker")
+def _list_streams(path: Path) -> list[_StreamHeader]:
+    import pyxdf
 
-
-def _choose(path: Path, streams: list[dict[str, Any]], name: str | None) -> dict[str, Any]:
-    found = [one for one in streams if not _holds_markers(one) and one["nominal_srate"] >= 10]
-    if name:
-        chosen = [one for one in found if name in (one["name"], str(one["stream_id"]))]
-    else:
-        chosen = [one for one in found if (one["type"] or "").casefold() in ("eeg", "meg")] or found
-    if len(chosen) == 1:
-        return chosen[0]
-    if not found:
-        there = ", ".join(f"'{one['name']}' ({one['channel_format']}, {one['nominal_srate']:g} Hz)" for one in streams)
-        raise InputError(f"{path}: no stream is EEG, which is numbers at a regular rate. It has: {there or 'none'}.")
-    if not chosen:
-        raise InputError(
-            f"{path}: there is no EEG stream '{name}'. {suggest(name or '', [one['name'] for one in found])}"
-        )
-    there = ", ".join(f"{one['stream_id']} '{one['name']}'" for one in chosen)
-    raise InputError(
-        f"{path}: several streams could be the EEG: {there}. Give the name or number of one with --stream."
-    )
-
-
-def read_xdf_recording(
-    path: Path, stream: str | None, unit: str | None, on_progress: Callable[[float], None]
-) -> Recording:
-    with _reading(path):
+    with _plain_errors(path):
         with path.open("rb") as file:
-            if not file.read(4).startswith((b"XDF:", b"\x1f\x8b")):
+            if not file.read(len(_XDF_MAGIC)).startswith((_XDF_MAGIC, _GZIP_MAGIC)):
                 raise ValueError("it does not begin with 'XDF:'")
-        listed = pyxdf.resolve_streams(path)
-    chosen, size = _choose(path, listed, stream), path.stat().st_size
-    store, own_id = RowStore(chosen["channel_count"]), chosen["stream_id"]
+        streams = pyxdf.resolve_streams(path)
+    return [
+        _StreamHeader(
+            number=stream["stream_id"],
+            name=stream["name"],
+            type=(stream["type"] or "").casefold(),
+            channel_format=stream["channel_format"],
+            n_channels=stream["channel_count"],
+            rate_hz=stream["nominal_srate"],
+        )
+        for stream in streams
+    ]
 
-    def park(values: Any, stamps_s: Array, header: Any, stream_id: int) -> tuple[Any, Array, Any]:
-        if stream_id != own_id:
+
+def _choose_stream(path: Path, headers: Sequence[_StreamHeader], wanted: str | None) -> _StreamHeader:
+    regular = [header for header in headers if not header.holds_markers and header.rate_hz >= _LOWEST_RATE_HZ]
+    if not regular:
+        there = ", ".join(f"'{header.name}' ({header.channel_format}, {header.rate_hz:g} Hz)" for header in headers)
+        raise InputError(f"{path}: no stream is EEG, which is numbers at a regular rate. It has: {there or 'none'}.")
+    if wanted:
+        fitting = [header for header in regular if wanted in (header.name, str(header.number))]
+        if not fitting:
+            advice = suggest(wanted, [header.name for header in regular])
+            raise InputError(f"{path}: there is no EEG stream '{wanted}'. {advice}")
+    else:
+        fitting = [header for header in regular if header.type in ("eeg", "meg")] or regular
+    if len(fitting) > 1:
+        there = ", ".join(f"{header.number} '{header.name}'" for header in fitting)
+        raise InputError(
+            f"{path}: several streams could be the EEG: {there}. Give the name or number of one with --stream."
+        )
+    return fitting[0]
+
+
+def _load_streams(
+    request: ReadRequest, headers: Sequence[_StreamHeader], chosen: _StreamHeader, store: RowStore
+) -> list[dict[str, Any]]:
+    """The chosen stream and the marker streams, as pyxdf gives them. The former's samples go to `store` instead."""
+    import pyxdf
+
+    file_bytes = request.path.stat().st_size
+
+    def park(values: Any, stamps_s: Array, header: Any, number: int) -> tuple[Any, Array, Any]:
+        if number != chosen.number:
             return values, stamps_s, header
         store.append(values.astype(float))
-        on_progress(min(store.n_rows * values.shape[1] * values.itemsize / size, 1))
+        request.on_progress(min(store.n_rows * values.shape[1] * values.itemsize / file_bytes, 1))
         return values[:0].copy(), stamps_s, header
 
-    marking = [one["stream_id"] for one in listed if _holds_markers(one)]
-    with _reading(path):  # smoothing would also move the markers of a stream that declares a rate
-        streams = pyxdf.load_xdf(path, [own_id, *marking], on_chunk=park, dejitter_timestamps=False)[0]
-    eeg = next(one for one in streams if one["info"]["stream_id"] == own_id)
-    stamps_s, nominal_hz = eeg["time_stamps"], float(eeg["info"]["nominal_srate"][0])
-    if stamps_s.size < SHORTEST_S * nominal_hz:
-        raise too_short(str(path), stamps_s.size / nominal_hz)
-    labels, units = _channels(eeg["info"], chosen["channel_count"])
-    head = store(0, min(stamps_s.size, 20_000))
-    roles = [role_of(label, values) for label, values in zip(labels, head, strict=True)]
-    scales = {n: uv_per_unit(unit or units[n]) for n, role in enumerate(roles) if role in SIGNALS}
-    columns = [n for n, scale in scales.items() if scale]
-    if not any(roles[n] is Role.EEG for n in columns):
-        raise InputError(
-            f"{path}: the stream '{chosen['name']}' does not give its unit. State it with --unit, such as --unit uV."
-        )
-    times_s, rate_hz, n_breaks = _smoothed(stamps_s, nominal_hz)
-    warnings = [f"{path}: the file was not closed, or is cut short; what is there was used."] * ("footer" not in eeg)
-    if (off := abs(rate_hz / nominal_hz - 1)) > _TRUSTED_RATE[0]:
-        used = "which is used" if off < _TRUSTED_RATE[1] else "which is too far off to use"
-        warnings.append(f"{path}: the stream declares {nominal_hz:g} Hz, and its stamps show {rate_hz:.6g} Hz, {used}.")
-
-    def read_markers() -> Markers:
-        markers = [
-            one for n, role in enumerate(roles) if role is Role.TRIGGER for one in trigger_onsets(store.column(n))
-        ]
-        for other in (one for one in streams if one is not eeg):
-            at = np.interp(other["time_stamps"], times_s, np.arange(times_s.size), left=np.nan, right=np.nan)
-            for sample, stamp_s, values in zip(at, other["time_stamps"], other["time_series"], strict=True):
-                if np.isfinite(sample) and abs(times_s[round(sample)] - stamp_s) < 1 / nominal_hz:  # not in a gap
-                    markers.append((round(sample), str(values[0])))
-        return sorted(markers)
-
-    def named(role: Role) -> tuple[str, ...]:
-        return tuple(labels[n] for n in columns if roles[n] is role)
-
-    return Recording(
-        str(path),
-        rate_hz if _TRUSTED_RATE[0] < off < _TRUSTED_RATE[1] else nominal_hz,
-        stamps_s.size,
-        tuple(labels[n] for n in columns),
-        named(Role.EEG),
-        store.reader(columns, [scales[n] or 0 for n in columns]),
-        read_markers,
-        tuple(warnings),
-        named(Role.REFERENCE),
-        magnetic=any(pt_per_unit(unit or units[n]) for n in columns),
-        n_breaks=n_breaks,
-    )
+    numbers = [chosen.number, *(header.number for header in headers if header.holds_markers)]
+    with _plain_errors(request.path):
+        # pyxdf's smoothing would also move the markers of a stream that declares a rate.
+        streams, _ = pyxdf.load_xdf(request.path, numbers, on_chunk=park, dejitter_timestamps=False)
+    return streams
 
 
-def _channels(info: dict[str, Any], n_channels: int) -> tuple[list[str], list[str]]:
+def _channels(info: dict[str, Any], n_channels: int) -> list[FileChannel]:
+    """A channel whose label is missing or repeated goes by its number."""
     try:
-        described: list[Any] = info["desc"][0]["channels"][0]["channel"]
+        described = list(info["desc"][0]["channels"][0]["channel"])[:n_channels]
     except (LookupError, TypeError):
         described = []
-    described = [*described, *[{}] * n_channels][:n_channels]
-    labels, units = (
-        [str(((one or {}).get(key) or [""])[0] or "").strip() for one in described] for key in ("label", "unit")
-    )
-    return [one if one and labels.count(one) == 1 else str(n) for n, one in enumerate(labels, 1)], units
+    described += [None] * (n_channels - len(described))
+    labels = [_text_of(element, "label") for element in described]
+    channels = []
+    for number, (label, element) in enumerate(zip(labels, described, strict=True), 1):
+        is_unique = bool(label) and labels.count(label) == 1
+        channels.append(FileChannel(label if is_unique else str(number), unit=_text_of(element, "unit")))
+    return channels
 
 
-def _smoothed(stamps_s: Array, nominal_hz: float) -> tuple[Array, float, int]:
-    """Each unbroken stretch's stamps on a line; the longest one's rate; and the number of breaks."""
-    edges = [0, *(np.flatnonzero(np.abs(np.diff(stamps_s) - 1 / nominal_hz) > _GAP_S) + 1).tolist(), stamps_s.size]
-    times_s, longest, rate_hz = stamps_s.copy(), 30 * nominal_hz, nominal_hz
-    for start, stop in pairwise(edges):
-        if stop - start > nominal_hz:
-            at = np.arange(stop - start) - (stop - start - 1) / 2
-            middle_s = stamps_s[start:stop].mean()
-            step_s = at @ (stamps_s[start:stop] - middle_s) / (at @ at)
-            times_s[start:stop] = middle_s + at * step_s
-            if stop - start > longest and step_s > 0:
-                longest, rate_hz = stop - start, 1 / step_s
-    return np.maximum.accumulate(times_s), float(rate_hz), len(edges) - 2
+def _text_of(element: dict[str, Any] | None, tag: str) -> str:
+    """pyxdf gives each tag of an XML element as a list, and an empty element as `None`."""
+    if not element or not element.get(tag):
+        return ""
+    return str(element[tag][0] or "").strip()
+
+
+FORMATS.add("xdf", Format((".xdf", ".xdfz", ".xdf.gz"), read_xdf, holds_streams=True))

@@ -1,0 +1,61 @@
+"""The file formats that can be opened. A module in `readers` adds its own to `FORMATS`.
+
+Every reader is imported to open any file, so each imports its library only inside the function that reads.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from assr_rig.recordings.contents import Contents
+from assr_rig.registry import Registry
+
+ANY_ENDING = ""
+"""The format with this ending gets the files that no other claims."""
+
+
+@dataclass(frozen=True)
+class ReadRequest:
+    path: Path
+    stream: str | None
+    """The user's choice, by name or number, in a format that holds several."""
+    on_progress: Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Format:
+    endings: tuple[str, ...]
+    """Of a file's name, in lower case."""
+    read: Callable[[ReadRequest], Contents]
+    main_suffixes: Mapping[str, str] = field(default_factory=dict)
+    """From the suffix of a companion file to that of the file to open in its place."""
+    folder_suffixes: tuple[str, ...] = ()
+    """Of recordings that are folders."""
+    holds_streams: bool = False
+
+
+FORMATS: Registry[Format] = Registry("file format", "assr_rig.recordings.readers")
+
+
+def format_of(path: Path) -> Format:
+    """The longest ending that fits decides, so `.xdf.gz` is not taken for `.gz`."""
+    name = path.name.lower()
+    by_ending = {ending: file_format for file_format in FORMATS.parts() for ending in file_format.endings}
+    fitting = [ending for ending in by_ending if name.endswith(ending)]
+    return by_ending[max(fitting, key=len)]
+
+
+def is_folder_recording(path: Path) -> bool:
+    return path.is_dir() and any(path.suffix in file_format.folder_suffixes for file_format in FORMATS.parts())
+
+
+def main_file(path: Path) -> Path:
+    """The file that `path` is a companion of, if that is there; otherwise `path` itself."""
+    for file_format in FORMATS.parts():
+        suffix = file_format.main_suffixes.get(path.suffix.lower())
+        if suffix is None:
+            continue
+        for candidate in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
+            if candidate.is_file():
+                return candidate
+    return path

@@ -1,0 +1,68 @@
+"""What each channel of a file is for: by its type, then its name, then its values."""
+
+from collections.abc import Sequence
+
+from assr_rig.arrays import Array
+from assr_rig.detection.columns import SIGNALS, Role, role_by_name, role_by_values
+from assr_rig.recordings.contents import ChannelType, Contents, FileChannel
+
+_ROLE_OF_TYPE = {
+    ChannelType.UNSTATED: Role.EEG,
+    ChannelType.EEG: Role.EEG,
+    ChannelType.MEG: Role.EEG,
+    ChannelType.MEG_REFERENCE: Role.REFERENCE,
+    ChannelType.OTHER_VOLTAGE: Role.AUX,
+    ChannelType.ANY_VOLTAGE: Role.EEG,
+    ChannelType.TRIGGER: Role.TRIGGER,
+    ChannelType.COUNTER: Role.COUNTER,
+    ChannelType.MISCELLANEOUS: Role.OTHER,
+    ChannelType.EMPTY: Role.OTHER,
+}
+_FINAL_TYPES = (ChannelType.MEG_REFERENCE, ChannelType.TRIGGER, ChannelType.COUNTER, ChannelType.EMPTY)
+"""No file gives a channel one of these for want of a better, so no name overrules them."""
+
+
+def find_roles(contents: Contents) -> list[Role]:
+    """One for each of `contents.channels`."""
+    roles = [_declared_role(channel, contents.conventions.names_tell_roles) for channel in contents.channels]
+    undecided = [
+        index
+        for index, channel in enumerate(contents.channels)
+        if channel.type is ChannelType.UNSTATED and roles[index] is Role.EEG
+    ]
+    first_samples = read_first_samples(contents, undecided)
+    if first_samples is not None:
+        for index, values in zip(undecided, first_samples, strict=True):
+            roles[index] = _role_of_unnamed(values)
+    return roles
+
+
+def indices_of(role: Role, roles: Sequence[Role]) -> list[int]:
+    return [index for index, found in enumerate(roles) if found is role]
+
+
+def read_first_samples(contents: Contents, indices: Sequence[int]) -> Array | None:
+    """What the channels' values are judged by, or `None` if there is nothing to judge."""
+    n_samples = min(contents.n_samples, contents.conventions.n_inspected_samples)
+    if not indices or not n_samples:
+        return None
+    return contents.read(indices, 0, n_samples)
+
+
+def _declared_role(channel: FileChannel, names_tell_roles: bool) -> Role:
+    by_type = _ROLE_OF_TYPE[channel.type]
+    if channel.type in _FINAL_TYPES or not names_tell_roles:
+        return by_type
+    by_name = role_by_name(channel.label)
+    if by_name is Role.EEG:  # the name says nothing
+        return by_type
+    if channel.type is ChannelType.ANY_VOLTAGE and by_name not in SIGNALS:
+        return Role.AUX
+    return by_name
+
+
+def _role_of_unnamed(values: Array) -> Role:
+    role = role_by_values(values)
+    if role is Role.TIME:  # with no name it may be in any unit, so it gives no rate
+        return Role.OTHER
+    return role
