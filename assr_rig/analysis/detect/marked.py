@@ -1,11 +1,12 @@
 """The detector on the marked trials of a recording."""
 
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from assr_rig.analysis.detect.steady import CleanRecording, Findings
+from assr_rig.analysis.detect.steady import CleanRecording, Detections
 from assr_rig.arrays import Array
 from assr_rig.detection.bands import LEAST_NOISE_BINS, untestable
 from assr_rig.detection.front_end import FrontEnd
@@ -17,42 +18,43 @@ from assr_rig.detection.trials import FEWEST_TRIALS, Phase, TrialTest, noise_fre
 from assr_rig.errors import InputError, suggest
 from assr_rig.recordings.recording import Recording
 
+SHORTEST_WINDOW_S = 0.01
+"""A judgement: less than a cycle of most rates, so that it catches only a slip."""
 LONGEST_WINDOW_S = 30.0
+"""A trial is read whole from the front end's buffer. A judgement between long tokens and that buffer's size."""
+_LEAST_SPACING = 0.95
+"""Between markers, in windows. A judgement: trials that abut are kept despite jitter, and share little noise."""
+_MOST_FLAWED_SHARE = 0.1
+"""With this share of the averaged trials flawed, nothing is absent. A judgement: so few cannot hide a response."""
+_LEAST_NOTCH_GAIN = 0.5
+"""The notch's loss is made up by no more than a factor of two. A judgement: deeper in, that would only raise hum."""
 
 
 @dataclass(frozen=True)
-class Trials:
+class MarkedTrials:
+    """Which markers begin a trial, and the window after each that is tested."""
+
     codes: Sequence[str]
     start_s: float
     stop_s: float
     phase: Phase = "either"
 
+    @property
+    def window_s(self) -> float:
+        return self.stop_s - self.start_s
 
-def onsets_s(recording: Recording, trials: Trials) -> tuple[list[float], list[str]]:
-    """The markers whose windows lie inside the recording and apart from each other, and warnings."""
-    if not 0.01 <= trials.stop_s - trials.start_s <= LONGEST_WINDOW_S:
-        raise InputError(
-            f"--window {trials.start_s:g} {trials.stop_s:g} is not a start and an end 0.01 to {LONGEST_WINDOW_S:g} s "
-            "apart. Give both in seconds from the marker."
-        )
-    markers = [(sample, plain_code(code)) for sample, code in recording.read_markers()]
-    known, wanted = sorted({code for _, code in markers}), {plain_code(code) for code in trials.codes}
-    if missing := sorted(wanted.difference(known)):
-        raise InputError(f"{recording.name}: no marker has the code '{missing[0]}'. {suggest(missing[0], known)}")
-    times_s = [sample / recording.sample_rate_hz for sample, code in markers if code in wanted]
-    kept: list[float] = []
-    for at_s in times_s:
-        apart = not kept or at_s - kept[-1] >= 0.95 * (trials.stop_s - trials.start_s)
-        if apart and at_s + trials.start_s >= 0 and at_s + trials.stop_s <= recording.duration_s:
-            kept.append(at_s)
-    lost = (
-        f"{len(times_s) - len(kept)} of {len(times_s)} windows overlap an earlier one or pass an end of the recording"
-    )
-    if len(kept) < FEWEST_TRIALS:
-        raise InputError(
-            f"{recording.name}: {lost}, and {FEWEST_TRIALS} trials are needed. Change --window or --event."
-        )
-    return kept, [f"{lost}, and were left out."] * (len(kept) < len(times_s))
+
+Trials = MarkedTrials
+
+
+@dataclass(frozen=True)
+class _Spectra:
+    """Each trial's Fourier coefficients, with phases that refer to its marker."""
+
+    coefficients: Array
+    """(n_trials, n_channels, n_frequencies)"""
+    flaws: Array
+    """(n_trials, n_channels)"""
 
 
 def plain_code(code: str) -> str:
@@ -61,67 +63,139 @@ def plain_code(code: str) -> str:
     return str(int(number)) if number.isdecimal() else code.strip()
 
 
+def onsets_s(recording: Recording, trials: MarkedTrials) -> tuple[list[float], list[str]]:
+    """The markers whose windows lie inside the recording and apart from each other, and warnings."""
+    if not SHORTEST_WINDOW_S <= trials.window_s <= LONGEST_WINDOW_S:
+        raise InputError(
+            f"--window {trials.start_s:g} {trials.stop_s:g} is not a start and an end {SHORTEST_WINDOW_S:g} to "
+            f"{LONGEST_WINDOW_S:g} s apart. Give both in seconds from the marker."
+        )
+    marked_s = _marker_times_s(recording, trials.codes)
+    kept_s: list[float] = []
+    for onset_s in marked_s:
+        apart = not kept_s or onset_s - kept_s[-1] >= _LEAST_SPACING * trials.window_s
+        inside = onset_s + trials.start_s >= 0 and onset_s + trials.stop_s <= recording.duration_s
+        if apart and inside:
+            kept_s.append(onset_s)
+
+    n_left_out = len(marked_s) - len(kept_s)
+    left_out = f"{n_left_out} of {len(marked_s)} windows overlap an earlier one or pass an end of the recording"
+    if len(kept_s) < FEWEST_TRIALS:
+        raise InputError(
+            f"{recording.name}: {left_out}, and {FEWEST_TRIALS} trials are needed. Change --window or --event."
+        )
+    if n_left_out:
+        return kept_s, [f"{left_out}, and were left out."]
+    return kept_s, []
+
+
 def detect_marked(
-    source: CleanRecording, settings: DetectionSettings, trials: Trials, times_s: Sequence[float]
-) -> Findings:
-    """Phases refer to the marker."""
+    source: CleanRecording, settings: DetectionSettings, trials: MarkedTrials, times_s: Sequence[float]
+) -> Detections:
+    """`times_s` are the trials' onsets. Phases refer to the marker."""
     if settings.harmonics > 1 or settings.combine_channels or settings.stop == "classic":
         raise InputError(
             "--harmonics, --combine-channels and --stop classic do not apply to marked trials. Leave them out."
         )
-    front_end, window_s = source.front_end(), trials.stop_s - trials.start_s
-    limits = (front_end.top_hz, front_end.mains_hz)
-    bands_hz = [np.append(hz, noise_frequencies(hz, source.rates_hz, window_s, *limits)) for hz in source.rates_hz]
-    cut = list(_coefficients(source, front_end, np.concatenate(bands_hz), trials, times_s, settings.reject_uv))
-    coefficients, flaws = (np.array(part) for part in zip(*cut, strict=True))
-    responses, channels = [], source.montage.channels
-    for band_hz, band in zip(
-        bands_hz, np.split(coefficients, np.cumsum([hz.size for hz in bands_hz])[:-1], axis=2), strict=True
-    ):
+    front_end = source.front_end()
+    bands_hz = [_band_hz(rate_hz, source.rates_hz, trials.window_s, front_end) for rate_hz in source.rates_hz]
+    spectra = _measure_trials(source, front_end, np.concatenate(bands_hz), trials, times_s, settings.reject_uv)
+    band_starts = np.cumsum([band_hz.size for band_hz in bands_hz])[:-1]
+    bands = np.split(spectra.coefficients, band_starts, axis=2)
+
+    channels = source.montage.channels
+    alpha = settings.alpha / len(channels)
+    responses = []
+    for band_hz, band in zip(bands_hz, bands, strict=True):
         rate_hz = float(band_hz[0])
-        refusal = untestable(rate_hz, top_hz=front_end.top_hz, mains_hz=front_end.mains_hz)
-        if refusal is None and band_hz.size <= LEAST_NOISE_BINS:
-            refusal = f"a window of {window_s:g} s leaves too few bins beside {rate_hz:g} Hz to measure the noise"
-        for n, channel in enumerate(channels):
-            accepted = (flaws[:, n] & REJECTING) == 0
-            if refusal or accepted.sum() < FEWEST_TRIALS:
-                reason = refusal or _advice(flaws[:, n])
-                responses.append(Response(channel, rate_hz, "inconclusive", len(cut) * window_s, reason=reason))
-                continue
-            kept = band[accepted, n]
-            test = TrialTest(
-                kept[:, 0], kept[:, 1:], settings, alpha=settings.alpha / len(channels), phase=trials.phase
-            )
-            sound = bool(np.mean(flaws[accepted, n] != 0) < 0.1)
-            response = test.response(channel, rate_hz, window_s, can_be_absent=sound)
-            if response.decision == "inconclusive":
-                few = f"{len(kept)} trials can neither show nor rule out a response. Record more"
-                response = replace(response, reason=few if sound else _advice(flaws[:, n]))
-            responses.append(replace(response, n_trials=len(kept), rejected_s=(len(cut) - len(kept)) * window_s))
-    return Findings(responses, max(response.decided_at_s or 0.0 for response in responses), front_end.mains_hz)
+        refusal = _why_untestable(band_hz, trials.window_s, front_end)
+        for row, channel in enumerate(channels):
+            if refusal:
+                response = Response(channel, rate_hz, "inconclusive", len(band) * trials.window_s, reason=refusal)
+            else:
+                response = _test(channel, rate_hz, band[:, row], spectra.flaws[:, row], trials, settings, alpha)
+            responses.append(response)
+    return Detections.of(responses, front_end.mains_hz)
 
 
-def _advice(flaws: Array) -> str:
-    count, worst = max((np.count_nonzero(flaws & flaw), flaw) for flaw in Flaw)
-    return f"in {count} of {flaws.size} trials {ADVICE[worst]}"
+def _marker_times_s(recording: Recording, codes: Sequence[str]) -> list[float]:
+    markers = recording.read_markers()
+    known = sorted({plain_code(marker.code) for marker in markers})
+    wanted = {plain_code(code) for code in codes}
+    missing = sorted(wanted.difference(known))
+    if missing:
+        raise InputError(f"{recording.name}: no marker has the code '{missing[0]}'. {suggest(missing[0], known)}")
+    return [marker.sample / recording.sample_rate_hz for marker in markers if plain_code(marker.code) in wanted]
 
 
-def _coefficients(
+def _band_hz(rate_hz: float, rates_hz: Sequence[float], window_s: float, front_end: FrontEnd) -> Array:
+    """The rate, and then the frequencies at which its noise is measured."""
+    return np.append(rate_hz, noise_frequencies(rate_hz, rates_hz, window_s, front_end.top_hz, front_end.mains_hz))
+
+
+def _why_untestable(band_hz: Array, window_s: float, front_end: FrontEnd) -> str | None:
+    rate_hz = float(band_hz[0])
+    refusal = untestable(rate_hz, top_hz=front_end.top_hz, mains_hz=front_end.mains_hz)
+    if refusal is None and band_hz.size <= LEAST_NOISE_BINS:
+        return f"a window of {window_s:g} s leaves too few bins beside {rate_hz:g} Hz to measure the noise"
+    return refusal
+
+
+def _measure_trials(
     source: CleanRecording,
     front_end: FrontEnd,
     frequencies_hz: Array,
-    trials: Trials,
+    trials: MarkedTrials,
     times_s: Sequence[float],
     reject_uv: float,
-) -> Iterator[tuple[Array, Array]]:
-    """Each trial's (n_channels, n_frequencies) coefficients and its flaws."""
-    rate_hz, waiting = front_end.sample_rate_hz, list(reversed(times_s))
-    n = round((trials.stop_s - trials.start_s) * rate_hz)
-    waves = trial_taper(n)[:, None] * np.exp(-2j * np.pi * np.outer(np.arange(n) / rate_hz, frequencies_hz))
-    waves /= np.maximum(notch_gain(frequencies_hz, front_end.mains_hz), 0.5)
+) -> _Spectra:
+    sample_rate_hz = front_end.sample_rate_hz
+    n_samples = round(trials.window_s * sample_rate_hz)
+    window_times_s = np.arange(n_samples) / sample_rate_hz
+    basis = trial_taper(n_samples)[:, None] * np.exp(-2j * np.pi * np.outer(window_times_s, frequencies_hz))
+    basis /= np.maximum(notch_gain(frequencies_hz, front_end.mains_hz), _LEAST_NOTCH_GAIN)
+
+    waiting_s = deque(times_s)
+    coefficients = []
+    flaws = []
     for _ in source.feed(front_end):
-        while waiting and (start := round((waiting[-1] + trials.start_s) * rate_hz)) + n <= front_end.clean.stop:
-            samples = front_end.clean.read(start, start + n)
-            large = np.where(np.abs(samples).max(axis=1) > reject_uv, Flaw.LARGE, 0)
-            turn = np.exp(-2j * np.pi * frequencies_hz * (start / rate_hz - waiting.pop()))
-            yield samples @ waves * turn, front_end.flaws(start, start + n) | large
+        while waiting_s:
+            start = round((waiting_s[0] + trials.start_s) * sample_rate_hz)
+            stop = start + n_samples
+            if stop > front_end.clean.stop:
+                break
+            samples_uv = front_end.clean.read(start, stop)
+            after_marker_s = start / sample_rate_hz - waiting_s.popleft()
+            coefficients.append(samples_uv @ basis * np.exp(-2j * np.pi * frequencies_hz * after_marker_s))
+            too_large = np.where(np.abs(samples_uv).max(axis=1) > reject_uv, Flaw.LARGE, 0)
+            flaws.append(front_end.flaws(start, stop) | too_large)
+    return _Spectra(np.array(coefficients), np.array(flaws))
+
+
+def _test(
+    channel: str,
+    rate_hz: float,
+    band: Array,
+    flaws: Array,
+    trials: MarkedTrials,
+    settings: DetectionSettings,
+    alpha: float,
+) -> Response:
+    """One rate in one channel. `band` is (n_trials, n_frequencies), the rate first, and `flaws` is (n_trials,)."""
+    accepted = (flaws & REJECTING) == 0
+    kept = band[accepted]
+    if len(kept) < FEWEST_TRIALS:
+        return Response(channel, rate_hz, "inconclusive", len(band) * trials.window_s, reason=_advice(flaws))
+
+    test = TrialTest(kept[:, 0], kept[:, 1:], settings, alpha=alpha, phase=trials.phase)
+    can_be_absent = bool(np.mean(flaws[accepted] != 0) < _MOST_FLAWED_SHARE)
+    response = test.response(channel, rate_hz, trials.window_s, can_be_absent=can_be_absent)
+    if response.decision == "inconclusive":
+        too_few = f"{len(kept)} trials can neither show nor rule out a response. Record more"
+        response = replace(response, reason=too_few if can_be_absent else _advice(flaws))
+    return replace(response, n_trials=len(kept), rejected_s=(len(band) - len(kept)) * trials.window_s)
+
+
+def _advice(flaws: Array) -> str:
+    n_trials, commonest = max((np.count_nonzero(flaws & flaw), flaw) for flaw in Flaw)
+    return f"in {n_trials} of {flaws.size} trials {ADVICE[commonest]}"
