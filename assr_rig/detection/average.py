@@ -11,18 +11,31 @@ from scipy import fft
 
 from assr_rig.arrays import Array, raised_cosine
 from assr_rig.detection.bands import Bands
+from assr_rig.detection.saved import StatePart
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.detection.weights import NoiseTracker
 
+DOUBTFUL_SHARE = 0.1
+"""With this share of its weight in flawed epochs, an average cannot support `absent`. A judgement: a few are usual."""
 _STRONG = 12.0
 """A power ratio that noise alone reaches once in 160,000 tries."""
 _NOISE_FLOOR_UV = 5e-5
 """Rounding makes lines of its own below this."""
+_STRONG_IN_ONE_EPOCH = 2 * _STRONG
+"""Higher, by judgement, since a single epoch tells its noise only roughly."""
+_FIRST_EPOCH_REACH_BINS = 10
+"""On each side of a band, for the noise of the first epoch. A judgement: enough for a median, and still nearby."""
+_FEWEST_BINS_FOR_LINES = 40
+"""A judgement: with fewer, the median is rough enough for noise to be taken for a line."""
+_MARGINS_IN_EPOCH = 8
+"""A judgement: a longer cross-fade leaks less, but lets a flaw spoil more of the neighbouring epochs."""
+_TINY = 1e-300
+"""Keeps an empty average from being divided by zero."""
 
 
 def margin(n_epoch_samples: int) -> int:
     """How many samples an epoch needs beyond each of its ends."""
-    return n_epoch_samples // 8
+    return n_epoch_samples // _MARGINS_IN_EPOCH
 
 
 @dataclass(frozen=True)
@@ -46,8 +59,13 @@ class RunningAverage:
     def __init__(
         self, bands: Bands, settings: DetectionSettings, n_channels: int, n_samples: int, epoch_s: float
     ) -> None:
-        self._bands, self._weighted, self._n_slots = bands, settings.weighted, settings.sweep_epochs
-        self._n_samples, self._epoch_s, self._margin = n_samples, epoch_s, margin(n_samples)
+        self._bands = bands
+        self._weighted = settings.weighted
+        self._n_slots = settings.sweep_epochs
+        """An epoch's *slot* is its place in the sweep."""
+        self._n_samples = n_samples
+        self._epoch_s = epoch_s
+        self._margin = margin(n_samples)
         at = np.arange(-self._margin, n_samples + self._margin)
         fade = raised_cosine((at + self._margin + 0.5) / (2 * self._margin))
         self._window = fade * fade[::-1] * 2 / n_samples
@@ -55,9 +73,9 @@ class RunningAverage:
         # Cosine and sine side by side, so that a real product can be viewed as complex.
         self._waves = np.exp(-1j * angles).view(float)
         slots = np.arange(self._n_slots)
-        self._turns = np.exp(-2j * np.pi * slots / self._n_slots)[
-            slots[:, None, None] * bands.noise_bins % self._n_slots
-        ]
+        roots_of_unity = np.exp(-2j * np.pi * slots / self._n_slots)
+        self._turns = roots_of_unity[slots[:, None, None] * bands.noise_bins % self._n_slots]
+        """The phase by which each slot's delay turns each noise bin."""
         self._tracker = NoiseTracker(n_channels, bands.n_weight_dimensions)
         self._combined = settings.combine_channels and n_channels > 1
         shape = (n_channels, bands.frequencies_hz.size)
@@ -77,12 +95,11 @@ class RunningAverage:
     @property
     def doubtful_share(self) -> Array:
         """The share of the weight that lies in epochs which cannot support `absent`."""
-        return self._doubt_sum / np.maximum(self._weight_sum, 1e-300)
+        return self._doubt_sum / np.maximum(self._weight_sum, _TINY)
 
-    @property
-    def state(self) -> list[Array]:
-        """The sums, each with channels and bands as its first axes."""
-        return [
+    def parts(self, bands: Array) -> list[StatePart]:
+        """Where the sums of these bands are kept. Call `summarise` after changing them."""
+        sums = [
             self._signal_sum,
             self._neighbour_sum,
             self._slot_variance,
@@ -90,6 +107,7 @@ class RunningAverage:
             self._doubt_sum,
             self._last_weight,
         ]
+        return [StatePart(array, np.s_[:, bands]) for array in sums]
 
     def add(self, index: int, epoch: Array, accepted: Array, doubtful: Array, active: Array) -> Array:
         """Take epoch number `index`, margins included, into the `active` bands. Returns its plain coefficients."""
@@ -100,11 +118,7 @@ class RunningAverage:
         rest = self._sweep_spectrum(self._without_strong(epoch, signal, turn, active))
         power = np.abs(rest[:, self._bands.weight_bins], dtype=float) ** 2 @ self._bands.weight_matrix
         noise = self._tracker.update(power, accepted)
-        weight = 1 / noise if self._weighted else np.ones_like(noise)
-        if self._combined and self._weighted:
-            # Channels share a weight, or the noise they have in common would no longer cancel between them.
-            weight = np.broadcast_to(np.exp(-np.log(noise).mean(axis=0)), noise.shape)
-        weight = weight * (accepted[:, None] & active)
+        weight = self._weight(noise) * (accepted[:, None] & active)
 
         slot = index % self._n_slots
         self._neighbour_sum += weight[..., None] * rest[:, self._bands.noise_bins] * self._turns[slot]
@@ -116,6 +130,14 @@ class RunningAverage:
         self.summarise()
         return plain
 
+    def _weight(self, noise: Array) -> Array:
+        if not self._weighted:
+            return np.ones_like(noise)
+        if self._combined:
+            # Channels share a weight, or the noise they have in common would no longer cancel between them.
+            return np.broadcast_to(np.exp(-np.log(noise).mean(axis=0)), noise.shape)
+        return 1 / noise
+
     def _sweep_spectrum(self, epoch: Array) -> Array:
         """The epoch's spectrum on the bins of a sweep."""
         finer = 2 if self._n_slots == 1 else 1  # with its margins, an epoch is longer than a one-epoch sweep
@@ -124,27 +146,33 @@ class RunningAverage:
     def _without_strong(self, epoch: Array, signal: Array, turn: Array, active: Array) -> Array:
         """The epoch less the responses that are beyond doubt, which would otherwise be counted as noise too."""
         if self.spectrum is None:
-            whole_cycles = np.abs(fft.rfft(epoch[:, self._margin : -self._margin])) ** 2 * (2 / self._n_samples) ** 2
-            nearby = np.rint(self._bands.frequencies_hz * self._epoch_s).astype(int)[:, None] + np.arange(-10, 11)
-            noise = np.median(whole_cycles[:, np.clip(nearby, 1, whole_cycles.shape[1] - 1)], axis=2) / np.log(2)
-            estimate = np.where(np.abs(signal) ** 2 > 2 * _STRONG * noise, signal, 0)
+            strong = np.abs(signal) ** 2 > _STRONG_IN_ONE_EPOCH * self._noise_in(epoch)
+            estimate = np.where(strong, signal, 0)
         else:
-            total = np.maximum(self._weight_sum + self._last_weight, 1e-300)
-            estimate = np.where(
-                self.spectrum.ratio > _STRONG, (self._signal_sum + self._last_weight * signal) / total, 0
-            )
+            total = np.maximum(self._weight_sum + self._last_weight, _TINY)
+            average_with_epoch = (self._signal_sum + self._last_weight * signal) / total
+            estimate = np.where(self.spectrum.ratio > _STRONG, average_with_epoch, 0)
         if not estimate[:, active].any():
             return epoch
         return epoch - (estimate * active / turn).view(float) @ self._waves.T
 
+    def _noise_in(self, epoch: Array) -> Array:
+        """The noise power near each band, from this epoch alone."""
+        power = np.abs(fft.rfft(epoch[:, self._margin : -self._margin])) ** 2 * (2 / self._n_samples) ** 2
+        own_bins = np.rint(self._bands.frequencies_hz * self._epoch_s).astype(int)
+        offsets = np.arange(-_FIRST_EPOCH_REACH_BINS, _FIRST_EPOCH_REACH_BINS + 1)
+        nearby_bins = np.clip(own_bins[:, None] + offsets, 1, power.shape[1] - 1)
+        return np.median(power[:, nearby_bins], axis=2) / np.log(2)
+
     def summarise(self) -> None:
-        scale = 1 / np.maximum(self._weight_sum, 1e-300)
+        """Brings `spectrum` up to date with the sums."""
+        scale = 1 / np.maximum(self._weight_sum, _TINY)
         neighbours = self._neighbour_sum * scale[..., None]
         power = neighbours.real**2 + neighbours.imag**2
         mask = self._bands.noise_mask & ~self._lines(power)
         n_bins = mask.sum(axis=2)
         # Before a whole sweep, or while a few epochs hold all the weight, neighbouring bins are not independent.
-        shares = self._slot_variance / np.maximum(self.variance, 1e-300)[..., None]
+        shares = self._slot_variance / np.maximum(self.variance, _TINY)[..., None]
         n_slots = 1 / np.maximum((shares**2).sum(axis=2), 1 / self._n_slots)
         self.spectrum = Spectrum(
             signal=self._signal_sum * scale,
@@ -159,4 +187,4 @@ class RunningAverage:
         sizes = self._bands.noise_mask.sum(axis=1)
         ranked = np.sort(np.where(self._bands.noise_mask, power, np.inf), axis=2)
         median = ranked[:, np.arange(sizes.size), sizes // 2]
-        return (power > _STRONG / np.log(2) * median[..., None]) & (sizes >= 40)[:, None]
+        return (power > _STRONG / np.log(2) * median[..., None]) & (sizes >= _FEWEST_BINS_FOR_LINES)[:, None]

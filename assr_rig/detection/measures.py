@@ -4,6 +4,12 @@ import numpy as np
 from scipy import special
 
 from assr_rig.arrays import Array
+from assr_rig.detection.saved import StatePart, in_column
+
+_FEWEST_EPOCHS = 3
+"""Hotelling's T² has n - 2 degrees of freedom in its denominator."""
+_LEAST_SIZE = 1e-300
+"""Keeps a coefficient of zero from being divided by zero."""
 
 
 class EpochMeasures:
@@ -11,12 +17,13 @@ class EpochMeasures:
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._n = np.zeros(shape, int)
-        self._sum, self._square_sum, self._direction_sum = (np.zeros(shape, complex) for _ in range(3))
+        self._sum = np.zeros(shape, complex)
+        self._square_sum = np.zeros(shape, complex)
+        self._direction_sum = np.zeros(shape, complex)
         self._power_sum = np.zeros(shape)
 
-    @property
-    def state(self) -> list[Array]:
-        return [self._n, self._sum, self._square_sum, self._power_sum, self._direction_sum]
+    def parts(self, column: int) -> list[StatePart]:
+        return in_column(column, [self._n, self._sum, self._square_sum, self._power_sum, self._direction_sum])
 
     def add(self, coefficients: Array, accepted: Array) -> None:
         values = np.where(accepted, coefficients, 0)
@@ -25,14 +32,14 @@ class EpochMeasures:
         self._sum += values
         self._square_sum += values**2
         self._power_sum += sizes**2
-        self._direction_sum += values / np.maximum(sizes, 1e-300)
+        self._direction_sum += values / np.maximum(sizes, _LEAST_SIZE)
 
     def summary(self, at: tuple[int, ...]) -> dict[str, float]:
         """Each measure with its p for a single test, or nothing while there are too few epochs."""
-        n, total = int(self._n[at]), complex(self._sum[at])
-        if n < 3:
+        n = int(self._n[at])
+        if n < _FEWEST_EPOCHS:
             return {}
-        mean = total / n
+        mean = complex(self._sum[at]) / n
         scatter = float(self._power_sum[at]) - n * abs(mean) ** 2
         ellipticity = complex(self._square_sum[at]) - n * mean**2
         determinant = scatter**2 - abs(ellipticity) ** 2

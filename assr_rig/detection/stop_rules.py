@@ -1,22 +1,42 @@
 """When to say `present`, and when the noise is low enough to say `absent`."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import special
 
 from assr_rig.arrays import Array
 from assr_rig.detection.boundary import Boundary
+from assr_rig.detection.saved import StatePart
 from assr_rig.detection.settings import DetectionSettings
 
-Parts = list[tuple[Array, Any]]
-"""Arrays, each with an index into it."""
 MISS_RATE = 0.05
-"""At most this share of responses of the stated size is called absent."""
+"""At most this share of responses of the stated size is called absent. It is the customary level."""
 FIRST_LOOK_EPOCHS = 4
+"""A judgement: a strong response is found sooner with fewer, but the noise is then hardly known."""
 FIRST_ABSENT_EPOCHS = 16
+"""One sweep of the default length, before which the neighbouring bins are not independent."""
+_FIRST_ABSENT_EPOCHS_IF_SHORT = 8
+"""The least that this falls to in a short test. A judgement: half a sweep, so that such a test can end in `absent`."""
 CLASSIC_RUN = 6
+"""Significant sweeps in a row, by which the classic rule is defined in docs/detection.md."""
+_SPENDING_MEDIAN = 0.1
+"""The share of the longest recording around which alpha is spent. A judgement: early decisions, against weak ones."""
+_SPENDING_LOG_SD = 0.9
+"""How widely it is spent, in ln(progress). A judgement: two SDs reach from a sixtieth of the recording to 0.6 of it."""
+_EARLY_SHARE = 0.96
+"""Of alpha, spent on that log-normal curve. A judgement: speed for most responses, against power for the weakest."""
+_LATE_SHARE = 0.04
+"""The rest of alpha."""
+_LATE_POWER = 8
+"""A judgement: it keeps over half of the late share for the last tenth of the recording."""
+_EXTENSION_SHARE = 0.5
+"""Of alpha, added for each further length of the recording. A judgement: an extension's power, against its error."""
+_LEAST_PROGRESS = 1e-9
+"""Keeps the logarithm finite before the first epoch."""
+_LARGEST_EXPECTED_RATIO = 1e8
+"""Bounds the argument of scipy's noncentral chi-square where there is next to no noise."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +58,7 @@ class StopRule(Protocol):
 
     def present(self, look: Look) -> Array: ...
 
-    def parts(self, tests: Array) -> Parts:
+    def parts(self, tests: Array) -> list[StatePart]:
         """Where the state of the tests under this mask is kept."""
 
 
@@ -55,15 +75,33 @@ def fewest_epochs(settings: DetectionSettings) -> int:
     return CLASSIC_RUN * settings.sweep_epochs if settings.stop == "classic" else FIRST_LOOK_EPOCHS
 
 
+def fewest_absent_epochs(planned_epochs: int) -> int:
+    """How many epochs `absent` must rest on. A short test needs only half of its own, within limits."""
+    return min(FIRST_ABSENT_EPOCHS, max(planned_epochs // 2, _FIRST_ABSENT_EPOCHS_IF_SHORT))
+
+
 def alpha_spent(progress: Array | float) -> Array:
     """The share of alpha spent when `progress` of the longest recording has passed.
 
     Most goes where responses that the recording can find at all become clear, which is log-normal around a tenth of
     its length. The rest is kept for the end, for the weakest. An extension spends more than all of it.
     """
-    within = np.clip(progress, 1e-9, 1)
-    early = special.ndtr(np.log(within / 0.1) / 0.9) / special.ndtr(np.log(1 / 0.1) / 0.9)
-    return 0.96 * early + 0.04 * within**8 + 0.5 * np.maximum(np.asarray(progress) - 1, 0)
+    within = np.clip(progress, _LEAST_PROGRESS, 1)
+    beyond = np.maximum(np.asarray(progress) - 1, 0)
+    early = _log_normal(within) / _log_normal(1)
+    late = within**_LATE_POWER
+    return _EARLY_SHARE * early + _LATE_SHARE * late + _EXTENSION_SHARE * beyond
+
+
+def _log_normal(progress: Array | float) -> Array:
+    return special.ndtr(np.log(progress / _SPENDING_MEDIAN) / _SPENDING_LOG_SD)
+
+
+class _Group(NamedTuple):
+    """The tests that have the same number of components, and so can share one vectorised boundary."""
+
+    members: Array
+    boundary: Boundary
 
 
 class Sequential:
@@ -71,9 +109,10 @@ class Sequential:
 
     def __init__(self, alpha: float, n_components: Array) -> None:
         self._alpha = alpha
-        self._groups = [
-            (n_components == n, Boundary(int(np.sum(n_components == n)), int(n))) for n in np.unique(n_components)
-        ]
+        self._groups = []
+        for size in np.unique(n_components):
+            members = n_components == size
+            self._groups.append(_Group(members, Boundary(int(members.sum()), int(size))))
         self.critical = np.full(n_components.size, np.inf)
 
     def present(self, look: Look) -> Array:
@@ -85,10 +124,11 @@ class Sequential:
         self.critical = np.where(due, critical, self.critical)
         return look.evidence > critical
 
-    def parts(self, tests: Array) -> Parts:
-        return [(self.critical, tests)] + [
-            (array, tests[members]) for members, one in self._groups for array in one.state
-        ]
+    def parts(self, tests: Array) -> list[StatePart]:
+        parts = [StatePart(self.critical, tests)]
+        for members, boundary in self._groups:
+            parts += [StatePart(array, tests[members]) for array in boundary.state]
+        return parts
 
 
 class Fixed:
@@ -100,7 +140,7 @@ class Fixed:
     def present(self, look: Look) -> Array:
         return (look.evidence > self.critical) & (look.n_accepted >= FIRST_LOOK_EPOCHS) & look.last
 
-    def parts(self, tests: Array) -> Parts:
+    def parts(self, tests: Array) -> list[StatePart]:
         return []
 
 
@@ -114,11 +154,12 @@ class Classic:
 
     def present(self, look: Look) -> Array:
         due = look.accepted & (look.n_accepted % self._sweep_epochs == 0)
-        self._run = np.where(due, np.where(look.evidence > self.critical, self._run + 1, 0), self._run)
+        run_if_due = np.where(look.evidence > self.critical, self._run + 1, 0)
+        self._run = np.where(due, run_if_due, self._run)
         return self._run >= CLASSIC_RUN
 
-    def parts(self, tests: Array) -> Parts:
-        return [(self._run, tests)]
+    def parts(self, tests: Array) -> list[StatePart]:
+        return [StatePart(self._run, tests)]
 
 
 def rules_out(ratio: Array, expected_ratio: Array, *, only_look: bool) -> Array:
@@ -130,6 +171,8 @@ def rules_out(ratio: Array, expected_ratio: Array, *, only_look: bool) -> Array:
     """
     audible = expected_ratio > -np.log(MISS_RATE)
     if only_look:
-        return audible & (special.chndtr(2 * ratio, 2, 2 * np.minimum(expected_ratio, 1e8)) < MISS_RATE)
+        chance_of_less = special.chndtr(2 * ratio, 2, 2 * np.minimum(expected_ratio, _LARGEST_EXPECTED_RATIO))
+        return audible & (chance_of_less < MISS_RATE)
     overlap = 2 * np.sqrt(ratio * expected_ratio)
-    return expected_ratio - overlap - np.log(special.i0e(overlap)) > -np.log(MISS_RATE)
+    log_likelihood_ratio = expected_ratio - overlap - np.log(special.i0e(overlap))
+    return log_likelihood_ratio > -np.log(MISS_RATE)

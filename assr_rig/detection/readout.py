@@ -1,0 +1,175 @@
+"""Reads responses, averages and spectra out of a detector's parts. It changes nothing."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from assr_rig.arrays import Array
+from assr_rig.detection.allowance import Allowance
+from assr_rig.detection.average import DOUBTFUL_SHARE, RunningAverage, Spectrum
+from assr_rig.detection.decisions import EMERGING_P, Decisions
+from assr_rig.detection.epoch_counts import EpochCounts
+from assr_rig.detection.layout import Layout
+from assr_rig.detection.measures import EpochMeasures
+from assr_rig.detection.quality import ADVICE
+from assr_rig.detection.response import Response, describe
+from assr_rig.detection.settings import DetectionSettings
+from assr_rig.detection.statistics import p_value
+from assr_rig.detection.stop_rules import StopRule
+
+_CLEAR_OF_BOUNDARY_TIMES = 2
+"""With less than this many times the boundary's evidence, an amplitude is marked as inflated. A judgement."""
+_LEAST_SHOWN_SHARE = 0.25
+"""Of the longest average's epochs. A shorter one has over twice the noise, and would dwarf the rest of a spectrum."""
+
+
+@dataclass(frozen=True)
+class Average:
+    """One rate's average in the first channel, for each harmonic in use."""
+
+    orders: Array
+    signal_nv: Array
+    noise_nv: Array
+    averaged_s: float
+    sound: bool
+    """Whether the EEG was good enough to speak against a response."""
+
+
+@dataclass(frozen=True)
+class Readout:
+    settings: DetectionSettings
+    layout: Layout
+    running_average: RunningAverage
+    measures: EpochMeasures
+    counts: EpochCounts
+    allowance: Allowance
+    decisions: Decisions
+    rule: StopRule
+
+    def response(self, channel: int, rate: int, *, final: bool) -> Response:
+        """With `final`, what is undecided becomes inconclusive."""
+        if rate in self.layout.bands.refusals:
+            return self._refusal(channel, rate)
+        column = self.layout.columns[rate]
+        response = self._progress(channel, rate)
+        spectrum = self.running_average.spectrum
+        if spectrum is not None and self.counts.n_accepted[channel, column]:
+            response = self._with_estimates(response, spectrum, channel, column, final=final)
+        if final and response.decision is None:
+            return replace(
+                response,
+                decision="inconclusive",
+                decided_at_s=self._seconds(self.counts.n_seen[column]),
+                reason=self._why_undecided(channel, column, response.noise_nv),
+            )
+        return response
+
+    def average(self, rate: int) -> Average | None:
+        column = self.layout.columns.get(rate)
+        spectrum = self.running_average.spectrum
+        if column is None or spectrum is None or not self.counts.n_accepted[0, column]:
+            return None
+        bands = self.layout.bands_of(rate)
+        gains = self.layout.gains[bands]
+        return Average(
+            orders=np.rint(self.layout.bands.frequencies_hz[bands] / self.layout.rates_hz[rate]).astype(int),
+            signal_nv=1000 * spectrum.signal[0, bands] / gains,
+            noise_nv=1000 * np.sqrt(spectrum.noise_power[0, bands]) / gains,
+            averaged_s=self._seconds(self.counts.n_accepted[0, column]),
+            sound=bool(self.running_average.doubtful_share[0, bands[0]] < DOUBTFUL_SHARE),
+        )
+
+    def spectrum_nv(self) -> tuple[Array, Array]:
+        spectrum = self.running_average.spectrum
+        if spectrum is None:
+            return np.zeros(0), np.zeros((len(self.layout.channels), 0))
+        shown_bands = self._longest_averaged_bands()
+        mask = self.layout.bands.noise_mask[shown_bands]
+        # Where rates share a bin, the first is kept, which is that of the longest average.
+        bins, firsts = np.unique(self.layout.bands.noise_bins[shown_bands][mask], return_index=True)
+        neighbours_uv = spectrum.neighbours[:, shown_bands][:, mask][:, firsts]
+        sweep_s = self.allowance.epoch_s * self.settings.sweep_epochs
+        return bins / sweep_s, 1000 * np.abs(neighbours_uv)
+
+    def _longest_averaged_bands(self) -> Array:
+        """The fundamentals that are worth showing, the longest average first."""
+        n_accepted = self.counts.n_accepted[0]
+        columns = np.argsort(-n_accepted, kind="stable")
+        long_enough = n_accepted[columns] >= _LEAST_SHOWN_SHARE * n_accepted.max()
+        return self.layout.fundamentals[columns[long_enough]]
+
+    def _seconds(self, n_epochs: int) -> float:
+        return int(n_epochs) * self.allowance.epoch_s
+
+    def _refusal(self, channel: int, rate: int) -> Response:
+        return Response(
+            channel=self.layout.channels[channel],
+            rate_hz=self.layout.rates_hz[rate],
+            decision="inconclusive",
+            decided_at_s=0.0,
+            reason=self.layout.bands.refusals[rate],
+        )
+
+    def _progress(self, channel: int, rate: int) -> Response:
+        """The decision and the times, which are known even before an epoch has been accepted."""
+        row = self.layout.row_of(channel)
+        column = self.layout.columns[rate]
+        decision = self.decisions.of_test(row, column)
+        overturned_at_epoch = self.decisions.overturned_at_epoch[row, column]
+        n_accepted = self.counts.n_accepted[channel, column]
+        return Response(
+            channel=self.layout.channels[channel],
+            rate_hz=self.layout.rates_hz[rate],
+            decision=decision,
+            decided_at_s=self._seconds(self.decisions.decided_at_epoch[row, column]) if decision else None,
+            absent_at_s=self._seconds(overturned_at_epoch) if overturned_at_epoch else None,
+            alpha=float(self.allowance.alphas[column]),
+            averaged_s=self._seconds(n_accepted),
+            rejected_s=self._seconds(self.counts.n_seen[column] - n_accepted),
+        )
+
+    def _with_estimates(
+        self, response: Response, spectrum: Spectrum, channel: int, column: int, *, final: bool
+    ) -> Response:
+        band = int(self.layout.fundamentals[column])
+        signal_uv = complex(spectrum.signal[channel, band]) / float(self.layout.gains[band])
+        noise_uv = float(spectrum.noise_power[channel, band]) ** 0.5
+
+        test = (self.layout.row_of(channel), column)
+        evidence = float(self.decisions.evidence[test])
+        boundary = float(self.rule.critical.reshape(self.layout.test_shape)[test])
+        n_components = self.layout.n_components[test]
+        stated_evidence = self.decisions.deciding_evidence[test] if response.decision else evidence
+        inflated = None
+        unconfirmed = None
+        if response.decision == "present":
+            # Near the boundary, only estimates that noise pushed upwards get across it.
+            inflated = bool(evidence < _CLEAR_OF_BOUNDARY_TIMES * self.decisions.crossed_boundary[test])
+            if p_value(self.decisions.evidence[test], n_components) > EMERGING_P:
+                unconfirmed = True
+
+        return replace(
+            response,
+            **describe(signal_uv, noise_uv, float(spectrum.n_noise_dimensions[channel, band])),
+            p=float(p_value(np.asarray(stated_evidence), n_components)),
+            evidence=evidence,
+            evidence_needed=boundary if np.isfinite(boundary) else None,
+            amplitude_inflated=inflated,
+            unconfirmed=unconfirmed,
+            measures=self.measures.summary((channel, column)) if final else {},
+        )
+
+    def _why_undecided(self, channel: int, column: int, noise_nv: float | None) -> str:
+        n_seen = self.counts.n_seen[column]
+        flaw, n_flawed = self.counts.commonest_flaw(channel, column)
+        doubtful_share = self.running_average.doubtful_share[channel, self.layout.fundamentals[column]]
+        flaw_is_common = n_flawed > DOUBTFUL_SHARE * n_seen
+        flaw_has_weight = n_flawed > 0 and doubtful_share > DOUBTFUL_SHARE
+        if flaw_is_common or flaw_has_weight:
+            return f"in {n_flawed} of {n_seen} epochs {ADVICE[flaw]}"
+        if n_seen < self.allowance.max_epochs[column] or noise_nv is None:
+            return "the recording ended before a decision"
+        return (
+            f"with {noise_nv:.3g} nV of noise, a response of {self.settings.smallest_response_nv:g} nV "
+            "can be neither shown nor ruled out. Record for longer, or in deeper rest"
+        )
