@@ -1,40 +1,66 @@
 """Keeps a rig's trigger port supplied, in order, with the sync schedule and the codes of events."""
 
 from collections import deque
+from typing import NamedTuple
 
 from assr_rig.hardware.ports import Devices
 from assr_rig.hardware.rig import Rig
 from assr_rig.timing.triggers import MARK_S, sync_schedule
 
+_CODE_LEAD_S = 0.9
+"""How early a code goes to the port. A judgement: longer outlasts a busy computer, but delays events marked late."""
+_PULSE_LEAD_S = 3.0
+"""Audio pulses must be known before the sound card queues them, and a rig's latency alone can be a second."""
+
+
+class _Trigger(NamedTuple):
+    frame: int
+    code: int
+
 
 class SyncSender:
     def __init__(self, devices: Devices, rig: Rig) -> None:
-        self._devices, self._rate_hz, self._with_codes = devices, rig.audio.sample_rate_hz, rig.sync == "triggers"
-        # Audio pulses must be known before the sound card queues them; codes, only before they are due.
-        self._lead_frames = (0.9 if self._with_codes else 3.0) * self._rate_hz
-        self._schedule = sync_schedule(self._rate_hz)
-        self._next, self._sent_frame = next(self._schedule), -self._rate_hz
-        self._events: deque[tuple[int, int]] = deque()
+        frame_rate_hz = rig.audio.sample_rate_hz
+        self._devices = devices
+        self._carries_codes = rig.sync == "triggers"
+        lead_s = _CODE_LEAD_S if self._carries_codes else _PULSE_LEAD_S
+        self._lead_frames = lead_s * frame_rate_hz
+        self._spacing_frames = MARK_S * frame_rate_hz
+        self._schedule = (_Trigger(frame, code) for frame, code in sync_schedule(frame_rate_hz))
+        self._next_sync = next(self._schedule)
+        self._events: deque[_Trigger] = deque()
+        self._last_sent_frame = -frame_rate_hz  # long enough ago to hold nothing up
         self.top_up()
 
     def mark(self, frame: int, code: int) -> None:
-        if self._with_codes:
-            self._events.append((max(frame, self._sent_frame + round(MARK_S * self._rate_hz)), code))
+        """Sends an event's code at this frame, or as soon after as the codes already sent allow."""
+        if self._carries_codes:
+            earliest_frame = self._last_sent_frame + round(self._spacing_frames)
+            self._events.append(_Trigger(max(frame, earliest_frame), code))
 
     def forget(self) -> None:
+        """Drops the events that have not gone to the port yet."""
         self._events.clear()
 
     def top_up(self) -> None:
-        apart, horizon = MARK_S * self._rate_hz, self._devices.audio.frame + self._lead_frames
-        while self._devices.triggers:
-            event_first = bool(self._events) and self._events[0][0] < self._next[0] + apart
-            frame, code = self._events[0] if event_first else self._next
-            if frame >= horizon:
+        """Hands the port all that is due within the lead. A sync code gives way to an event's code that is near."""
+        horizon_frame = self._devices.audio.frame + self._lead_frames
+        port = self._devices.triggers
+        if not port:
+            return
+        while True:
+            event_first = self._event_comes_first()
+            trigger = self._events[0] if event_first else self._next_sync
+            if trigger.frame >= horizon_frame:
                 return
             if event_first:
                 self._events.popleft()
             else:
-                self._next = next(self._schedule)
-            if event_first or frame >= self._sent_frame + apart:
-                self._sent_frame = frame
-                self._devices.triggers.send_at(frame, code)
+                self._next_sync = next(self._schedule)
+                if trigger.frame < self._last_sent_frame + self._spacing_frames:
+                    continue
+            self._last_sent_frame = trigger.frame
+            port.send_at(trigger.frame, trigger.code)
+
+    def _event_comes_first(self) -> bool:
+        return bool(self._events) and self._events[0].frame < self._next_sync.frame + self._spacing_frames
