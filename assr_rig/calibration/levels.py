@@ -1,9 +1,8 @@
 """Turns a stimulus with a stated level into a waveform with a gain."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -11,16 +10,31 @@ from assr_rig.arrays import Array
 from assr_rig.calibration.transducer import Norm, interpolate_db
 from assr_rig.errors import InputError
 from assr_rig.schema import EarName
-from assr_rig.stimuli.carriers import Noise, Pulse, Silence, Tone, Vowel, Wav
+from assr_rig.stimuli.carriers import CannotMakeError, Carrier, Silence, WaveformRequest
 from assr_rig.stimuli.envelopes import Sweep
 from assr_rig.stimuli.stimulus import Level, Stimulus
-from assr_rig.stimuli.tokens import RecordedWaveform, SweptWaveform, TokenWaveform, extremes
-from assr_rig.stimuli.waveforms import NoiseWaveform, PulseWaveform, Shape, ToneWaveform, Waveform
+from assr_rig.stimuli.tokens import SweptWaveform, TokenWaveform, extremes
+from assr_rig.stimuli.waveforms import Shape, Waveform
 
 _USABLE_SHARE = 0.47
+"""Of the sample rate. A judgement that keeps carriers clear of the sound card's filter, just under one half."""
 _SAME_FREQUENCY = 0.01
 """A tone this near the end of the calibrated range, as audiometers' tolerance goes, is that frequency."""
 _KEPT_WAVEFORMS = 40
+"""A judgement between memory and the time that it takes to make a waveform again."""
+_LEAST_POWER = 1e-300
+"""Near the smallest float. It gives silence a finite level."""
+_PEAK_UNITS = ("dB peSPL", "dB nHL")
+"""The units that may rest on the exact peaks at the ear."""
+
+_A_WEIGHTING_POLES_HZ = (20.6, 107.7, 737.9, 12194)
+"""Those of the standard A-weighting curve. The first and the last are double."""
+_A_WEIGHTING_OFFSET_DB = 2.0
+"""It brings that curve to 0 dB at 1 kHz."""
+
+_UNWEIGHTED = "SPL"
+_A_WEIGHTED = "A"
+_HEARING_LEVEL = "HL"
 
 
 class SoundRefusedError(InputError):
@@ -28,7 +42,18 @@ class SoundRefusedError(InputError):
 
     def __init__(self, message: str, stimulus: Stimulus, key: str = "level") -> None:
         super().__init__(message)
-        self.stimulus, self.key = stimulus, key
+        self.stimulus = stimulus
+        self.key = key
+
+
+@dataclass(frozen=True)
+class Output:
+    """The transducer at one ear."""
+
+    full_scale_db_spl: dict[float, float]
+    retspl_db: dict[float, float]
+    bone: bool = False
+    """Its "dB SPL" are then decibels of force, re 1 µN."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,75 +71,82 @@ class Voice:
 
     @property
     def level_db_spl(self) -> float:
-        return decibels(self.powers["SPL"].sum())
+        return decibels(self.powers[_UNWEIGHTED].sum())
 
 
 @dataclass(frozen=True)
-class _Sound:
+class _Recipe:
+    """All that decides a sound at unit gain. The level does not, so one sound serves every level."""
+
+    carrier: Carrier
+    request: WaveformRequest
+    ear: EarName
+    equalise: bool
+    exact_peaks: bool
+
+
+@dataclass(frozen=True)
+class _SoundAtEar:
     """A waveform at unit gain, as it reaches one ear."""
 
     waveform: Waveform
+    metered_power: float
+    """What the meter read in calibration: pressure, or force for a bone vibrator."""
     powers: dict[str, Array]
+    """As those of a `Voice`."""
     crest: float
     peak_to_peak: float
-    retspl_db: dict[float, float]
+    """Both in units of the RMS."""
 
 
 def decibels(power: float) -> float:
-    return float(10 * np.log10(max(power, 1e-300)))
+    return float(10 * np.log10(max(power, _LEAST_POWER)))
 
 
 def a_weighting_db(frequencies_hz: Array) -> Array:
-    f2 = np.maximum(frequencies_hz**2, 1.0)
-    gain = 12194**2 * f2**2 / ((f2 + 20.6**2) * np.sqrt((f2 + 107.7**2) * (f2 + 737.9**2)) * (f2 + 12194**2))
-    return 20 * np.log10(gain) + 2.0
-
-
-def _gain(table: dict[float, float], sign: int, frequencies_hz: Array) -> Array:
-    return 10 ** (sign * interpolate_db(frequencies_hz, table) / 20)
-
-
-@dataclass(frozen=True)
-class Output:
-    """The transducer at one ear."""
-
-    full_scale_db_spl: dict[float, float]
-    retspl_db: dict[float, float]
-    bone: bool = False
-    """Its "dB SPL" are then decibels of force, re 1 µN."""
+    first, second, third, fourth = (pole_hz**2 for pole_hz in _A_WEIGHTING_POLES_HZ)
+    squared = np.maximum(frequencies_hz**2, 1.0)
+    denominator = (squared + first) * np.sqrt((squared + second) * (squared + third)) * (squared + fourth)
+    return 20 * np.log10(fourth * squared**2 / denominator) + _A_WEIGHTING_OFFSET_DB
 
 
 class Leveller:
     def __init__(self, sample_rate_hz: int, outputs: dict[EarName, Output], norms: Sequence[Norm] = ()) -> None:
-        self.sample_rate_hz, self.outputs, self._norms = sample_rate_hz, outputs, norms
-        self._full_scale = {ear: output.full_scale_db_spl for ear, output in outputs.items()}
-        self._sounds: dict[object, _Sound] = {}
+        self.sample_rate_hz = sample_rate_hz
+        self.outputs = outputs
+        self._norms = norms
+        self._sounds: dict[_Recipe, _SoundAtEar] = {}
 
     def voices(self, stimulus: Stimulus, seed: int) -> list[Voice]:
+        """One for each ear that the stimulus sounds in, or `SoundRefusedError`."""
         if isinstance(stimulus.carrier, Silence):
             return []
-        seed = 0 if isinstance(stimulus.carrier, Noise) and stimulus.carrier.frozen else seed
         for ear in stimulus.ears:
-            if not self._full_scale[ear]:
+            if not self.outputs[ear].full_scale_db_spl:
                 raise SoundRefusedError(f"the {ear} ear is not calibrated. Add readings for it.", stimulus, "ear")
-        band_hz, voices = self._band_hz(stimulus), []
-        for ear in stimulus.ears:
-            sound = self._sound(stimulus, ear, band_hz, seed)
-            power_gain = (
-                10 ** (self._level_db_spl(stimulus, stimulus.level, sound) / 10) / sound.powers["metered"].sum()
-            )
-            powers = {weighting: power_gain * powers for weighting, powers in sound.powers.items()}
-            voices.append(Voice(stimulus, ear, sound.waveform, float(np.sqrt(power_gain)), powers, sound.crest))
-        return voices
+        needs_duration = stimulus.carrier.needs_duration or isinstance(stimulus.envelope, Sweep)
+        request = WaveformRequest(
+            sample_rate_hz=self.sample_rate_hz,
+            band_hz=self._band_hz(stimulus),
+            envelope=stimulus.envelope,
+            alternating=stimulus.polarity == "alternating",
+            duration_s=stimulus.duration_s if needs_duration else None,
+            seed=stimulus.carrier.seed_for(seed),
+        )
+        return [self._voice(stimulus, ear, request) for ear in stimulus.ears]
 
     def _band_hz(self, stimulus: Stimulus) -> tuple[float, float]:
-        low_hz = max(min(self._full_scale[ear]) for ear in stimulus.ears)
-        high_hz = min(*(max(self._full_scale[ear]) for ear in stimulus.ears), _USABLE_SHARE * self.sample_rate_hz)
+        """The carrier's band, which must lie where every one of its ears is calibrated."""
+        tables = [self.outputs[ear].full_scale_db_spl for ear in stimulus.ears]
+        low_hz = max(min(table) for table in tables)
+        calibrated_to_hz = min(max(table) for table in tables)
+        high_hz = min(calibrated_to_hz, _USABLE_SHARE * self.sample_rate_hz)
+
         from_hz, to_hz = stimulus.carrier.band_hz(low_hz, high_hz)
-        slack = 1 + _SAME_FREQUENCY * (from_hz == to_hz)
-        narrow = isinstance(stimulus.carrier, Noise) and to_hz < from_hz + 10
-        if from_hz * slack < low_hz or to_hz > high_hz * slack or narrow:
-            asked = f"{from_hz:.5g}" if from_hz == to_hz else f"{from_hz:.5g} to {to_hz:.5g}"
+        is_one_frequency = from_hz == to_hz
+        slack = 1 + _SAME_FREQUENCY if is_one_frequency else 1
+        if from_hz * slack < low_hz or to_hz > high_hz * slack or stimulus.carrier.is_too_narrow((from_hz, to_hz)):
+            asked = f"{from_hz:.5g}" if is_one_frequency else f"{from_hz:.5g} to {to_hz:.5g}"
             raise SoundRefusedError(
                 f"a carrier of {asked} Hz is outside this rig's calibrated range of {low_hz:g} to {high_hz:g} Hz. "
                 "Move the carrier or extend the calibration.",
@@ -123,124 +155,111 @@ class Leveller:
             )
         return from_hz, to_hz
 
-    def _sound(self, stimulus: Stimulus, ear: EarName, band_hz: tuple[float, float], seed: int) -> _Sound:
-        noise, exact = isinstance(stimulus.carrier, Noise), stimulus.level.unit in ("dB peSPL", "dB nHL")
-        key = (
-            stimulus.carrier,
-            stimulus.envelope,
-            stimulus.duration_s if isinstance(stimulus.envelope, Sweep) or stimulus.carrier.kind == "wav" else None,
-            stimulus.polarity,
-            stimulus.equalise,
-            ear,
-            band_hz,
-            noise and (seed, exact),
-        )
-        if key not in self._sounds:
-            table = self._full_scale[ear]
-            waveform = self._waveform(stimulus, band_hz, seed, partial(_gain, table, -1) if stimulus.equalise else None)
-            hz = waveform.frequencies_hz
-            # A full-scale sine has a mean square of one half.
-            powers = 2 * waveform.powers * _gain(table, 1, hz) ** 2
-            weighted = {
-                "A": powers * 10 ** (a_weighting_db(hz) / 10),
-                "HL": powers * _gain(self.outputs[ear].retspl_db, -1, np.asarray(stimulus.frequency_hz or hz)) ** 2,
-            }
-            # Drawing a noise is slow, and its peak is bounded without that.
-            low, high = (
-                (-waveform.peak, waveform.peak)
-                if noise and not exact
-                else extremes(waveform, partial(_gain, table, 1), self.sample_rate_hz)
-            )
-            if self.outputs[ear].bone:  # force says nothing of loudness or harm, but hearing level does
-                weighted = dict.fromkeys(("A", "HL", "SPL"), weighted["HL"])
+    def _voice(self, stimulus: Stimulus, ear: EarName, request: WaveformRequest) -> Voice:
+        sound = self._sound(stimulus, ear, request)
+        level_db_spl = self._level_db_spl(stimulus, stimulus.level, sound, self.outputs[ear])
+        power_gain = 10 ** (level_db_spl / 10) / sound.metered_power
+        powers = {weighting: power_gain * unit_powers for weighting, unit_powers in sound.powers.items()}
+        return Voice(stimulus, ear, sound.waveform, float(np.sqrt(power_gain)), powers, sound.crest)
+
+    def _sound(self, stimulus: Stimulus, ear: EarName, request: WaveformRequest) -> _SoundAtEar:
+        # Drawing a noise is slow, and its peak is bounded without that.
+        exact_peaks = not stimulus.carrier.is_random or stimulus.level.unit in _PEAK_UNITS
+        recipe = _Recipe(stimulus.carrier, request, ear, stimulus.equalise, exact_peaks)
+        sound = self._sounds.get(recipe)
+        if sound is None:
+            try:
+                sound = _make_sound(recipe, self.outputs[ear], stimulus.frequency_hz)
+            except CannotMakeError as error:
+                raise SoundRefusedError(str(error), stimulus, error.key) from None
             if len(self._sounds) >= _KEPT_WAVEFORMS:
-                del self._sounds[next(iter(self._sounds))]
-            self._sounds[key] = _Sound(
-                waveform,
-                {"SPL": powers, "metered": powers, **weighted},
-                max(high, -low),
-                high - low,
-                self.outputs[ear].retspl_db,
-            )
-        return self._sounds[key]
+                oldest = next(iter(self._sounds))
+                del self._sounds[oldest]
+            self._sounds[recipe] = sound
+        return sound
 
-    def _waveform(self, stimulus: Stimulus, band_hz: tuple[float, float], seed: int, shape: Shape | None) -> Waveform:
-        carrier, envelope, rate_hz = stimulus.carrier, stimulus.envelope, self.sample_rate_hz
-        if isinstance(envelope, Sweep):
-            steady = self._waveform(stimulus.model_copy(update={"envelope": None}), band_hz, seed, shape)
-            return SweptWaveform(steady, envelope, stimulus.duration_s or 1, rate_hz)
-        if isinstance(carrier, Vowel):
-            band_hz = 0, band_hz[1] + 1
-            return PulseWaveform(carrier.spectrum, band_hz, carrier.f0_hz, sample_rate_hz=rate_hz, shape=shape)
-        if isinstance(carrier, Wav) and carrier.sound:
-            try:
-                return RecordedWaveform(carrier.sound, stimulus.duration_s or 1, rate_hz, shape)
-            except ValueError as error:
-                raise SoundRefusedError(f"{carrier.file}: {error}. Lengthen it.", stimulus, "duration_s") from None
-        if isinstance(carrier, Noise):
-            pink = carrier.spectrum == "pink"
-            return NoiseWaveform(
-                band_hz, envelope, pink=pink, seed=seed, sample_rate_hz=rate_hz, shape=shape, loop_s=carrier.loop_s
-            )
-        options: dict[str, Any] = {
-            "sample_rate_hz": rate_hz,
-            "shape": shape,
-            "alternating": stimulus.polarity == "alternating",
-        }
-        if isinstance(carrier, Pulse):
-            assert envelope
-            try:
-                return PulseWaveform(
-                    carrier.spectrum, band_hz, envelope.rate_hz, phase_deg=envelope.phase_deg, **options
-                )
-            except ValueError as error:
-                raise SoundRefusedError(
-                    f"this {carrier.kind} cannot be made: {error}. Lower the rate.", stimulus, "envelope"
-                ) from None
-        assert isinstance(carrier, Tone)
-        waveform = ToneWaveform(carrier.frequency_hz, envelope, **options)
-        if waveform.frequencies_hz.max() >= rate_hz / 2:
-            raise SoundRefusedError(
-                f"sidebands reach {waveform.frequencies_hz.max():g} Hz, past the {rate_hz / 2:g} Hz that the sound "
-                "card carries. Lower the carrier or the FM depth.",
-                stimulus,
-                "carrier",
-            )
-        return waveform
-
-    def _level_db_spl(self, stimulus: Stimulus, level: Level, sound: _Sound) -> float:
+    def _level_db_spl(self, stimulus: Stimulus, level: Level, sound: _SoundAtEar, output: Output) -> float:
         if level.unit == "dBA":
-            return level.db + decibels(sound.powers["metered"].sum() / sound.powers["A"].sum())
-        if level.unit == "dB peSPL":
+            return level.db + decibels(sound.metered_power / sound.powers[_A_WEIGHTED].sum())
+        if level.unit == "dB peSPL":  # a sine's peak-to-peak is √8 times its RMS
             return level.db - decibels(sound.peak_to_peak**2 / 8)
         if level.unit == "dB HL":
-            low_hz, high_hz, hz = min(sound.retspl_db), max(sound.retspl_db), stimulus.frequency_hz
-            if hz is None or not low_hz / (1 + _SAME_FREQUENCY) <= hz <= high_hz * (1 + _SAME_FREQUENCY):
-                raise SoundRefusedError(
-                    f"level {level} has no meaning here: dB HL is known only for sounds centred on a frequency from "
-                    f"{low_hz:g} to {high_hz:g} Hz. Give the level in dB SPL.",
-                    stimulus,
-                )
-            return level.db + float(interpolate_db(hz, sound.retspl_db))
+            return level.db + _retspl_db(stimulus, level, output.retspl_db)
         if level.unit == "dB nHL":
-            norm = next((norm for norm in self._norms if norm.fits(stimulus) and norm.zero.unit != "dB nHL"), None)
-            if norm is None:
-                at = f" at {stimulus.frequency_hz:g} Hz" if stimulus.frequency_hz else ""
-                raise SoundRefusedError(
-                    f"level {level} needs the clinic's norm for a {stimulus.carrier.kind}{at}. Add it to the table "
-                    "that the rig names as audio.nhl_table, or use another unit.",
-                    stimulus,
-                )
-            return level.db + self._level_db_spl(stimulus, norm.zero, sound)
+            return level.db + self._level_db_spl(stimulus, self._norm_for(stimulus).zero, sound, output)
         return level.db
+
+    def _norm_for(self, stimulus: Stimulus) -> Norm:
+        for norm in self._norms:
+            if norm.fits(stimulus) and norm.zero.unit != "dB nHL":
+                return norm
+        at = f" at {stimulus.frequency_hz:g} Hz" if stimulus.frequency_hz else ""
+        raise SoundRefusedError(
+            f"level {stimulus.level} needs the clinic's norm for a {stimulus.carrier.kind}{at}. Add it to the table "
+            "that the rig names as audio.nhl_table, or use another unit.",
+            stimulus,
+        )
+
+
+def _retspl_db(stimulus: Stimulus, level: Level, table: dict[float, float]) -> float:
+    """The dB SPL that is 0 dB HL for this stimulus."""
+    low_hz, high_hz = min(table), max(table)
+    centre_hz = stimulus.frequency_hz
+    if centre_hz is None or not low_hz / (1 + _SAME_FREQUENCY) <= centre_hz <= high_hz * (1 + _SAME_FREQUENCY):
+        raise SoundRefusedError(
+            f"level {level} has no meaning here: dB HL is known only for sounds centred on a frequency from "
+            f"{low_hz:g} to {high_hz:g} Hz. Give the level in dB SPL.",
+            stimulus,
+        )
+    return float(interpolate_db(centre_hz, table))
+
+
+def _make_sound(recipe: _Recipe, output: Output, centre_hz: float | None) -> _SoundAtEar:
+    response = partial(_gain, output.full_scale_db_spl)
+    equaliser = partial(_inverse_gain, output.full_scale_db_spl) if recipe.equalise else None
+    waveform = _make_waveform(recipe.carrier, recipe.request, equaliser)
+
+    frequencies_hz = waveform.frequencies_hz
+    metered = 2 * waveform.powers * response(frequencies_hz) ** 2  # a full-scale sine has a mean square of one half
+    hearing_level = metered * _inverse_gain(output.retspl_db, np.asarray(centre_hz or frequencies_hz)) ** 2
+    if output.bone:  # force says nothing of loudness or harm, but hearing level does
+        powers = dict.fromkeys((_UNWEIGHTED, _A_WEIGHTED, _HEARING_LEVEL), hearing_level)
+    else:
+        a_weighted = metered * 10 ** (a_weighting_db(frequencies_hz) / 10)
+        powers = {_UNWEIGHTED: metered, _A_WEIGHTED: a_weighted, _HEARING_LEVEL: hearing_level}
+
+    if recipe.exact_peaks:
+        lowest, highest = extremes(waveform, response, recipe.request.sample_rate_hz)
+    else:
+        lowest, highest = -waveform.peak, waveform.peak
+    return _SoundAtEar(waveform, metered.sum(), powers, crest=max(highest, -lowest), peak_to_peak=highest - lowest)
+
+
+def _make_waveform(carrier: Carrier, request: WaveformRequest, equaliser: Shape | None) -> Waveform:
+    """A carrier applies a periodic envelope itself. A sweep is laid over the steady carrier."""
+    if not isinstance(request.envelope, Sweep):
+        return carrier.waveform(request, equaliser)
+    assert request.duration_s
+    steady = carrier.waveform(replace(request, envelope=None), equaliser)
+    return SweptWaveform(steady, request.envelope, request.duration_s, request.sample_rate_hz)
+
+
+def _gain(table_db: dict[float, float], frequencies_hz: Array) -> Array:
+    return 10 ** (interpolate_db(frequencies_hz, table_db) / 20)
+
+
+def _inverse_gain(table_db: dict[float, float], frequencies_hz: Array) -> Array:
+    return 10 ** (-interpolate_db(frequencies_hz, table_db) / 20)
 
 
 def token_shape(stimulus: Stimulus, sample_rate_hz: int) -> Array:
     """One token as a flat earphone gives it, at about unit RMS."""
-    flat = Output({1.0: 0.0, float(sample_rate_hz): 0.0}, {1000.0: 0.0})
-    plain = stimulus.model_copy(update={"level": Level(0, "dB SPL"), "ear": "left"})
-    n_frames, n_ramp = (round(s * sample_rate_hz) for s in (stimulus.duration_s or 1, stimulus.ramp_s))
-    voices = Leveller(sample_rate_hz, {"left": flat}).voices(plain, 0)
-    return (
-        TokenWaveform(voices[0].waveform, 0, n_frames, n_ramp, 1).render(0, n_frames) if voices else np.zeros(n_frames)
-    )
+    flat = Output(full_scale_db_spl={1.0: 0.0, float(sample_rate_hz): 0.0}, retspl_db={1000.0: 0.0})
+    in_one_ear = stimulus.model_copy(update={"level": Level(0, "dB SPL"), "ear": "left"})
+    voices = Leveller(sample_rate_hz, {"left": flat}).voices(in_one_ear, seed=0)
+    n_frames = round((stimulus.duration_s or 1) * sample_rate_hz)
+    if not voices:
+        return np.zeros(n_frames)
+    ramp_frames = round(stimulus.ramp_s * sample_rate_hz)
+    token = TokenWaveform(voices[0].waveform, onset_frame=0, n_frames=n_frames, ramp_frames=ramp_frames, polarity=1)
+    return token.render(0, n_frames)

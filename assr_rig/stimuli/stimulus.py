@@ -8,12 +8,23 @@ import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from assr_rig.schema import EARS, AnyCase, EarName, Model, Name, problem
-from assr_rig.stimuli.carriers import Carrier, Noise, Pulse, Vowel, Wav
-from assr_rig.stimuli.envelopes import Am, AmSquared, Envelope, Fm, Gap, Mixed, Repeat, Sweep
+from assr_rig.stimuli.carriers import CARRIERS, Carrier, Pulse, Silence, Tone
+from assr_rig.stimuli.envelopes import ENVELOPES, Envelope, Gap, Repeat, Sweep
+from assr_rig.stimuli.kinds import ByKind, kind_of
 
 LONGEST_TOKEN_S = 15
+"""A judgement. It leaves room for the 11 s sweeps, which are the longest tokens of any shipped protocol."""
+_SHORTEST_RAMP_S = 0.0005
+"""A judgement between a click at a token's edge and the loss of a sound file's own onset."""
+_QUIET_EDGE_AMPLITUDE = 1e-3
+"""A judgement: an envelope that is 60 dB down at a token's edge makes no step there."""
+_SILENT_AMPLITUDE = 1e-9
+"""Zero, but for rounding."""
+
 UNITS = ("dB SPL", "dB HL", "dBA", "dB peSPL", "dB nHL")
 _SPELLINGS = {unit.replace(" ", "").lower(): unit for unit in UNITS}
+_NUMBER_THEN_UNIT = re.compile(r"\s*([-+]?\d{1,3}(?:[.,]\d{1,2})?|[-+]?\d{1,3}\.\d+)(.*)")
+"""A comma is a decimal mark only before one or two digits, since `1,000` may mean a thousand."""
 
 
 @dataclass(frozen=True)
@@ -28,11 +39,13 @@ class Level:
 def parse_level(value: Any) -> Level:
     if isinstance(value, Level):
         return value
-    match = re.fullmatch(r"\s*([-+]?\d{1,3}(?:[.,]\d{1,2})?|[-+]?\d{1,3}\.\d+)(.*)", str(value).replace("−", "-"))
-    unit = _SPELLINGS.get(re.sub(r"[\s()]", "", match[2]).lower()) if match else None
-    if not match or not unit:
-        raise problem(f"level '{value}' is not a number with a unit. Write it like '60 dB SPL', in {', '.join(UNITS)}.")
-    return Level(float(match[1].replace(",", ".")), unit)
+    match = _NUMBER_THEN_UNIT.fullmatch(str(value).replace("−", "-"))
+    if match:
+        number, unit_text = match.groups()
+        spelling = re.sub(r"[\s()]", "", unit_text).lower()
+        if spelling in _SPELLINGS:
+            return Level(float(number.replace(",", ".")), _SPELLINGS[spelling])
+    raise problem(f"level '{value}' is not a number with a unit. Write it like '60 dB SPL', in {', '.join(UNITS)}.")
 
 
 LevelField = Annotated[Level, PlainValidator(parse_level, json_schema_input_type=str), PlainSerializer(str)]
@@ -42,8 +55,8 @@ class Stimulus(Model):
     name: Name
     ear: Annotated[Literal["left", "right", "both"], AnyCase]
     level: LevelField
-    carrier: Carrier
-    envelope: Envelope | None = None
+    carrier: Annotated[Carrier, ByKind(CARRIERS)]
+    envelope: Annotated[Envelope, ByKind(ENVELOPES)] | None = None
     """Without one, the sound is steady, as a masker is, and is not tested."""
     polarity: Annotated[Literal["fixed", "alternating"], AnyCase] = "fixed"
     """Alternating inverts every other period, so that the sound's own artefact cancels at the rate."""
@@ -57,56 +70,74 @@ class Stimulus(Model):
     @model_validator(mode="before")
     @classmethod
     def _silence_needs_no_level(cls, data: Any) -> Any:
-        silent = (
-            isinstance(data, dict)
-            and isinstance(data.get("carrier"), dict)
-            and data["carrier"].get("kind") == "silence"
-        )
-        return {"ear": "both", "level": "0 dB SPL", **data} if silent else data
+        carrier = data.get("carrier") if isinstance(data, dict) else None
+        if isinstance(carrier, dict) and carrier.get("kind") == kind_of(Silence):
+            return {"ear": "both", "level": "0 dB SPL", **data}
+        return data
 
     @model_validator(mode="after")
     def _starts_and_ends_softly(self) -> Self:
         if self.duration_s is None:
-            if isinstance(self.carrier, Vowel | Wav) or isinstance(self.envelope, Sweep):
+            if self.carrier.has_own_envelope or self.carrier.needs_duration or isinstance(self.envelope, Sweep):
                 raise problem("a vowel, a sound file or a sweep is played as a token. Give it a duration_s.")
             return self
         if 2 * self.ramp_s > self.duration_s:
             raise problem(f"ramps of {self.ramp_s:g} s do not fit in {self.duration_s:g} s. Shorten them.", "ramp_s")
-        envelope = self.envelope if isinstance(self.envelope, Am | AmSquared | Mixed) else None
-        envelope = None if isinstance(envelope, Sweep) else envelope
-        ends = np.radians(
-            [envelope.phase_deg, envelope.phase_deg + 360 * envelope.rate_hz * self.duration_s] if envelope else []
-        )
-        if (
-            self.ramp_s < 0.0005
-            and not (envelope and envelope.amplitude(ends).max() < 1e-3)
-            and self.carrier.kind != "silence"
-        ):
-            raise problem("this token would begin or end with a step. Give a ramp_s of at least 0.0005.", "ramp_s")
+        if self.ramp_s < _SHORTEST_RAMP_S and not self._is_quiet_at_both_ends(self.duration_s):
+            raise problem(
+                f"this token would begin or end with a step. Give a ramp_s of at least {_SHORTEST_RAMP_S:g}.", "ramp_s"
+            )
         return self
 
+    def _is_quiet_at_both_ends(self, duration_s: float) -> bool:
+        if isinstance(self.carrier, Silence):
+            return True
+        if not self.envelope or not self.envelope.can_replace_ramps:
+            return False
+        start_deg = self.envelope.phase_deg
+        end_deg = start_deg + 360 * self.envelope.rate_hz * duration_s
+        return self.envelope.amplitude(np.radians([start_deg, end_deg])).max() < _QUIET_EDGE_AMPLITUDE
+
     @model_validator(mode="after")
-    def _can_be_made(self) -> Self:
+    def _carrier_takes_an_envelope(self) -> Self:
         kind = self.carrier.kind
         if isinstance(self.carrier, Pulse) != isinstance(self.envelope, Repeat):
             raise problem(
                 f"a {kind} cannot have this envelope. Chirps, clicks and bursts, and only they, take 'kind: repeat'.",
                 "envelope",
             )
-        if isinstance(self.carrier, Vowel | Wav) and self.envelope:
+        if self.carrier.has_own_envelope and self.envelope:
             raise problem(f"a {kind} has an envelope of its own. Remove this one.", "envelope")
-        if self.polarity == "alternating" and not (
-            isinstance(self.carrier, Pulse) or (kind == "tone" and self._falls_silent)
-        ):
+        return self
+
+    @model_validator(mode="after")
+    def _polarity_flips_in_silence(self) -> Self:
+        if self.polarity == "alternating" and not self._falls_silent_in_each_period():
             raise problem(
                 "alternating polarity needs pulses, or a tone with AM of depth 1. For tokens, set trials.polarity.",
                 "polarity",
             )
-        if isinstance(self.carrier, Noise) and isinstance(self.envelope, Fm | Mixed):
-            raise problem(f"'{self.envelope.kind}' needs a tone to swing. For noise, use am or am2.", "envelope")
-        if isinstance(self.envelope, Gap) and kind == "tone":
+        return self
+
+    def _falls_silent_in_each_period(self) -> bool:
+        if isinstance(self.carrier, Pulse):
+            return True
+        if not isinstance(self.carrier, Tone) or not self.envelope or not self.rate_hz:
+            return False
+        (at_trough,) = self.envelope.amplitude(np.array([np.pi]))
+        return at_trough < _SILENT_AMPLITUDE
+
+    @model_validator(mode="after")
+    def _envelope_suits_the_carrier(self) -> Self:
+        if not self.envelope:
+            return self
+        if self.envelope.modulates_frequency and not self.carrier.takes_frequency_modulation:
+            raise problem(
+                f"'{self.envelope.kind}' needs a tone to swing. For {self.carrier.kind}, use am or am2.", "envelope"
+            )
+        if isinstance(self.envelope, Gap) and isinstance(self.carrier, Tone):
             raise problem("a gap in a tone is heard as a click. Use noise, which can be a narrow band.", "envelope")
-        if self.envelope and self.frequency_hz and self.frequency_hz <= 2 * self.envelope.rate_hz:
+        if self.frequency_hz and self.frequency_hz <= 2 * self.envelope.rate_hz:
             raise problem(
                 f"rate_hz {self.envelope.rate_hz:g} is not under half the carrier's {self.frequency_hz:g} Hz. "
                 "Lower the rate or raise the carrier.",
@@ -114,10 +145,6 @@ class Stimulus(Model):
                 "rate_hz",
             )
         return self
-
-    @property
-    def _falls_silent(self) -> bool:
-        return bool(self.envelope and self.rate_hz and self.envelope.amplitude(np.array([np.pi]))[0] < 1e-9)
 
     def at(self, level_db: float) -> Self:
         return self.model_copy(update={"level": Level(level_db, self.level.unit)})
@@ -129,9 +156,11 @@ class Stimulus(Model):
     @property
     def rate_hz(self) -> float | None:
         """The one rate that a response would follow, if there is one."""
-        if isinstance(self.carrier, Vowel):
-            return self.carrier.f0_hz
-        return self.envelope.rate_hz if self.envelope and not isinstance(self.envelope, Sweep) else None
+        if not self.envelope:
+            return self.carrier.own_rate_hz
+        if isinstance(self.envelope, Sweep):
+            return None
+        return self.envelope.rate_hz
 
     @property
     def frequency_hz(self) -> float | None:

@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from assr_rig.arrays import Array, raised_cosine
-from assr_rig.stimuli.carriers import Sound
 from assr_rig.stimuli.envelopes import Sweep
+from assr_rig.stimuli.sound import Sound
 from assr_rig.stimuli.waveforms import NoiseWaveform, Shape, Waveform
 
 

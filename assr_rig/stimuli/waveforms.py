@@ -13,7 +13,7 @@ import numpy as np
 from scipy import fft
 
 from assr_rig.arrays import Array
-from assr_rig.stimuli.envelopes import Gap, Modulation
+from assr_rig.stimuli.envelopes import Envelope
 
 Shape = Callable[[Array], Array]
 """An amplitude gain for each frequency."""
@@ -69,7 +69,7 @@ class ToneWaveform(_Periodic):
     def __init__(
         self,
         frequency_hz: float,
-        envelope: Modulation | None,
+        envelope: Envelope | None,
         *,
         sample_rate_hz: float,
         shape: Shape | None = None,
@@ -149,7 +149,7 @@ class NoiseWaveform:
     def __init__(
         self,
         band_hz: tuple[float, float],
-        envelope: Modulation | None,
+        envelope: Envelope | None,
         *,
         pink: bool,
         seed: int,
@@ -161,7 +161,7 @@ class NoiseWaveform:
         self.loop_frames, self._skipped = 2 ** math.ceil(math.log2(loop_s * sample_rate_hz)), 0
         self._band_hz, self._envelope, self._seed, self._sample_rate_hz = band_hz, envelope, seed, sample_rate_hz
         self._pink, self._shape = pink, shape
-        cycle = envelope.amplitude(_CYCLE) if envelope and not isinstance(envelope, Gap) else np.ones(1)
+        cycle = envelope.amplitude(_CYCLE) if envelope and envelope.counts_in_level else np.ones(1)
         self._scale = float(1 / np.sqrt(np.mean(cycle**2)))
         self.peak = self._scale * float(cycle.max()) * _NOISE_CREST
         edges_hz = np.geomspace(*band_hz, 513)
