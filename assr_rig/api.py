@@ -15,20 +15,21 @@ from assr_rig.analysis.detect.recording import detect_in
 from assr_rig.analysis.measures.ffr import probes
 from assr_rig.analysis.measures.scalogram import Scalogram
 from assr_rig.analysis.measures.transfer import delay_rows, mtf_rows
+from assr_rig.analysis.registry import AnalysisInput
 from assr_rig.analysis.suite import run_analyses
 from assr_rig.analysis.sweeps import cleaning
-from assr_rig.analysis.sweeps.from_markers import trials_in
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.errors import InputError, suggest
+from assr_rig.paradigms.loader import load_protocol
 from assr_rig.protocol.analyses import Cleaning, OnSweeps, Transfer
-from assr_rig.protocol.loader import load_protocol
 from assr_rig.recordings.open_recording import open_recording
 from assr_rig.recordings.readers.mne_formats import raw_recording, scale_of
 from assr_rig.recordings.recording import Recording, array_recording
 from assr_rig.results.table import Row, Table
 from assr_rig.stimuli.envelopes import Sweep
+from assr_rig.workflows.analyze_recording import marked_trials
 
 __all__ = ["InputError", "analyze", "clean", "detect", "epochs", "harmonics", "transfer_function"]
 
@@ -44,14 +45,15 @@ def detect(
     **settings: Any,
 ) -> dict[str, Any]:
     """As `assr-rig detect --json`, for a Raw, a path or (n_channels, n_samples). `settings` are a protocol's."""
-    return detect_in(_recording(eeg, sample_rate_hz), rates_hz, _made(DetectionSettings, settings), channels=channels)
+    recording = _recording(eeg, sample_rate_hz)
+    return detect_in(recording, rates_hz, _made(DetectionSettings, settings), channels=channels).to_json()
 
 
 def analyze(raw: Any, protocol: str | Path, *, markers: Markers | None = None, delay_s: float = 0.0) -> dict[str, Any]:
     """A protocol's analyses of a Raw or a path: each table as a list of rows, by name, and `warnings`."""
     trials, warnings = _trials(raw, protocol, markers, delay_s)
-    tables, more = run_analyses(trials, {})
-    return {one.name: one.rows for one in tables} | {"warnings": [*trials.recordings[0].warnings, *warnings, *more]}
+    analysed = run_analyses(AnalysisInput(trials.design.protocol, trials))
+    return {table.name: table.rows for table in analysed.tables} | {"warnings": warnings + analysed.warnings}
 
 
 def epochs(
@@ -152,7 +154,7 @@ def _recording(eeg: Any, sample_rate_hz: float | None = None) -> Recording:
 
 def _trials(raw: Any, protocol: str | Path, markers: Markers | None, delay_s: float) -> tuple[TrialSet, list[str]]:
     codes = {name: [code] if isinstance(code, int | str) else code for name, code in (markers or {}).items()}
-    return trials_in(_recording(raw), load_protocol(protocol).protocol, codes, delay_s=delay_s)
+    return marked_trials(_recording(raw), load_protocol(protocol).protocol, codes, delay_s)
 
 
 def _sweeps(data: Any, n_dimensions: int, sample_rate_hz: float | None) -> tuple[Array, list[str], Array]:

@@ -35,9 +35,14 @@ AnyCase = BeforeValidator(
 Format = Annotated[int, AfterValidator(_known_format)]
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
 Positive = Annotated[float, Field(gt=0)]
+Decision = Literal["present", "absent", "inconclusive"]
 EarName = Literal["left", "right"]
 Ear = Annotated[EarName, AnyCase]
 EARS: tuple[EarName, EarName] = ("left", "right")
+
+
+def opposite_ear(ear: EarName) -> EarName:
+    return "right" if ear == "left" else "left"
 
 
 class Model(BaseModel):

@@ -75,7 +75,7 @@ def whole_rig(seed: int) -> tuple[Array, float]:
         (path := Path(folder) / "listener.yaml").write_text(to_yaml(listener(seed).model_dump(mode="json")))
         started_s = time.process_time()
         results = run_session(Request("audiogram-80hz", "virtual", "-", Path(folder), path, seed))
-    return scored(results, listener(seed)), time.process_time() - started_s
+    return scored(results.to_json(), listener(seed)), time.process_time() - started_s
 
 
 def show(name: str, runs: list[Array]) -> None:

@@ -10,9 +10,10 @@ from scipy import fft
 from assr_rig.hardware.events import AudioTime, EegChunk, Event, TriggerSent
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig_file import load_rig
-from assr_rig.protocol.loader import load_protocol
-from assr_rig.session.engine import Engine, Plan
-from assr_rig.session.paradigm import Play
+from assr_rig.paradigms.commands import Play
+from assr_rig.paradigms.loader import load_protocol
+from assr_rig.session.engine import Engine
+from assr_rig.session.plan import Plan
 from assr_rig.timing.triggers import sync_schedule
 from benchmarks.common import heading, row
 
@@ -56,7 +57,7 @@ def costs_s(n_channels: int, rate_hz: int, duration_s: int) -> Iterator[float]:
                 if isinstance(command, Play):
                     engine.handle(command.answer(round(48_000 * engine.sync.now_s)))
         yield time.process_time() - started_s
-    assert engine.paradigm.outcomes(final=False)[0].response.averaged_s > duration_s - 10
+    assert engine.controller.responses(final=False)[0].averaged_s > duration_s - 10
 
 
 def whole_fft_ms(minutes: int) -> float:

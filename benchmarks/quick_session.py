@@ -15,10 +15,9 @@ from assr_rig.detection.average import margin
 from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.montage import make_montage
 from assr_rig.hardware.ports import EegInfo
+from assr_rig.paradigms.controller import SessionContext
 from assr_rig.schema import EARS
-from assr_rig.session.paradigm import Play
 from assr_rig.session.setup import Setup
-from assr_rig.session.threshold import Threshold
 from assr_rig.simulation.brain import cochleae, filter_banks, transfer
 from assr_rig.simulation.filter_bank import NEURAL_RATE_HZ
 from assr_rig.simulation.head import SITES
@@ -61,7 +60,8 @@ class Bench:
 
     def __init__(self, setup: Setup) -> None:
         self.setup, self._gate = setup, setup.gate(loud_confirmed=True)
-        self.plan, self.reach = setup.plan(EegInfo("", 1000, (), ())), setup.reach(self._gate)[0]
+        self.plan = setup.plan(EegInfo("", 1000, (), ()))
+        (self.reach,) = setup.paradigm.opening_events(self._gate, self.plan.transducer)
         self._powers: dict[Stimulus, Array] = {}
 
     def power(self, stimulus: Stimulus) -> Array:
@@ -119,8 +119,10 @@ class _Cutter:
 
 def quick_session(bench: Bench, listener: Listener, noise_kind: str = "virtual") -> dict[str, Any]:
     cutter: Any = _Cutter(bench, listener, noise_kind)
-    search = Threshold(bench.plan.protocol, cutter, bench.plan.transducer, bench.plan.correction, bench.reach)
-    plays: list[Play] = search.play()
+    plan = bench.plan
+    search = bench.setup.paradigm.controller(SessionContext(cutter, plan.seed, plan.transducer, plan.correction))
+    search.handle(bench.reach)
+    plays = search.play()
     while not search.finished:
         for play in plays:
             cutter.play(play.stimuli)
@@ -128,7 +130,7 @@ def quick_session(bench: Bench, listener: Listener, noise_kind: str = "virtual")
         cutter.now_s += 1
         plays = search.advance()
     return {
-        "responses": [one.to_json() for one in search.outcomes(final=True)],
+        "responses": [one.to_json() for one in search.responses(final=True)],
         "test_time_s": search.test_time_s,
-        **search.findings(),
+        **search.findings().to_json(),
     }

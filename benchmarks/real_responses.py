@@ -4,7 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from assr_rig.analysis.detect.marked import Trials
+from assr_rig.analysis.detect.marked import MarkedTrials
 from assr_rig.analysis.detect.recording import detect_in
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.recordings.open_recording import open_recording
@@ -34,8 +34,8 @@ def run() -> None:
     for number in (1, 2):
         muse = open_recording(data(f"assr-40hz/muse-run-{number}.csv"))
         for code, rate_hz in (("1", 45), ("2", 40.054)):
-            found = detect_in(muse, [rate_hz], DetectionSettings(), trials=Trials([code], 0, 3))["responses"]
-            row(number, str(rate_hz), *(one["decision"] for one in found))
+            found = detect_in(muse, [rate_hz], DetectionSettings(), trials=MarkedTrials([code], 0, 3)).responses
+            row(number, str(rate_hz), *(response.decision for response in found))
     path = data("assr-80hz/eight-tones-50db.vhdr")
     heading("Seconds to present, at (Hz)", *map(str, RATES_HZ), "Found")
     for name, settings in {
@@ -44,5 +44,5 @@ def run() -> None:
         "Classic": {"stop": "classic"},
         "Fixed": {"stop": "fixed"},
     }.items():
-        _row(name, detect_in(open_recording(path), RATES_HZ, DetectionSettings(**settings))["responses"])
+        _row(name, detect_in(open_recording(path), RATES_HZ, DetectionSettings(**settings)).to_json()["responses"])
     _row("Sequential, live over LSL", over_lsl(path))

@@ -47,7 +47,7 @@ def in_real_time(folder: Path) -> None:
             if window.session and time.monotonic() - measured_s > 5:
                 measured_s = time.monotonic()
                 memories_mb.append((_memory_mb(window.session.pid or 0), _memory_mb(os.getpid())))
-    results = window.running.results
+    results = window.running.results.to_json()
     counter = np.memmap(Path(results["session"]) / "eeg.eeg", "<f4", "r").reshape(-1, 32)[:, 3]
     log = (Path(results["session"]) / "events.jsonl").read_text()
     heading("Session", "Minutes", "Samples lost", "Dropouts", "Engine, MB", "Window, MB")

@@ -13,7 +13,7 @@ from assr_rig.hardware.rig import TriggerSettings
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.hardware.sound_card import SoundCard
 from assr_rig.hardware.trigger_box import TriggerBox
-from assr_rig.protocol.loader import load_protocol
+from assr_rig.paradigms.loader import load_protocol
 from benchmarks.common import heading, row, sound_server
 
 N_TRIGGERS = 500

@@ -76,8 +76,8 @@ def frames_per_s(window: Window, folder: Path) -> float:
             speed=1,
         )
     )
-    _until(lambda: window.running.results.get("test_time_s", 0) > 3)
-    window.running.eeg.viewport().installEventFilter(counter := _PaintCounter())
+    _until(lambda: window.running.snapshot and window.running.results.test_time_s > 3)
+    window.running.responses.eeg.viewport().installEventFilter(counter := _PaintCounter())
     _wait(10)
     n_paints = counter.n_paints
     _stop(window)
@@ -113,7 +113,7 @@ def on_a_real_sound_card(window: Window, booth: Booth) -> None:
 
 def picture(window: Window, folder: Path) -> None:
     window.begin(Request("audiogram-80hz", "virtual", "Demo", folder, find("listener", "one-sided-loss"), 1, speed=30))
-    _until(lambda: window.running.results.get("subject") == "Demo" and window.running.results["test_time_s"] > 400)
+    _until(lambda: window.running.results.subject == "Demo" and window.running.results.test_time_s > 400)
     window.grab().save(str(PICTURE))
     _stop(window)
 

@@ -1,15 +1,18 @@
 """Runs a protocol's `analyses:` list."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
-from assr_rig.analysis import answers
 from assr_rig.analysis.measures import contours, duration, ffr, peak, phase, sine_fit, transfer
-from assr_rig.analysis.sweeps.cleaning import weights_table
+from assr_rig.analysis.registry import ANALYSES, AnalysisInput, register_sweep_analysis
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.errors import InputError
-from assr_rig.results.table import Table
+from assr_rig.progress import part_of
+from assr_rig.protocol import analyses as a
+from assr_rig.results.table import Row, Table
+from assr_rig.storage.tables import store_tables
 
 _ON_TRIALS: dict[str, Callable[[TrialSet, Any, str], list[Table]]] = {
     "spectrum": phase.spectrum,
@@ -23,34 +26,70 @@ _ON_TRIALS: dict[str, Callable[[TrialSet, Any, str], list[Table]]] = {
     "ffr": ffr.ffr,
     "peak": peak.peak,
 }
-_ON_ANSWERS = {"staircase": answers.staircase, "rating": answers.rating}
+for _settings in (
+    a.Spectrum,
+    a.Latency,
+    a.Laterality,
+    a.SineFit,
+    a.Duration,
+    a.Contours,
+    a.Integration,
+    a.Transfer,
+    a.Ffr,
+    a.Peak,
+):
+    register_sweep_analysis(_settings)(_ON_TRIALS[_settings.model_fields["kind"].default])
 
 
-def run_analyses(
-    trials: TrialSet, results: Mapping[str, Any], on_progress: Callable[[float], None] = lambda share: None
-) -> tuple[list[Table], list[str]]:
-    """The tables and their warnings. An analysis that cannot be done does not stop the others."""
-    tables, warnings, wanted = [], [], trials.protocol.analyses
-    for n, settings in enumerate(wanted):
-        name = settings.name or settings.kind
-        own = replace(trials, on_progress=lambda share, n=n: on_progress((n + share) / len(wanted)))  # type: ignore[misc]
+@dataclass
+class Analysed:
+    tables: list[Table] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def run_analyses(source: AnalysisInput) -> Analysed:
+    """An analysis that cannot be done does not stop the others."""
+    analysed = Analysed()
+    wanted = source.protocol.analyses
+    for number, settings in enumerate(wanted):
+        name = settings.table_name
+        own_source = replace(source, on_progress=part_of(source.on_progress, number, len(wanted)))
         try:
-            if settings.kind in _ON_ANSWERS:
-                made = _ON_ANSWERS[settings.kind](own, results, name)
-            else:
-                made = _ON_TRIALS[settings.kind](own, settings, name)
+            tables = ANALYSES[settings.kind].run(own_source, settings, name)
         except InputError as error:
-            warnings.append(f"The analysis '{name}' was not done: {error}")
+            analysed.warnings.append(f"The analysis '{name}' was not done: {error}")
             continue
         except (ArithmeticError, LookupError, MemoryError, ValueError) as error:  # the session's results must survive
-            warnings.append(f"The analysis '{name}' failed ({error!r}). Check its settings, and please report this.")
+            analysed.warnings.append(
+                f"The analysis '{name}' failed ({error!r}). Check its settings, and please report this."
+            )
             continue
-        if own.cleaned:
-            made.append(weights_table(own.cleaned, name, own.recordings[0].positions))
-        tables += [table for table in made if table.rows]
-        warnings += [text for table in made for text in table.warnings]
-        if not made[0].rows:
-            warnings.append(f"The analysis '{name}' has no result: no condition that it applies to has enough data.")
-    if trials.recordings and trials.recordings[0].magnetic:
-        warnings.append("These channels are magnetic: read fT for nV, and pT for µV.")
-    return tables, warnings
+        analysed.tables += [table for table in tables if table.rows]
+        analysed.warnings += [text for table in tables for text in table.warnings]
+        if not tables[0].rows:
+            analysed.warnings.append(
+                f"The analysis '{name}' has no result: no condition that it applies to has enough data."
+            )
+    if source.trials and source.trials.recordings[0].magnetic:
+        analysed.warnings.append("These channels are magnetic: read fT for nV, and pT for µV.")
+    return analysed
+
+
+def run_and_save(source: AnalysisInput, out: Path) -> Analysed:
+    """Writes each table and its figure. A failure to do so is a warning, so that the results are not lost."""
+    from assr_rig.analysis.figures.charts import save_table  # matplotlib takes a while to load
+
+    analysed = Analysed()
+    try:
+        analysed = run_analyses(source)
+        store_tables(out, analysed.tables)
+        for table in analysed.tables:
+            save_table(table, out)
+    except (InputError, OSError) as error:
+        analysed.warnings.append(f"The analyses could not be finished or saved: {error}")
+    return analysed
+
+
+def printed_rows(tables: Iterable[Table]) -> dict[str, list[Row]]:
+    """What the results hold: every table that is not a curve, by name."""
+    return {table.name: table.rows for table in tables if not table.curve}

@@ -6,11 +6,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from assr_rig.errors import InputError, RigError
+
+if TYPE_CHECKING:
+    from assr_rig.results.base import Result
+
+Shown = TypeVar("Shown", bound="Result")
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object; progress goes to standard error.")]
 ProtocolName = Annotated[str, typer.Argument(metavar="PROTOCOL", help="A protocol file, or the name of a shipped one.")]
@@ -35,8 +40,11 @@ def print_json(result: dict[str, Any]) -> None:
     typer.echo(json.dumps(result, indent=2, allow_nan=False))
 
 
-def finish(result: dict[str, Any], as_json: bool, show: Callable[[dict[str, Any]], None], status: int = 0) -> None:
-    (print_json if as_json else show)(result)
+def finish(result: Shown, as_json: bool, show: Callable[[Shown], None], status: int = 0) -> None:
+    if as_json:
+        print_json(result.to_json())
+    else:
+        show(result)
     raise typer.Exit(status)
 
 

@@ -17,23 +17,24 @@ _HINTS = {
 
 class Keyboard:
     def __init__(self, send: Callable[[Event], None], show: Callable[[Snapshot], None]) -> None:
-        self._send, self._show = send, show
+        self._send = send
+        self._show = show
         self._told: set[tuple[int, str]] = set()
         self._kind = ""
         self._reader = threading.Thread(target=self._read, daemon=True)
 
     def show(self, snapshot: Snapshot) -> None:
         self._show(snapshot)
-        if (question := snapshot.question) is None or snapshot.results["simulated"]:
+        question = snapshot.question
+        if question is None or snapshot.results.simulated:
             return
-        self._kind = question["kind"]
+        self._kind = question.kind
         if self._reader.ident is None:
             self._reader.start()
-        text = (
-            f"{question['text']} {_HINTS[self._kind].format(**question)}" if question["open"] else question["feedback"]
-        )
-        if text and (question["number"], text) not in self._told:
-            self._told.add((question["number"], text))
+        hint = _HINTS[question.kind].format(choices=question.choices)
+        text = f"{question.text} {hint}" if question.open else question.feedback
+        if text and (question.number, text) not in self._told:
+            self._told.add((question.number, text))
             print(text, file=sys.stderr, flush=True)
 
     def _read(self) -> None:

@@ -1,26 +1,28 @@
 """Commands that look at a protocol without running it."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from assr_rig.cli.common import RIG_HELP, Json, ProtocolName, finish, plain_errors
-from assr_rig.wording import STIMULUS_COLUMNS, duration_text, stimulus_cells
+
+if TYPE_CHECKING:
+    from assr_rig.workflows.check import ProtocolSummary
 
 
 def check(
     protocol: ProtocolName, rig: Annotated[str | None, typer.Option(help=RIG_HELP)] = None, as_json: Json = False
 ) -> None:
     """List a protocol's errors, warnings, conditions and duration."""
-    from assr_rig.protocol.loader import load_protocol
+    from assr_rig.paradigms.loader import load_protocol
     from assr_rig.workflows.check import summarise
 
     with plain_errors(as_json):
         summary = summarise(load_protocol(protocol), rig)
-    for error in summary["errors"]:
+    for error in summary.errors:
         typer.echo(error, err=True)
-    finish(summary, as_json, _show, 2 if summary["errors"] else 0)
+    finish(summary, as_json, _show, 2 if summary.errors else 0)
 
 
 def render(
@@ -29,7 +31,7 @@ def render(
     seconds: Annotated[float, typer.Option(help="The length of each.")] = 10.0,
 ) -> None:
     """Write one stereo WAV file for each condition, at the virtual rig's calibration."""
-    from assr_rig.protocol.loader import load_protocol
+    from assr_rig.paradigms.loader import load_protocol
     from assr_rig.workflows.render import render_protocol
 
     with plain_errors():
@@ -37,21 +39,21 @@ def render(
             typer.echo(path)
 
 
-def _show(summary: dict[str, Any]) -> None:
+def _show(summary: "ProtocolSummary") -> None:
+    from assr_rig.cells import STIMULUS_TITLES
     from assr_rig.cli.tables import console, table
 
-    rows = [stimulus_cells(condition, one) for condition in summary["conditions"] for one in condition["stimuli"]]
     out = console()
-    out.print(": ".join(filter(None, (summary["protocol"], summary["title"]))))
-    out.print(table(STIMULUS_COLUMNS, rows))
-    for warning in summary["warnings"]:
+    out.print(f"{summary.protocol}: {summary.title}" if summary.title else summary.protocol)
+    out.print(table(STIMULUS_TITLES, summary.stimulus_rows()))
+    for warning in summary.warnings:
         out.print(f"Warning: {warning}", soft_wrap=True)
-    counts = f"{len(summary['errors'])} error(s), {len(summary['warnings'])} warning(s)."
-    out.print(f"{len(summary['conditions'])} condition(s) × {summary['repeats']}. {duration_text(summary)} {counts}")
+    counts = f"{len(summary.errors)} error(s), {len(summary.warnings)} warning(s)."
+    out.print(f"{len(summary.conditions)} condition(s) × {summary.repeats}. {summary.duration} {counts}")
 
 
 def schema() -> None:
     """Print the JSON Schema of a protocol, for editors."""
-    from assr_rig.protocol.json_schema import protocol_schema
+    from assr_rig.paradigms.json_schema import protocol_schema
 
     typer.echo(protocol_schema(), nl=False)

@@ -44,9 +44,10 @@ def detect(
     as_json: Json = False,
 ) -> None:
     """Run the live detector on a recording, at exactly these rates."""
-    from assr_rig.analysis.detect.marked import Trials
+    from assr_rig.analysis.detect.marked import MarkedTrials
     from assr_rig.analysis.detect.recording import detect_in
-    from assr_rig.cli.tables import progress_bar, show_results
+    from assr_rig.cli.progress import progress_bar
+    from assr_rig.cli.tables import show_results
     from assr_rig.recordings.open_recording import open_recording
 
     with plain_errors(as_json), progress_bar("Testing") as on_progress:
@@ -62,7 +63,7 @@ def detect(
         )
         if bool(event) != bool(window):
             raise InputError("--event and --window go together. Give both, as in --event 1 --window 0 3.")
-        trials = Trials(event, *window, phase) if event and window else None
+        trials = MarkedTrials(event, *window, phase) if event and window else None
         recording = open_recording(
             file, sample_rate_hz=sample_rate_hz, unit=unit, stream=stream, on_progress=on_progress
         )

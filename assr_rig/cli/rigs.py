@@ -1,12 +1,15 @@
 """Commands for the technician."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from assr_rig.cli.common import RIG_HELP, Json, finish, has_display, load_gui, plain_errors
 from assr_rig.errors import InputError
+
+if TYPE_CHECKING:
+    from assr_rig.results.doctor import Examination
 
 
 def calibrate(
@@ -62,18 +65,20 @@ def doctor(rig: Annotated[str | None, typer.Option(help=RIG_HELP)] = None, as_js
 
     with plain_errors(as_json):
         found = examine(rig)
-    finish(found, as_json, _show, 0 if found["ok"] else 1)
+    finish(found, as_json, _show, 0 if found.ok else 1)
 
 
-def _show(found: dict[str, Any]) -> None:
+def _show(found: "Examination") -> None:
     from assr_rig.cli.tables import console, table
 
     out = console()
-    for key, title in (("sound_cards", "Sound cards"), ("streams", "LSL streams"), ("ports", "Serial ports")):
-        out.print(f"{title}:" if found[key] else f"{title}: none found")
-        if found[key]:
-            out.print(table(list(found[key][0]), [list(one.values()) for one in found[key]]))
-    for check in found["checks"]:
-        out.print(f"{'ok    ' if check['ok'] else 'FAILED'} {check['name']}: {check['detail']}", soft_wrap=True)
-    for warning in found["warnings"]:
+    lists = (("Sound cards", found.sound_cards), ("LSL streams", found.streams), ("Serial ports", found.ports))
+    for title, devices in lists:
+        out.print(f"{title}:" if devices else f"{title}: none found")
+        if devices:
+            rows = [device.to_json() for device in devices]
+            out.print(table(list(rows[0]), [list(row.values()) for row in rows]))
+    for check in found.checks:
+        out.print(f"{'ok    ' if check.ok else 'FAILED'} {check.name}: {check.detail}", soft_wrap=True)
+    for warning in found.warnings:
         out.print(f"Warning: {warning}", soft_wrap=True)

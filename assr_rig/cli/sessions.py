@@ -82,12 +82,15 @@ def analyze(
 ) -> None:
     """Recompute a session's results from its raw recording, and run its protocol's analyses."""
     from assr_rig.analysis.sweeps.from_markers import parse_markers
-    from assr_rig.cli.tables import progress_bar, show_results
-    from assr_rig.protocol.loader import load_protocol
+    from assr_rig.cli.progress import progress_bar
+    from assr_rig.cli.tables import show_results
+    from assr_rig.paradigms.loader import load_protocol
     from assr_rig.recordings.open_recording import open_recording
-    from assr_rig.session.analyses import analyze_recording
+    from assr_rig.results.tidy import Results
     from assr_rig.session.replay import analyze_session
+    from assr_rig.workflows.analyze_recording import analyze_recording
 
+    results: Results
     with plain_errors(as_json), progress_bar("Analysing") as on_progress:
         if not (protocol or out or marker or delay_ms or sample_rate_hz or unit or stream):
             results = analyze_session(session, on_progress)
@@ -95,11 +98,9 @@ def analyze(
             raise InputError("Someone else's recording needs both --protocol and --out. A session needs no flag.")
         else:
             codes = parse_markers(marker or ())
-            chosen, recording = (
-                load_protocol(protocol),
-                open_recording(
-                    session, sample_rate_hz=sample_rate_hz, unit=unit, stream=stream, on_progress=on_progress
-                ),
+            chosen = load_protocol(protocol)
+            recording = open_recording(
+                session, sample_rate_hz=sample_rate_hz, unit=unit, stream=stream, on_progress=on_progress
             )
             results = analyze_recording(
                 recording, chosen.protocol, out, codes, delay_s=delay_ms / 1000, on_progress=on_progress
@@ -123,17 +124,20 @@ def export(
     csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="All results, as one tidy table.")] = None,
 ) -> None:
     """Write a session in a standard format."""
-    from assr_rig.cli.tables import progress_bar
+    from assr_rig.cli.progress import progress_bar
+    from assr_rig.results.tidy import result_rows
     from assr_rig.session.replay import results_of
-    from assr_rig.storage.csv_export import result_rows, write_csv
+    from assr_rig.storage.csv_export import write_csv
     from assr_rig.storage.session_folder import SessionFolder
 
     with plain_errors(), progress_bar("Exporting") as on_progress:
         if not (bids or csv):
             raise InputError("Nothing was asked for. Give --bids DIR, --csv FILE.csv, or both.")
-        folder, written = SessionFolder.open(session), [csv] if csv else []
+        folder = SessionFolder.open(session)
+        written = []
         if csv:
             write_csv(_derived(csv, ".csv"), result_rows(results_of(folder)))
+            written.append(csv)
         if bids:
             from assr_rig.workflows.export import export_bids
 
@@ -147,7 +151,8 @@ def group(
     as_json: Json = False,
 ) -> None:
     """Statistics and figures across subjects."""
-    from assr_rig.cli.tables import progress_bar, show_group
+    from assr_rig.cli.progress import progress_bar
+    from assr_rig.cli.tables import show_group
     from assr_rig.workflows.group import group_sessions
 
     with plain_errors(as_json), progress_bar("Analysing") as on_progress:
@@ -169,9 +174,11 @@ def open_window(request: Request | None = None) -> None:
 
 def _run_in_terminal(request: Request, as_json: bool) -> None:
     from assr_rig.cli.keyboard import Keyboard
-    from assr_rig.cli.tables import live_progress, show_results
+    from assr_rig.cli.progress import live_progress
+    from assr_rig.cli.tables import show_results
     from assr_rig.hardware.events import Fault
-    from assr_rig.session.runner import Operator, run_session
+    from assr_rig.session.operator import Operator
+    from assr_rig.session.runner import run_session
 
     with plain_errors(as_json), live_progress() as show:
         operator = Operator()
@@ -192,4 +199,4 @@ def _run_in_terminal(request: Request, as_json: bool) -> None:
             results = run_session(request, operator)
         finally:
             restore()
-    finish(results, as_json, show_results, 0 if results["status"] == "completed" else 1)
+    finish(results, as_json, show_results, 0 if results.status == "completed" else 1)

@@ -10,7 +10,8 @@ import numpy as np
 import typer
 
 from assr_rig.calibration.review import COLUMNS, Review, timing_text
-from assr_rig.cli.tables import console, progress_bar, table
+from assr_rig.cli.progress import progress_bar
+from assr_rig.cli.tables import console, table
 from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.schema import EARS

@@ -1,12 +1,14 @@
 """What is known about one rate in one channel."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-Decision = Literal["present", "absent", "inconclusive"]
+from assr_rig import schema
+
+Decision = schema.Decision
 
 
 @dataclass(frozen=True)
@@ -39,19 +41,6 @@ class Response:
     phase_locked: bool | None = None
     measures: dict[str, float] = field(default_factory=dict)
     reason: str | None = None
-
-    def to_json(self) -> dict[str, Any]:
-        """Rounded to what can matter, without the keys that do not apply."""
-        values = {key: _rounded(value) for key, value in asdict(self).items()} | {
-            "rate_hz": round(self.rate_hz, 9) or None
-        }
-        return {key: value for key, value in values.items() if value is not None and value != {}}
-
-
-def _rounded(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _rounded(item) for key, item in value.items()}
-    return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
 def describe(signal_uv: complex, noise_uv: float, n_noise_dimensions: float) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap, QResizeEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
+from assr_rig.cells import table_cells
 from assr_rig.gui.widgets import Picker, Table, column, label, row
 from assr_rig.results import table
-from assr_rig.wording import table_cells
 
 _SHOWN_ROWS = 600
 

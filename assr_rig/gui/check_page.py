@@ -4,6 +4,7 @@ from assr_rig.gui.page import Page
 from assr_rig.gui.plots import EegPlot
 from assr_rig.gui.settings import Settings
 from assr_rig.gui.widgets import Table, button, label, row
+from assr_rig.results.rig_state import Electrode
 from assr_rig.session.snapshot import Snapshot
 from assr_rig.wording import clock_text
 
@@ -34,32 +35,27 @@ class CheckPage(Page):
         self.sound_button.setEnabled(False)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        received, sent = snapshot.marks
-        self.table.fill(
-            [
-                (
-                    one["label"],
-                    f"{'✓' if one['state'] == 'good' else '✗'} {one['state']}",
-                    f"{one['noise_nv']:.0f}",
-                    f"{one['hum_uv']:.0f}",
-                    one["advice"],
-                )
-                for one in snapshot.electrodes
-            ]
-        )
+        self.table.fill([_electrode_cells(electrode) for electrode in snapshot.electrodes])
         self.stream.setText(
             f"✓ EEG is arriving: {snapshot.n_samples} samples so far" if snapshot.n_samples else "… No EEG yet"
         )
-        if snapshot.results["clock"]["source"] == "none":
+        if not snapshot.results.clock.has_eeg:
             self.stream.setText("This task needs no EEG. The participant answers in a window of its own.")
-        marks = f"; {received} of {sent} marks have come back" if sent else ""
-        self.sync.setText(f"{'✓' if snapshot.ready else '…'} {clock_text(snapshot.results['clock'])}{marks}")
+        marks = ""
+        if snapshot.n_marks_sent:
+            marks = f"; {snapshot.n_marks_received} of {snapshot.n_marks_sent} marks have come back"
+        self.sync.setText(f"{'✓' if snapshot.ready else '…'} {clock_text(snapshot.results.clock)}{marks}")
         if snapshot.expected_s:
             self.expected.setText(
                 f"At this noise, expect the test to take roughly {max(round(snapshot.expected_s / 60), 1)} min."
             )
-        self.notice.say("\n".join(filter(None, [snapshot.trouble, *snapshot.results["warnings"][:2]])))
+        self.notice.say("\n".join(filter(None, [snapshot.trouble, *snapshot.results.warnings[:2]])))
         if snapshot.ready and not self.sound_button.isEnabled():
             self.sound_button.setEnabled(True)
             self.sound_button.setFocus()
         self.sound_button.setEnabled(snapshot.ready)
+
+
+def _electrode_cells(electrode: Electrode) -> tuple[str, ...]:
+    state = f"{'✓' if electrode.good else '✗'} {electrode.state}"
+    return electrode.label, state, f"{electrode.noise_nv:.0f}", f"{electrode.hum_uv:.0f}", electrode.advice

@@ -1,14 +1,16 @@
 """Writing a protocol: its problems as one types, its conditions and sounds, and a dry run."""
 
 import re
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QMessageBox
 
+from assr_rig.cells import STIMULUS_TITLES
 from assr_rig.errors import InputError
 from assr_rig.files.shipped import find, is_shipped, known, own_folder
 from assr_rig.files.text import read_text, save_text
@@ -20,10 +22,32 @@ from assr_rig.gui.settings import Settings
 from assr_rig.gui.theme import theme
 from assr_rig.gui.widgets import Picker, Table, button, column, label, row
 from assr_rig.session.request import Request
-from assr_rig.wording import STIMULUS_COLUMNS, duration_text, stimulus_cells
+
+if TYPE_CHECKING:
+    from assr_rig.stimuli.stimulus import Stimulus
+    from assr_rig.workflows.check import ProtocolSummary
+    from assr_rig.workflows.preview import Preview
 
 _TYPING_MS = 300
 _SHOWN_ROWS = 500
+
+
+class _Checked(NamedTuple):
+    errors: Sequence[str]
+    summary: "ProtocolSummary | None"
+    """`None` for a text that cannot be read as a protocol."""
+
+
+def _checked(path: Path, text: str, rig: str) -> _Checked:
+    from assr_rig.files.document import Document
+    from assr_rig.paradigms.loader import protocol_from
+    from assr_rig.workflows.check import summarise
+
+    try:
+        summary = summarise(protocol_from(Document.parse(path, text)), rig)
+    except InputError as error:
+        return _Checked(error.messages, None)
+    return _Checked(summary.errors, summary)
 
 
 class EditorPage(Page):
@@ -32,15 +56,17 @@ class EditorPage(Page):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self.path: Path | None = None
-        self._saved_text, self._stimuli = "", list[dict[str, Any]]()
-        self.edit, self.problems, self.table = CodeEdit(), QListWidget(), Table(STIMULUS_COLUMNS)
+        self._saved_text = ""
+        self._stimuli: list[Stimulus] = []
+        self.edit, self.problems, self.table = CodeEdit(), QListWidget(), Table(STIMULUS_TITLES)
         self.problems.setWordWrap(True)
         self.name, self.state, self.source = label(kind="heading"), label(), Picker()
         self.waveform, self.spectrum = (
             Plot("Waveform", "Time (ms)", "mPa"),
             Plot("Spectrum", "Frequency (kHz)", "dB SPL"),
         )
-        self._curves = self.waveform.curve(), self.spectrum.curve()
+        self._waveform_curve = self.waveform.curve()
+        self._spectrum_curve = self.spectrum.curve()
         self.save_button, self.run_button = (
             button("&Save", self.save),
             button("&Dry run on the virtual rig", self._dry_run, "main"),
@@ -123,35 +149,33 @@ class EditorPage(Page):
             self._timer.start()
             return
 
-        def check() -> dict[str, Any]:
-            from assr_rig.workflows.check import summarise_text
-
-            return summarise_text(path, text, rig)
-
         self.keep_draft()
-        self.name.setText(path.name + " (shipped: Save makes a copy)" * is_shipped(path) + " (unsaved)" * self.unsaved)
-        self.do(check, self._show_summary)
+        name = path.name
+        if is_shipped(path):
+            name += " (shipped: Save makes a copy)"
+        if self.unsaved:
+            name += " (unsaved)"
+        self.name.setText(name)
+        self.do(partial(_checked, path, text, rig), self._show_checked)
 
-    def _show_summary(self, summary: dict[str, Any]) -> None:
-        texts = [
-            f"{kind}, {text.replace(f'{self.path}:', 'line ', 1)}"
-            for kind in ("Error", "Warning")
-            for text in summary[f"{kind.lower()}s"]
-        ]
+    def _show_checked(self, checked: _Checked) -> None:
+        summary = checked.summary
+        messages = [f"Error, {error}" for error in checked.errors]
+        if summary:
+            messages += [f"Warning, {warning}" for warning in summary.warnings]
+        texts = [message.replace(f"{self.path}:", "line ", 1) for message in messages]
         self.problems.clear()
         self.problems.addItems(texts[:_SHOWN_ROWS])
         self.problems.setVisible(bool(texts))
         self.edit.mark({line for text in texts if (line := _line_of(text))})
-        self.run_button.setEnabled(not summary["errors"])
-        self.state.setText(
-            f"✗ {len(summary['errors'])} error(s)" if summary["errors"] else f"✓ No errors. {duration_text(summary)}"
-        )
-        if "conditions" in summary:  # while the text is broken, the last good table stays
-            pairs = [(condition, one) for condition in summary["conditions"] for one in condition["stimuli"]][
-                :_SHOWN_ROWS
-            ]
-            self._stimuli = [one for _, one in pairs]
-            self.table.fill([stimulus_cells(*pair) for pair in pairs])
+        self.run_button.setEnabled(not checked.errors)
+        if summary and not checked.errors:
+            self.state.setText(f"✓ No errors. {summary.duration}")
+        else:
+            self.state.setText(f"✗ {len(checked.errors)} error(s)")
+        if summary:  # while the text is broken, the last good table stays
+            self._stimuli = summary.stimuli[:_SHOWN_ROWS]
+            self.table.fill(summary.stimulus_rows()[:_SHOWN_ROWS])
             self.table.selectRow(max(self.table.currentRow(), 0))
             self._preview()
 
@@ -160,14 +184,15 @@ class EditorPage(Page):
             self.edit.go_to(line)
 
     def _preview(self) -> None:
-        def preview(stimulus: dict[str, Any]) -> Any:
-            from assr_rig.workflows.render import preview
+        def preview(stimulus: "Stimulus") -> "Preview":
+            from assr_rig.workflows.preview import preview
 
             return preview(stimulus)
 
-        def draw(found: Any) -> None:
-            for curve, (x, y) in zip(self._curves, found, strict=True):
-                curve.setData(x, y, pen=pg.mkPen(theme().accent))
+        def draw(found: "Preview") -> None:
+            pen = pg.mkPen(theme().accent)
+            self._waveform_curve.setData(found.times_ms, found.pressure_mpa, pen=pen)
+            self._spectrum_curve.setData(found.frequencies_khz, found.levels_db_spl, pen=pen)
 
         if 0 <= self.table.currentRow() < len(self._stimuli):
             self.worker.run(partial(preview, self._stimuli[self.table.currentRow()]), draw)

@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QLineEdit
@@ -11,6 +12,9 @@ from assr_rig.gui.settings import Settings
 from assr_rig.gui.widgets import Table, button, label, row
 from assr_rig.session.snapshot import Snapshot
 from assr_rig.wording import minutes_text
+
+if TYPE_CHECKING:
+    from assr_rig.storage.session_folder import SessionFolder
 
 Entry = tuple[Path, tuple[str, ...]]
 
@@ -73,18 +77,16 @@ class LibraryPage(Page):
 def _entries(out: Path) -> list[Entry]:
     from assr_rig.storage.session_folder import all_sessions
 
-    entries: list[Entry] = []
-    for folder in all_sessions(out):
-        header, results = folder.header, folder.read_results() or {}
-        cells = (
-            f"{header.started_at:%Y-%m-%d %H:%M}",
-            header.subject,
-            results.get("protocol", ""),
-            results.get("status", "interrupted"),
-            minutes_text(results["test_time_s"]) if "test_time_s" in results else "",
-            results.get("rig", "") + " (simulated)" * results.get("simulated", False),
-            header.operator,
-            "; ".join(one["note"] for one in results.get("notes", []) if "note" in one),
-        )
-        entries.append((folder.path, cells))
-    return entries
+    return [(folder.path, _cells(folder)) for folder in all_sessions(out)]
+
+
+def _cells(folder: "SessionFolder") -> tuple[str, ...]:
+    header = folder.header
+    date = f"{header.started_at:%Y-%m-%d %H:%M}"
+    results = folder.read_results()
+    if results is None:
+        return date, header.subject, "", "interrupted", "", "", header.operator, ""
+    duration = minutes_text(results.test_time_s)
+    rig = f"{results.rig} (simulated)" if results.simulated else results.rig
+    notes = "; ".join(note.note for note in results.notes if note.note)
+    return date, header.subject, results.protocol, results.status, duration, rig, header.operator, notes

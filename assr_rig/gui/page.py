@@ -1,6 +1,7 @@
 """What the main window's pages share."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from PySide6.QtWidgets import QFileDialog, QProgressBar, QWidget
 from assr_rig.gui.settings import Settings
 from assr_rig.gui.widgets import Notice, Part, column
 from assr_rig.gui.work import Worker
+from assr_rig.results.table import Row
+from assr_rig.storage.csv_export import write_csv
 
 
 class Page(QWidget):
@@ -27,6 +30,9 @@ class Page(QWidget):
     def do(self, job: Callable[[], Any], then: Callable[[Any], object] = lambda result: None) -> None:
         self.notice.say(None)
         self.worker.run(job, then)
+
+    def save_csv(self, path: Path, rows: list[Row]) -> None:
+        self.do(partial(write_csv, path, rows), lambda _: self.notice.say(f"The results are saved as {path}"))
 
     def enter(self) -> None:
         """The page has come into view."""

@@ -1,7 +1,7 @@
 """The plot that all others are made from, and the EEG and spectrum. Curves are made once; only their data change."""
 
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor
 
 from assr_rig.gui.theme import theme
+from assr_rig.results.responses import StimulusResponse
 from assr_rig.session.snapshot import TRACE_S, Snapshot, Trace
 from assr_rig.wording import EAR_SYMBOLS
 
@@ -108,21 +109,18 @@ class SpectrumPlot(Plot):
         self.addItem(self.marks)
         self.setLimits(yMin=0)
 
-    def show_spectrum(self, snapshot: Snapshot, responses: Sequence[Mapping[str, Any]]) -> None:
-        hz, measured = snapshot.spectrum_hz, [one for one in responses if "amplitude_nv" in one]
-        joined = np.append(np.diff(hz) < 1, False)[: hz.size]  # not across the mains
-        self.noise.setData(hz, snapshot.spectrum_nv[0] if hz.size else hz, pen=pg.mkPen(theme().faint), connect=joined)
-        stems = np.array([(one["rate_hz"], nv) for one in measured for nv in (0, one["amplitude_nv"])]).reshape(-1, 2)
-        self.stems.setData(*stems.T, pen=pg.mkPen(theme().ink), connect="pairs")
-        colours = theme().ears
-        self.marks.setData(
-            [
-                {
-                    "pos": (one["rate_hz"], one["amplitude_nv"]),
-                    "symbol": EAR_SYMBOLS[one["ear"]],
-                    "brush": colours[one["ear"]],
-                    "pen": None,
-                }
-                for one in measured
-            ]
-        )
+    def show_spectrum(self, snapshot: Snapshot, responses: Sequence[StimulusResponse]) -> None:
+        frequencies_hz = snapshot.spectrum_hz
+        amplitudes_nv = snapshot.spectrum_nv[0] if frequencies_hz.size else np.zeros(0)
+        joined = np.append(np.diff(frequencies_hz) < 1, False)[: frequencies_hz.size]  # not across the mains
+        self.noise.setData(frequencies_hz, amplitudes_nv, pen=pg.mkPen(theme().faint), connect=joined)
+        stem_ends = []
+        marks = []
+        for response in responses:
+            if response.amplitude_nv is not None:
+                top = (response.rate_hz, response.amplitude_nv)
+                stem_ends += [(response.rate_hz, 0.0), top]
+                colour = theme().ears[response.ear]
+                marks.append({"pos": top, "symbol": EAR_SYMBOLS[response.ear], "brush": colour, "pen": None})
+        self.stems.setData(*np.array(stem_ends).reshape(-1, 2).T, pen=pg.mkPen(theme().ink), connect="pairs")
+        self.marks.setData(marks)

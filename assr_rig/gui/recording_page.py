@@ -3,10 +3,11 @@
 import re
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QStackedWidget
 
+from assr_rig.cells import response_table
 from assr_rig.errors import InputError
 from assr_rig.files.text import safe_name
 from assr_rig.files.user import home
@@ -14,7 +15,10 @@ from assr_rig.gui.analysis_view import AnalysisView
 from assr_rig.gui.page import Page
 from assr_rig.gui.settings import Settings
 from assr_rig.gui.widgets import Picker, Table, button, column, label, panel, row
-from assr_rig.wording import response_table
+from assr_rig.progress import Progress
+from assr_rig.results import table
+from assr_rig.results.recording import AnalysisResults, DetectionResults
+from assr_rig.results.tidy import result_rows
 
 _FIELDS = {
     "rate": ("&Rates (Hz)", "81 83 85"),
@@ -30,10 +34,30 @@ _FIELDS = {
 }
 
 
+class _Typed(NamedTuple):
+    """The text of each of `_FIELDS`."""
+
+    rate: str
+    channel: str
+    reference: str
+    sample_rate_hz: str
+    unit: str
+    stream: str
+    event: str
+    window: str
+    protocol: str
+    marker: str
+
+
+class _Analysed(NamedTuple):
+    results: DetectionResults | AnalysisResults
+    tables: list[table.Table]
+
+
 class RecordingPage(Page):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self.results: dict[str, Any] = {}
+        self.results: DetectionResults | AnalysisResults | None = None
         self.file, self.stop, self.table = (
             QLineEdit(placeholderText="BrainVision, EDF, BDF, FIF, XDF, CSV and others"),
             Picker(),
@@ -69,68 +93,81 @@ class RecordingPage(Page):
             self.file.setText(str(path))
 
     def _run(self) -> None:
-        typed = {name: field.text().strip() for name, field in self.fields.items()}
-        self.do(partial(self._analyse, self.file.text().strip(), typed, self.stop.value), self._show)
+        typed = _Typed(**{name.replace("-", "_"): field.text().strip() for name, field in self.fields.items()})
+        job = partial(_analyse, self.file.text().strip(), typed, self.stop.value, self.worker.progress)
+        self.do(job, self._show)
 
-    def _analyse(self, file: str, typed: dict[str, str], stop: Any) -> dict[str, Any]:
-        from assr_rig.analysis.detect.marked import Trials
-        from assr_rig.analysis.detect.recording import detect_in
-        from assr_rig.analysis.sweeps.from_markers import parse_markers
-        from assr_rig.detection.settings import DetectionSettings
-        from assr_rig.protocol.loader import load_protocol
-        from assr_rig.recordings.open_recording import open_recording
-        from assr_rig.session.analyses import analyze_recording, stored_tables
-
-        try:
-            if not file or bool(typed["rate"]) == bool(typed["protocol"]):
-                raise InputError("Choose a file, and type either its rates or a protocol.")
-            rates_hz, window_s, sample_rate_hz = (
-                _numbers(typed[name]) for name in ("rate", "window", "sample-rate-hz")
-            )
-            if bool(typed["event"]) != (len(window_s) == 2):
-                raise InputError("A marker needs a window, as a start and an end in seconds. Give both, or neither.")
-            stated: dict[str, Any] = {"unit": typed["unit"] or None, "stream": typed["stream"] or None}
-            stated |= {"sample_rate_hz": next(iter(sample_rate_hz), None), "on_progress": self.worker.progress}
-            recording = open_recording(Path(file), **stated)
-            if typed["protocol"]:
-                protocol = load_protocol(typed["protocol"]).protocol
-                out = home() / "analyses" / safe_name(f"{Path(file).stem}-{protocol.name}")
-                markers = parse_markers(filter(str.strip, typed["marker"].split(";")))
-                results = analyze_recording(recording, protocol, out, markers, on_progress=self.worker.progress)
-                return results | {"tables": stored_tables(out)}
-            return detect_in(
-                recording,
-                rates_hz,
-                DetectionSettings(stop=stop),
-                channels=[name.strip() for name in typed["channel"].split(",") if name.strip()],
-                reference=typed["reference"] or None,
-                trials=Trials([typed["event"]], window_s[0], window_s[1]) if typed["event"] else None,
-                on_progress=self.worker.progress,
-            )
-        except InputError as error:  # the messages name the command's flags; here those are fields
-            fields = {f"--{name}": f"'{text.replace('&', '')}'" for name, (text, _) in _FIELDS.items()}
-            raise InputError(re.sub(r"--[a-z-]+", lambda flag: fields.get(flag[0], flag[0]), str(error))) from None
-
-    def _show(self, results: dict[str, Any]) -> None:
+    def _show(self, analysed: _Analysed) -> None:
+        results = analysed.results
         self.results = results
-        self.views.setCurrentIndex("tables" in results)
-        self.analyses.offer(results.get("tables", []), Path(results.get("out", "")))
-        columns, rows = response_table(results["responses"])
-        self.table.set_columns((*columns, "Why inconclusive"))
-        self.table.fill(
-            [(*cells, one.get("reason", "")) for cells, one in zip(rows, results["responses"], strict=True)]
-        )
+        remarks = list(results.warnings)
+        if isinstance(results, AnalysisResults):
+            self.analyses.offer(analysed.tables, Path(results.out))
+            self.views.setCurrentWidget(self.analyses)
+            remarks.append(f"Saved in {results.out}")
+        else:
+            titles, rows = response_table(results.responses)
+            reasons = [response.reason or "" for response in results.responses]
+            self.table.set_columns((*titles, "Why inconclusive"))
+            self.table.fill([(*cells, reason) for cells, reason in zip(rows, reasons, strict=True)])
+            self.views.setCurrentWidget(self.table)
         self.csv_button.setEnabled(True)
-        self.notice.say("\n".join(results["warnings"] + [f"Saved in {results.get('out')}"] * ("out" in results)))
+        self.notice.say("\n".join(remarks))
 
     def _save_csv(self) -> None:
-        from assr_rig.storage.csv_export import result_rows, write_csv
+        assert self.results, "the button is disabled until there are results"
+        if path := self.ask_to_save("Export the results", f"{Path(self.results.file).stem}-results.csv"):
+            self.save_csv(path, result_rows(self.results))
 
-        if path := self.ask_to_save("Export the results", f"{Path(self.results['file']).stem}-results.csv"):
-            self.do(
-                partial(write_csv, path, result_rows(self.results)),
-                lambda _: self.notice.say(f"The results are saved as {path}"),
-            )
+
+def _analyse(file: str, typed: _Typed, stop: Any, on_progress: Progress) -> _Analysed:
+    try:
+        return _analyse_as_a_command(file, typed, stop, on_progress)
+    except InputError as error:  # the messages name the command's flags; here those are fields
+        fields = {f"--{name}": f"'{text.replace('&', '')}'" for name, (text, _) in _FIELDS.items()}
+        raise InputError(re.sub(r"--[a-z-]+", lambda flag: fields.get(flag[0], flag[0]), str(error))) from None
+
+
+def _analyse_as_a_command(file: str, typed: _Typed, stop: Any, on_progress: Progress) -> _Analysed:
+    from assr_rig.analysis.detect.marked import MarkedTrials
+    from assr_rig.analysis.detect.recording import detect_in
+    from assr_rig.analysis.sweeps.from_markers import parse_markers
+    from assr_rig.detection.settings import DetectionSettings
+    from assr_rig.paradigms.loader import load_protocol
+    from assr_rig.recordings.open_recording import open_recording
+    from assr_rig.storage.tables import stored_tables
+    from assr_rig.workflows.analyze_recording import analyze_recording
+
+    if not file or bool(typed.rate) == bool(typed.protocol):
+        raise InputError("Choose a file, and type either its rates or a protocol.")
+    rates_hz = _numbers(typed.rate)
+    window_s = _numbers(typed.window)
+    sample_rate_hz = next(iter(_numbers(typed.sample_rate_hz)), None)
+    if bool(typed.event) != (len(window_s) == 2):
+        raise InputError("A marker needs a window, as a start and an end in seconds. Give both, or neither.")
+    recording = open_recording(
+        Path(file),
+        sample_rate_hz=sample_rate_hz,
+        unit=typed.unit or None,
+        stream=typed.stream or None,
+        on_progress=on_progress,
+    )
+    if typed.protocol:
+        protocol = load_protocol(typed.protocol).protocol
+        out = home() / "analyses" / safe_name(f"{Path(file).stem}-{protocol.name}")
+        codes = parse_markers(filter(str.strip, typed.marker.split(";")))
+        results = analyze_recording(recording, protocol, out, codes, on_progress=on_progress)
+        return _Analysed(results, stored_tables(out))
+    detected = detect_in(
+        recording,
+        rates_hz,
+        DetectionSettings(stop=stop),
+        channels=[name.strip() for name in typed.channel.split(",") if name.strip()],
+        reference=typed.reference or None,
+        trials=MarkedTrials([typed.event], window_s[0], window_s[1]) if typed.event else None,
+        on_progress=on_progress,
+    )
+    return _Analysed(detected, [])
 
 
 def _numbers(text: str) -> list[float]:

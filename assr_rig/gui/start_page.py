@@ -17,7 +17,7 @@ from assr_rig.session.request import Request
 from assr_rig.wording import DISCLAIMER
 
 if TYPE_CHECKING:
-    from assr_rig.workflows.check import Readiness
+    from assr_rig.workflows.readiness import Readiness
 
 _SPEEDS = {1.0: "Real time", 10.0: "10 times as fast", 40.0: "40 times as fast"}
 
@@ -173,7 +173,7 @@ class StartPage(Page):
         self.start_button.setEnabled(False)
 
         def assess() -> "Readiness":
-            from assr_rig.workflows.check import readiness
+            from assr_rig.workflows.readiness import readiness
 
             return readiness(protocol, rig)
 
@@ -252,7 +252,7 @@ class StartPage(Page):
             from assr_rig.gui.work import DEVICES
             from assr_rig.technician import doctor
 
-            checks = DEVICES.submit(doctor.examine, rig).result()["checks"]
-            return "\n".join(f"{'✓' if one['ok'] else '✗'} {one['name']}: {one['detail']}" for one in checks)
+            checks = DEVICES.submit(doctor.examine, rig).result().checks
+            return "\n".join(f"{'✓' if check.ok else '✗'} {check.name}: {check.detail}" for check in checks)
 
         self.do(examine, self.notice.say)

@@ -13,7 +13,7 @@ from assr_rig.gui.editor_page import EditorPage
 from assr_rig.gui.library_page import LibraryPage
 from assr_rig.gui.page import Page
 from assr_rig.gui.recording_page import RecordingPage
-from assr_rig.gui.session_page import SessionPage
+from assr_rig.gui.session.page import SessionPage
 from assr_rig.gui.settings import Settings
 from assr_rig.gui.start_page import StartPage, WelcomePage
 from assr_rig.gui.theme import apply_theme
@@ -69,7 +69,7 @@ class Window(QWidget):
         self.editor.requested.connect(self.begin)
         self.library.opened.connect(self._review)
         self.running.sent.connect(self.send)
-        self.running.continued.connect(self._continue)
+        self.running.afterwards.continued.connect(self._continue)
         self.check.sound_button.clicked.connect(self._start_sound)
         self._timer = QTimer(self, interval=_FRAME_MS)
         self._timer.timeout.connect(self._poll)
@@ -115,7 +115,7 @@ class Window(QWidget):
         self._waiting = request.hold
 
     def _continue(self, session: Path) -> None:
-        request = self.start.request(self.running.results["subject"])
+        request = self.start.request(self.running.results.subject)
         self.begin(replace(request, continues=session, out=session.parent.parent, listener=None))
 
     def _start_sound(self) -> None:
@@ -148,9 +148,10 @@ class Window(QWidget):
         checking = self.pages.currentWidget() is self.check
         match message:
             case Trace():
-                (self.check if checking else self.running).eeg.show_trace(message)
+                plot = self.check.eeg if checking else self.running.responses.eeg
+                plot.show_trace(message)
             case Snapshot():
-                self.virtual.setVisible(message.results["simulated"])
+                self.virtual.setVisible(message.results.simulated)
                 if checking and (self._waiting or not message.ready):
                     self.running.snapshot = message
                     self.check.show_snapshot(message)
@@ -159,20 +160,21 @@ class Window(QWidget):
                     self.running.begin(running=True)
                     self.go_to(self.running)
                 self.running.show_snapshot(message)
-            case Finished() if self.running.snapshot and not (checking and not message.results["test_time_s"]):
+            case Finished() if self.running.snapshot and not (checking and not message.results.test_time_s):
                 self._end()
-                shown = {"responses": self.running.results["responses"]}  # these also carry what the plots need
-                self._review(replace(self.running.snapshot, results=message.results | shown))
-            case Finished() | Refused():
-                self._end()
-                origin = self.start if self._origin is self.running else self._origin
-                self.go_to(origin)
-                interrupted = isinstance(message, Finished) and message.results["status"] == "interrupted"
-                origin.notice.say(
-                    message.message
-                    if isinstance(message, Refused)
-                    else "\n".join(message.results["warnings"] * interrupted)
-                )
+                self._review(replace(self.running.snapshot, results=message.results))
+            case Finished():
+                interrupted = message.results.status == "interrupted"
+                self._go_back("\n".join(message.results.warnings) if interrupted else "")
+            case Refused():
+                self._go_back(message.message)
+
+    def _go_back(self, reason: str) -> None:
+        """The session ended with nothing to show."""
+        self._end()
+        origin = self.start if self._origin is self.running else self._origin
+        self.go_to(origin)
+        origin.notice.say(reason)
 
     def _review(self, snapshot: Snapshot) -> None:
         if self.session:
@@ -180,7 +182,7 @@ class Window(QWidget):
         self.running.snapshot = snapshot
         self.running.begin(running=False)
         self.go_to(self.running)
-        self.virtual.setVisible(snapshot.results["simulated"])
+        self.virtual.setVisible(snapshot.results.simulated)
 
     def _end(self) -> None:
         session, self.session = self.session, None

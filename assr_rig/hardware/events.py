@@ -96,12 +96,15 @@ class Reach:
     maskable: list[bool]
 
 
+OverrideAction = Literal["level", "extend", "repeat", "skip"]
+
+
 @dataclass(frozen=True)
 class Override:
-    """The operator takes a hand in one stimulus."""
+    """Manual control of one stimulus."""
 
     stimulus: str
-    action: Literal["level", "extend", "repeat", "skip"]
+    action: OverrideAction
     level_db: float | None = None
 
 

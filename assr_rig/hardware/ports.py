@@ -1,10 +1,11 @@
 """What a session needs of its devices, real or virtual."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from assr_rig.hardware.events import Event
+from assr_rig.results.question import Question
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Devices:
     eeg: EegIn
     wait: Callable[[], None]
     """Lets a little time pass."""
-    ask: Callable[[Mapping[str, Any]], list[Event]] = lambda question: []
+    ask: Callable[[Question], list[Event]] = lambda question: []
     """Puts a question to a virtual participant. A real one answers through the operator's events."""
     announce: Callable[[int, str], None] | None = None
     """Tells other programs what plays from a frame."""

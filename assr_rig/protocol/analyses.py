@@ -1,18 +1,56 @@
-"""The `analyses:` and `group:` lists of a protocol."""
+"""What the entries of a protocol's `analyses:` list have in common."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from assr_rig.protocol.trials import Band, Window
+from assr_rig.protocol.fields import Band, Window
 from assr_rig.schema import AnyCase, Model, Name, Positive, problem
 
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]{0,60}$")]
 
 
-class Named(Model):
+class Harmonic(NamedTuple):
+    frequency_hz: float
+    order: int
+
+
+class AnalysisSettings(Model):
+    """One entry of the list. Each kind of analysis makes a subclass, and says here what it needs of the rig."""
+
     name: Slug | None = None
     """Of its table and files; by default, its kind."""
+
+    if TYPE_CHECKING:
+        # Each subclass has it as a field. It is none here, since `api` uses the common keys with no kind.
+        @property
+        def kind(self) -> str: ...
+
+    @property
+    def table_name(self) -> str:
+        return self.name or self.kind
+
+    @property
+    def condition_patterns(self) -> tuple[str, ...]:
+        """Each must match some condition."""
+        return ()
+
+    @property
+    def uses_all_channels(self) -> bool:
+        return False
+
+    def named_channels(self) -> dict[str, Sequence[str]]:
+        """The channels that the rig must have, under the key that names them."""
+        return {}
+
+    def measured_harmonics(self, rates_hz: Sequence[float]) -> list[Harmonic]:
+        """Those whose amplitude depends on exact onsets. `rates_hz` are the protocol's."""
+        return []
+
+    def highest_hz(self, rates_hz: Sequence[float]) -> float:
+        """What the amplifier must carry, beyond the rates themselves."""
+        return max((harmonic.frequency_hz for harmonic in self.measured_harmonics(rates_hz)), default=0)
 
 
 class Cleaning(Model):
@@ -27,7 +65,7 @@ class Cleaning(Model):
     folds: Annotated[int, Field(ge=2, le=50)] = 5
 
 
-class OnSweeps(Named):
+class OnSweeps(AnalysisSettings):
     """What is left out here is as it was for the recording."""
 
     conditions: tuple[Name, ...] = ()
@@ -40,6 +78,22 @@ class OnSweeps(Named):
     remove_hum: bool = True
     window_s: Window | None = None
     reject_uv: Positive | None = None
+
+    @property
+    def condition_patterns(self) -> tuple[str, ...]:
+        return self.conditions
+
+    @property
+    def uses_all_channels(self) -> bool:
+        return self.channels == "all"
+
+    def named_channels(self) -> dict[str, Sequence[str]]:
+        named: dict[str, Sequence[str]] = {}
+        if isinstance(self.channels, tuple):
+            named.update(channels=self.channels)
+        if self.clean and isinstance(self.clean.references, tuple):
+            named.update(clean=self.clean.references)
+        return named
 
 
 class Spectrum(OnSweeps):
@@ -64,11 +118,17 @@ class Laterality(Latency):
     left: Name = "Cz-M1"
     right: Name = "Cz-M2"
 
+    def named_channels(self) -> dict[str, Sequence[str]]:
+        return super().named_channels() | {"left": [self.left], "right": [self.right]}
+
 
 class SineFit(OnSweeps):
     kind: Literal["sine-fit"] = "sine-fit"
     heartbeat: tuple[Name, ...] = ()
     """Channels in which to find the beats."""
+
+    def named_channels(self) -> dict[str, Sequence[str]]:
+        return super().named_channels() | {"heartbeat": self.heartbeat}
 
 
 class Duration(OnSweeps):
@@ -107,6 +167,9 @@ class Transfer(OnSweeps):
             raise problem(f"rates_hz {list(self.rates_hz)} is under 4 Hz wide. Widen it, lower first.", "rates_hz")
         return self
 
+    def highest_hz(self, rates_hz: Sequence[float]) -> float:
+        return self.rates_hz[1]
+
 
 class Ffr(OnSweeps):
     kind: Literal["ffr"] = "ffr"
@@ -123,74 +186,12 @@ class Ffr(OnSweeps):
     alpha: Annotated[float, Field(gt=0, lt=1)] = 0.01
     """Of the clamped-tube check."""
 
+    def measured_harmonics(self, rates_hz: Sequence[float]) -> list[Harmonic]:
+        fundamentals_hz = [self.f0_hz] if self.f0_hz else rates_hz
+        return [Harmonic(order * f0_hz, order) for f0_hz in fundamentals_hz for order in range(1, self.harmonics + 1)]
+
 
 class Peak(OnSweeps):
     kind: Literal["peak"] = "peak"
     search_s: Window = (0.04, 0.1)
     sign: Annotated[Literal["positive", "negative"], AnyCase] = "positive"
-
-
-class Staircase(Named):
-    kind: Literal["staircase"] = "staircase"
-
-
-class Rating(Named):
-    kind: Literal["rating"] = "rating"
-
-
-Analysis = Annotated[
-    Spectrum
-    | Latency
-    | Laterality
-    | SineFit
-    | Duration
-    | Contours
-    | Integration
-    | Transfer
-    | Ffr
-    | Peak
-    | Staircase
-    | Rating,
-    Field(discriminator="kind"),
-]
-
-
-class Measure(Model):
-    table: Name
-    measure: Name
-    where: dict[Name, str] = {}
-    by: tuple[Name, ...] = ()
-    """A separate result for each value of these columns."""
-
-
-class Anova(Measure):
-    kind: Literal["anova"] = "anova"
-    factors: Annotated[tuple[Name, ...], Field(min_length=1, max_length=3)]
-
-
-class Other(Model):
-    protocol: Name
-    table: Name
-    measure: Name
-    where: dict[Name, str] = {}
-
-
-class Correlation(Measure):
-    kind: Literal["correlation"] = "correlation"
-    against: Other
-
-
-class Logistic(Measure):
-    kind: Literal["logistic"] = "logistic"
-    against: Name
-
-
-class Regression(Measure):
-    """Of the group's mean at each value of `across`: on that value, or on other measures' means there."""
-
-    kind: Literal["regression"] = "regression"
-    across: Name
-    against: Annotated[tuple[Other, ...], Field(max_length=6)] = ()
-
-
-Statistic = Annotated[Anova | Correlation | Logistic | Regression, Field(discriminator="kind")]

@@ -1,5 +1,6 @@
 """The protocol file."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Literal, Self
@@ -9,16 +10,21 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from assr_rig.detection.settings import MAX_COMBINED_CHANNELS, DetectionSettings
 from assr_rig.detection.stop_rules import fewest_epochs
-from assr_rig.protocol.analyses import Analysis, Statistic
-from assr_rig.protocol.paradigm_rules import check_paradigm
-from assr_rig.protocol.threshold import ThresholdSettings
-from assr_rig.protocol.trials import Band, Count, RatingSettings, StaircaseSettings, TrialSettings, Window
+from assr_rig.protocol.analyses import AnalysisSettings
+from assr_rig.protocol.fields import Band, Count, Window
+from assr_rig.protocol.statistics import Statistic
 from assr_rig.schema import AnyCase, Format, Model, Name, problem
 from assr_rig.stimuli.stimulus import Stimulus
 
-MAX_CONDITIONS, MAX_STIMULI, MAX_PRESENTATIONS = 2000, 5000, 20_000
-_INVERTED = 64
-Code = Annotated[int, Field(ge=1, le=127)]
+MAX_CONDITIONS = 2000
+MAX_STIMULI = 5000
+MAX_PRESENTATIONS = 20_000
+"""These three keep a mistyped protocol from taking minutes to check."""
+_HIGHEST_CODE = 127
+"""The trigger codes above it carry the sync."""
+_INVERTED_OFFSET = 64
+"""Added to the code of an inverted token, if all codes leave room for that."""
+Code = Annotated[int, Field(ge=1, le=_HIGHEST_CODE)]
 
 
 class EegSettings(Model):
@@ -51,22 +57,27 @@ class Condition(Model):
     @model_validator(mode="after")
     def _can_be_told_apart(self) -> Self:
         _refuse_repeated_names([stimulus.name for stimulus in self.stimuli], "stimuli", "Rename one.")
-        if len({one.duration_s is None for one in self.stimuli}) > 1:
+        if len({stimulus.duration_s is None for stimulus in self.stimuli}) > 1:
             raise problem("tokens and steady sounds cannot play together. Give all a duration_s, or none.", "stimuli")
         return self
 
     @property
     def duration_s(self) -> float | None:
         """Of one token, or `None` for a steady sound."""
-        return max(one.duration_s or 0.0 for one in self.stimuli) or None
+        return max(stimulus.duration_s or 0.0 for stimulus in self.stimuli) or None
 
     @property
     def silent(self) -> bool:
-        return all(one.carrier.kind == "silence" for one in self.stimuli)
+        return all(stimulus.carrier.kind == "silence" for stimulus in self.stimuli)
 
     @property
     def stage(self) -> int:
-        return 2 if self.clamped else self.last - self.first
+        """Conditions play in the order of their stages."""
+        if self.clamped:
+            return 2
+        if self.first == self.last:
+            return 0
+        return -1 if self.first else 1
 
     @property
     def tested(self) -> list[Stimulus]:
@@ -79,7 +90,12 @@ class Condition(Model):
     def at_levels(self, levels_db: list[float | None]) -> list[Stimulus]:
         """What sounds when the tested stimuli have these levels. `None` turns one off."""
         given_db = dict(zip(self.tested, levels_db, strict=True))
-        return [one.at(db) for one in self.stimuli if (db := given_db.get(one, one.level.db)) is not None]
+        sounding = []
+        for stimulus in self.stimuli:
+            level_db = given_db.get(stimulus, stimulus.level.db)
+            if level_db is not None:
+                sounding.append(stimulus.at(level_db))
+        return sounding
 
 
 @dataclass(frozen=True)
@@ -92,18 +108,16 @@ class Presentation:
 
 
 class Protocol(Model):
+    """What every paradigm's protocol has. `paradigms.loader` adds the paradigms' own sections and rules."""
+
     format: Format
     name: Name
     title: str = ""
     description: str = ""
-    paradigm: Annotated[Literal["steady", "threshold", "trials", "staircase", "rating"], AnyCase]
+    paradigm: str
     eeg: EegSettings = Field(default_factory=lambda: EegSettings.model_construct(channels=()))
     detection: DetectionSettings = DetectionSettings()
-    threshold: ThresholdSettings = ThresholdSettings()
-    trials: TrialSettings = TrialSettings()
-    staircase: StaircaseSettings = StaircaseSettings()
-    rating: RatingSettings = RatingSettings()
-    analyses: Annotated[tuple[Analysis, ...], Field(max_length=50)] = ()
+    analyses: tuple[AnalysisSettings, ...] = ()
     group: Annotated[tuple[Statistic, ...], Field(max_length=200)] = ()
     conditions: Annotated[tuple[Condition, ...], Field(min_length=1, max_length=MAX_CONDITIONS)]
     repeats: Annotated[int, Field(ge=1, le=1000)] = 1
@@ -115,13 +129,18 @@ class Protocol(Model):
     def _fits_together(self) -> Self:
         names = [condition.name for condition in self.conditions]
         _refuse_repeated_names(names, "conditions", "Rename one, or put every factor in the name.")
-        if (n := len(names) * self.repeats) > MAX_PRESENTATIONS:
-            raise problem(f"that makes {n} presentations; the limit is {MAX_PRESENTATIONS}. Repeat less.", "repeats")
-        if (n := sum(len(one.stimuli) for one in self.conditions)) > MAX_STIMULI:
+        if self.n_presentations > MAX_PRESENTATIONS:
             raise problem(
-                f"there are {n} stimuli in all; the limit is {MAX_STIMULI}. Split the protocol.", "conditions"
+                f"that makes {self.n_presentations} presentations; the limit is {MAX_PRESENTATIONS}. Repeat less.",
+                "repeats",
             )
-        if self.detection.max_s < (least_s := fewest_epochs(self.detection) * self.eeg.epoch_s):
+        n_stimuli = sum(len(condition.stimuli) for condition in self.conditions)
+        if n_stimuli > MAX_STIMULI:
+            raise problem(
+                f"there are {n_stimuli} stimuli in all; the limit is {MAX_STIMULI}. Split the protocol.", "conditions"
+            )
+        least_s = fewest_epochs(self.detection) * self.eeg.epoch_s
+        if self.detection.max_s < least_s:
             raise problem(
                 f"max_s {self.detection.max_s:g} is too short for any decision by the {self.detection.stop} rule. "
                 f"Give at least {least_s:g}.",
@@ -135,53 +154,40 @@ class Protocol(Model):
                 "eeg",
                 "channels",
             )
-        check_paradigm(self)
         return self
 
     @cached_property
     def _codes(self) -> dict[str, tuple[int, int]]:
-        upright = {one.name: one.code or n % 127 + 1 for n, one in enumerate(self.conditions)}
-        room = _INVERTED * (max(upright.values()) < _INVERTED)
-        return {one.name: (upright[one.name], one.inverted_code or upright[one.name] + room) for one in self.conditions}
+        """Of each condition's upright and inverted tokens."""
+        upright = {
+            condition.name: condition.code or number % _HIGHEST_CODE + 1
+            for number, condition in enumerate(self.conditions)
+        }
+        offset = _INVERTED_OFFSET if max(upright.values()) < _INVERTED_OFFSET else 0
+        return {
+            condition.name: (upright[condition.name], condition.inverted_code or upright[condition.name] + offset)
+            for condition in self.conditions
+        }
 
     def code(self, condition: Condition, polarity: int = 1) -> int:
-        return self._codes[condition.name][polarity < 0]
-
-    def count(self, condition: Condition) -> int:
-        return condition.count or self.trials.count
+        upright, inverted = self._codes[condition.name]
+        return inverted if polarity < 0 else upright
 
     @property
     def multichannel(self) -> bool:
-        return any(getattr(one, "channels", None) == "all" for one in self.analyses)
-
-    def band_hz(self, condition: Condition) -> tuple[float, float]:
-        return condition.band_hz or self.trials.band_hz
-
-    def window_s(self, condition: Condition) -> tuple[float, float]:
-        if condition.duration_s is None:
-            return 0.0, self.eeg.epoch_s
-        return condition.window_s or self.trials.window_s or (0.0, condition.duration_s)
-
-    def spacing_s(self, condition: Condition) -> float:
-        """From one sweep to the next, on average."""
-        if condition.duration_s is None:
-            return self.eeg.epoch_s
-        return sum(self.trials.interval_s or ()) / 2 or condition.duration_s + sum(self.trials.silence_s or ()) / 2
+        return any(analysis.uses_all_channels for analysis in self.analyses)
 
     @property
-    def averaging_s(self) -> float:
-        """Of the trials paradigm, if no sweep is rejected."""
-        return self.repeats * sum(self.count(one) * self.spacing_s(one) for one in self.conditions)
+    def n_presentations(self) -> int:
+        return len(self.conditions) * self.repeats
 
-    def sounding_s(self, condition: Condition) -> float:
-        """How long its sound is on in one presentation, at most or as a rule."""
-        if self.paradigm == "staircase":
-            return (condition.duration_s or 0) * self.staircase.choices * 5 * self.staircase.reversals
-        if self.paradigm == "trials":
-            return (condition.duration_s or self.eeg.epoch_s) * self.count(condition)
-        if self.paradigm == "rating":
-            return (condition.duration_s or 0) * (1 + self.rating.practice_blocks / self.repeats)
-        return self.detection.max_s
+    @property
+    def played_rates_hz(self) -> list[float]:
+        return [rate_hz for condition in self.conditions for rate_hz in self.as_played(condition).rates_hz]
+
+    def reported_repeat(self, presentation: Presentation) -> int | None:
+        """Results number the repeats only where there are several."""
+        return presentation.repeat if self.repeats > 1 else None
 
     def as_played(self, condition: Condition) -> Condition:
         """The condition with each steady sound's rate moved to a whole number of cycles per epoch."""
@@ -197,16 +203,19 @@ class Protocol(Model):
         """Everything that a session plays, in order."""
         # NumPy keeps this generator's stream fixed, so a stored seed gives the same order in every version.
         random = np.random.RandomState(seed)
-        n = len(self.conditions)
-        order = np.tile(np.arange(n), self.repeats)
+        n_conditions = len(self.conditions)
+        order = np.tile(np.arange(n_conditions), self.repeats)
         if self.order == "shuffled":
             order = random.permutation(order)
         elif self.order == "shuffled-blocks":
-            order = np.concatenate([random.permutation(n) for _ in range(self.repeats)])
-        played, counts, presentations = [self.as_played(one) for one in self.conditions], [0] * n, []
+            order = np.concatenate([random.permutation(n_conditions) for _ in range(self.repeats)])
+        played = [self.as_played(condition) for condition in self.conditions]
+        n_times_played: Counter[int] = Counter()
+        presentations = []
         for index in sorted(order, key=lambda index: self.conditions[index].stage):
-            counts[index] += 1
-            presentations.append(Presentation(played[index], counts[index], int(random.randint(2**31 - 1))))
+            n_times_played[index] += 1
+            noise_seed = int(random.randint(2**31 - 1))
+            presentations.append(Presentation(played[index], n_times_played[index], noise_seed))
         return presentations
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from assr_rig.protocol.analyses import Ffr
+from assr_rig.protocol.analyses import Harmonic
 from assr_rig.protocol.model import Protocol
 from assr_rig.timing.clock import WINDOW_S
 from assr_rig.timing.triggers import INTERVAL_S
@@ -17,27 +17,33 @@ def kept_share(frequency_hz: float, error_s: float) -> float:
     return math.exp(-0.5 * (2 * math.pi * frequency_hz * error_s) ** 2)
 
 
-def harmonics_hz(protocol: Protocol) -> list[tuple[int, float]]:
-    """Each harmonic that an analysis measures, with its number."""
-    rates_hz = {hz for condition in protocol.conditions for hz in condition.rates_hz}
-    return [
-        (order, order * f0_hz)
-        for one in protocol.analyses
-        if isinstance(one, Ffr)
-        for f0_hz in ([one.f0_hz] if one.f0_hz else sorted(rates_hz))
-        for order in range(1, one.harmonics + 1)
-    ]
+def measured_harmonics(protocol: Protocol) -> list[Harmonic]:
+    rates_hz = _written_rates_hz(protocol)
+    return [harmonic for analysis in protocol.analyses for harmonic in analysis.measured_harmonics(rates_hz)]
+
+
+def highest_measured_hz(protocol: Protocol) -> float:
+    rates_hz = _written_rates_hz(protocol)
+    return max((analysis.highest_hz(rates_hz) for analysis in protocol.analyses), default=0)
+
+
+def _written_rates_hz(protocol: Protocol) -> list[float]:
+    return sorted({rate_hz for condition in protocol.conditions for rate_hz in condition.rates_hz})
 
 
 def loose_sync(protocol: Protocol, source: str, jitter_s: float) -> str | None:
     """Says which harmonics a clock fitted through anchors with this jitter would spoil."""
     error_s = jitter_s * math.sqrt(INTERVAL_S / WINDOW_S)
-    error_s = max(error_s, STAMP_ERROR_S) if source == "timestamps" else error_s
-    spoiled = [(hz, order) for order, hz in harmonics_hz(protocol) if kept_share(hz, error_s) < LEAST_KEPT]
+    if source == "timestamps":
+        error_s = max(error_s, STAMP_ERROR_S)
+    spoiled = [
+        harmonic for harmonic in measured_harmonics(protocol) if kept_share(harmonic.frequency_hz, error_s) < LEAST_KEPT
+    ]
     if not spoiled:
         return None
+    lowest = min(spoiled)
     return (
         f"Sync by {source} places a trial to about {1000 * error_s:.2f} ms, which is too loose for harmonic "
-        f"{min(spoiled)[1]} ({min(spoiled)[0]:g} Hz) and above: they lose over a tenth of their amplitude. "
+        f"{lowest.order} ({lowest.frequency_hz:g} Hz) and above: they lose over a tenth of their amplitude. "
         "Use 'sync: audio', or steadier triggers."
     )

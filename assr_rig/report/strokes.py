@@ -1,12 +1,13 @@
 """An audiogram in standard symbols, as plain lines that the window and the report both draw."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.results.thresholds import Threshold
 
 DB_PER_OCTAVE = 20.0
 TICKS_HZ = (250, 500, 1000, 2000, 4000, 8000)
@@ -37,34 +38,42 @@ class Stroke:
     levels_db: Array
 
 
-def strokes(thresholds: Sequence[Mapping[str, Any]]) -> Iterator[Stroke]:
+def strokes(thresholds: Sequence[Threshold]) -> Iterator[Stroke]:
     """A broadband stimulus has no place on the chart."""
     for ear, side in _SIDE.items():
+        own = [threshold for threshold in thresholds if threshold.ear == ear and threshold.frequency_hz]
         previous = None
-        for one in sorted(
-            (one for one in thresholds if one["ear"] == ear and "frequency_hz" in one),
-            key=lambda one: one["frequency_hz"],
-        ):
-            octave, faint = float(np.log2(one["frequency_hz"])) + side, one["status"] == "provisional"
-            level_db = one.get("estimated_db_hl", one.get("no_response_at_db_hl"))
-            shapes = list(_SHAPES[one["conduction"], ear, bool(one.get("masked"))])
-            if "no_response_at_db_hl" in one:
-                out = np.sign(side)
-                shapes += [[(0.7 * out, 1), (1.7 * out, 3)], [(0.8 * out, 2.6), (1.7 * out, 3), (1.9 * out, 2)]]
-            elif level_db is not None:
-                yield Stroke(
-                    ear,
-                    "interval",
-                    faint,
-                    np.full(2, octave),
-                    np.clip([one["low_db_hl"], one["high_db_hl"]], *LEVELS_DB),
-                )
-            for shape in shapes if level_db is not None else ():
-                across, down = _SIZE * np.transpose(shape)
-                yield Stroke(ear, "symbol", faint, octave + across, level_db + DB_PER_OCTAVE * down)
-            here = (octave, level_db) if one["status"] == "measured" else None
-            if previous and here:
-                start, end = np.array(previous), np.array(here)
-                clear = (end - start) * 1.5 * _SIZE / np.linalg.norm((end - start) / [1, DB_PER_OCTAVE])
-                yield Stroke(ear, "line", False, *np.transpose([start + clear, end - clear]))
+        for threshold in sorted(own, key=lambda threshold: threshold.frequency_hz or 0):
+            octave = float(np.log2(threshold.frequency_hz or 1)) + side
+            yield from _symbol(threshold, octave)
+            here = np.array([octave, threshold.estimated_db_hl]) if threshold.status == "measured" else None
+            if previous is not None and here is not None:
+                yield _joining_line(ear, previous, here)
             previous = here
+
+
+def _symbol(threshold: Threshold, octave: float) -> Iterator[Stroke]:
+    """With its interval, or with an arrow if there was no response."""
+    ear = threshold.ear
+    faint = threshold.status == "provisional"
+    shapes = list(_SHAPES[threshold.conduction, ear, threshold.masked])
+    if threshold.no_response_at_db_hl is not None:
+        level_db = threshold.no_response_at_db_hl
+        out = np.sign(_SIDE[ear])
+        shapes += [[(0.7 * out, 1), (1.7 * out, 3)], [(0.8 * out, 2.6), (1.7 * out, 3), (1.9 * out, 2)]]
+    elif threshold.estimated_db_hl is not None:
+        level_db = threshold.estimated_db_hl
+        ends_db = np.clip(np.array([threshold.low_db_hl, threshold.high_db_hl]), *LEVELS_DB)
+        yield Stroke(ear, "interval", faint, np.full(2, octave), ends_db)
+    else:
+        return
+    for shape in shapes:
+        across, down = _SIZE * np.transpose(shape)
+        yield Stroke(ear, "symbol", faint, octave + across, level_db + DB_PER_OCTAVE * down)
+
+
+def _joining_line(ear: str, start: Array, end: Array) -> Stroke:
+    """Between two (octave, level) points. It stops short of their symbols."""
+    clearance = (end - start) * 1.5 * _SIZE / np.linalg.norm((end - start) / [1, DB_PER_OCTAVE])
+    octaves, levels_db = np.transpose([start + clearance, end - clearance])
+    return Stroke(ear, "line", False, octaves, levels_db)

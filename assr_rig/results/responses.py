@@ -1,14 +1,19 @@
 """Responses as they are reported."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, InstanceOf
 
 from assr_rig.arrays import Array
-from assr_rig.detection.response import Decision, Response
 from assr_rig.results.base import OMIT_IF_EMPTY, Flag, Result
+from assr_rig.schema import Decision
+
+if TYPE_CHECKING:  # the window imports this module before it has any need of SciPy
+    from assr_rig.detection.response import Response
+    from assr_rig.stimuli.stimulus import Stimulus
 
 _DIGITS = 6
 """Far more than any measurement here can tell apart."""
@@ -47,7 +52,7 @@ class ChannelResponse(Result):
     reason: str | None = None
 
     @classmethod
-    def of(cls, response: Response, **own_fields: Any) -> Self:
+    def rounded(cls, response: "Response", **own_fields: Any) -> Self:
         values = {entry.name: _rounded(getattr(response, entry.name)) for entry in fields(response)}
         values.update(rate_hz=round(response.rate_hz, _RATE_DECIMALS) or None)
         return cls(**values, **own_fields)
@@ -78,6 +83,28 @@ class PlayedSound(Result):
     superseded: Flag = False
     """The operator had it repeated."""
 
+    @staticmethod
+    def of(condition: str, repeat: int | None, stimulus: "Stimulus", *, masked: bool = False) -> "PlayedSound":
+        return PlayedSound(
+            condition=condition,
+            repeat=repeat,
+            stimulus=stimulus.name,
+            ear=stimulus.ear,
+            carrier_hz=stimulus.frequency_hz,
+            level=str(stimulus.level),
+            level_db=stimulus.level.db,
+            masked=masked,
+        )
+
+
+class TrackPoint(NamedTuple):
+    """A test as it stood after this much recording. What was not yet known is NaN."""
+
+    time_s: float
+    evidence: float
+    evidence_needed: float
+    noise_nv: float
+
 
 @dataclass(frozen=True, eq=False)
 class Display:
@@ -85,13 +112,24 @@ class Display:
 
     live: bool = False
     """Whether its sound is playing."""
-    track: Array = field(default_factory=lambda: np.zeros((0, 4)))
-    """(n_points, 4): the time in s, the evidence, the evidence needed, and the noise in nV."""
+    track: Array = field(default_factory=lambda: np.zeros((0, len(TrackPoint._fields))))
+    """A row for each `TrackPoint`."""
     wave: Array | None = None
     """(3, n_points): the time in s, and the average in µV in each of two buffers."""
+
+    @classmethod
+    def of(cls, track: Sequence[TrackPoint], *, live: bool, wave: Array | None = None) -> Self:
+        return cls(live, np.reshape(track, (-1, len(TrackPoint._fields))), wave)
+
+
+NO_DISPLAY = Display()
 
 
 class StimulusResponse(ChannelResponse, PlayedSound):
     """A response in a session, which knows the sound that it belongs to."""
 
-    display: Annotated[InstanceOf[Display], Field(exclude=True)] = Field(default=Display())
+    display: InstanceOf[Display] = Field(default_factory=lambda: NO_DISPLAY, exclude=True)
+
+    @classmethod
+    def to_sound(cls, sound: PlayedSound, response: "Response", display: Display = NO_DISPLAY) -> Self:
+        return cls.rounded(response, **dict(sound), display=display)

@@ -18,7 +18,8 @@ _FINDINGS = "findings"
 class Findings(Result):
     """What a paradigm adds to the responses. A paradigm with fields of its own makes a subclass.
 
-    In JSON its keys stand beside those of the session. Keys that it does not know are kept as they are.
+    In JSON its keys stand beside those of the session. Stored results are read back as this class, which keeps a
+    subclass's keys as they are, so that they open even where their paradigm is not installed.
     """
 
     model_config = ConfigDict(extra="allow")
@@ -60,11 +61,11 @@ class SessionResults(Result):
     """The rows of each table that is not a curve, by name."""
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any], findings_type: type[Findings] = Findings) -> Self:
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
         """Raises `ValueError` unless the results are whole."""
         own = {key: value for key, value in stored.items() if key in cls.model_fields and key != _FINDINGS}
         added = {key: value for key, value in stored.items() if key not in own}
-        return cls(**own, findings=findings_type.model_validate(added))
+        return cls(**own, findings=Findings.model_validate(added))
 
     @model_serializer(mode="wrap")
     def _with_findings_at_top_level(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""The engine, one module for each paradigm, and what hosts them."""
+"""One run: its set-up, the engine, the loop that joins it to the devices, its process, and its replay."""

@@ -6,19 +6,23 @@ import threading
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any
 
 from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.events import Event, Fault
+from assr_rig.results.session import SessionResults
+from assr_rig.session.operator import Operator
 from assr_rig.session.request import Request
 from assr_rig.session.snapshot import Snapshot, Trace
 
 _CLOSE_S = 5.0
+"""How long a session may take to fade its sound and close its record."""
+_MOST_MESSAGES = 20
+"""In one poll, so that a fast sender cannot keep the window there."""
 
 
 @dataclass(frozen=True)
 class Finished:
-    results: dict[str, Any]
+    results: SessionResults
 
 
 @dataclass(frozen=True)
@@ -50,14 +54,15 @@ class SessionProcess:
     def poll(self) -> list[Message]:
         """The latest of each kind that has come since the last call."""
         latest: dict[type, Message] = {}
-        for _ in range(20):  # a fast sender must not keep the window here
+        for _ in range(_MOST_MESSAGES):
             try:
                 if self.ended or not self._inbox.poll():
                     break
                 message = self._inbox.recv()
             except (EOFError, OSError):
                 message = Refused("The engine stopped without warning. What it had recorded is under Sessions.")
-            latest[type(message)], self.ended = message, isinstance(message, Finished | Refused)
+            latest[type(message)] = message
+            self.ended = isinstance(message, Finished | Refused)
         return list(latest.values())
 
     def close(self) -> None:
@@ -73,7 +78,7 @@ class SessionProcess:
 
 def _serve(request: Request, inbox: Connection, outbox: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    from assr_rig.session.runner import Operator, run_session  # the window's own process has no need of these
+    from assr_rig.session.runner import run_session  # the window's own process has no need of it
 
     pending: dict[type, Message] = {}
     fresh = threading.Condition()

@@ -1,5 +1,8 @@
 """What an operator is shown of a session. Nothing here affects a result."""
 
+from collections import deque
+from dataclasses import replace
+
 import numpy as np
 from scipy import signal
 
@@ -7,29 +10,58 @@ from assr_rig.acquisition import electrodes
 from assr_rig.arrays import Array
 from assr_rig.detection.ring_buffer import RingBuffer
 from assr_rig.hardware.events import EegChunk, Event
-from assr_rig.results.rig_state import Electrode
+from assr_rig.paradigms.paradigm import USUAL_RATE_HZ
+from assr_rig.results.session import SessionResults
 from assr_rig.session.engine import Engine
-from assr_rig.session.expected import expected_time_s
 from assr_rig.session.snapshot import TRACE_S, Snapshot, Trace
 
 _TRACE_RATE_HZ = 250.0
+"""About two points for each pixel of the plot."""
+_TRACE_HIGH_PASS_HZ = 1.0
+"""Takes away the electrodes' offset and drift."""
 _SHOWN_CHANNELS = 16
+_NOISE_READINGS = 20
+"""The expected time rests on the median of this many, so that a blink does not move it."""
+
+
+class _ScrollingTrace:
+    """The latest EEG, slowed and without its offset."""
+
+    def __init__(self, n_channels: int, raw_rate_hz: float) -> None:
+        self._factor = max(int(raw_rate_hz / _TRACE_RATE_HZ), 1)
+        self.sample_rate_hz = raw_rate_hz / self._factor
+        self._buffer = RingBuffer(n_channels, round(TRACE_S * self.sample_rate_hz))
+        self._left_over: Array = np.zeros((n_channels, 0))
+        self._filter = signal.butter(1, _TRACE_HIGH_PASS_HZ, "highpass", fs=self.sample_rate_hz)
+        self._filter_state: Array | None = None
+
+    def push(self, samples_uv: Array) -> None:
+        samples_uv = np.concatenate([self._left_over, samples_uv], axis=1)
+        n_whole = samples_uv.shape[1] // self._factor * self._factor
+        self._left_over = samples_uv[:, n_whole:]
+        if not n_whole:
+            return
+        means_uv = samples_uv[:, :n_whole].reshape(len(samples_uv), -1, self._factor).mean(axis=2)
+        if self._filter_state is None:
+            self._filter_state = means_uv[:, :1] * signal.lfilter_zi(*self._filter)
+        filtered_uv, self._filter_state = signal.lfilter(*self._filter, means_uv, zi=self._filter_state)
+        self._buffer.write(filtered_uv)
+
+    def samples_uv(self) -> Array:
+        return self._buffer.read(self._buffer.start, self._buffer.stop).astype(np.float32)
 
 
 class Monitor:
     def __init__(self, engine: Engine) -> None:
-        self._engine, engine.cutter.watched = engine, True
-        self._raw_rate_hz = engine.plan.eeg.sample_rate_hz
-        self._factor = max(int(self._raw_rate_hz / _TRACE_RATE_HZ), 1)
-        self._rate_hz = self._raw_rate_hz / self._factor
-        self._matrix = engine.montage.matrix[:_SHOWN_CHANNELS]
-        self._trace = RingBuffer(len(self._matrix), round(TRACE_S * self._rate_hz))
-        self._raw = RingBuffer(len(engine.montage.rows), round(electrodes.WINDOW_S * self._raw_rate_hz))
-        self._held: Array = np.zeros((len(self._matrix), 0))
-        self._filter = signal.butter(1, 1.0, "highpass", fs=self._rate_hz)
-        self._state: Array | None = None
+        engine.cutter.watched = True
+        self._engine = engine
+        self._montage = engine.intake.montage
+        self._matrix = self._montage.matrix[:_SHOWN_CHANNELS]
+        self._sample_rate_hz = engine.plan.eeg.sample_rate_hz
+        self._trace = _ScrollingTrace(len(self._matrix), self._sample_rate_hz)
+        self._raw = RingBuffer(len(self._montage.rows), round(electrodes.WINDOW_S * self._sample_rate_hz))
         self._unseen: list[Array] = []
-        self._noises_nv: list[float] = []
+        self._noises_nv: deque[float] = deque(maxlen=_NOISE_READINGS)
 
     def handle(self, event: Event) -> None:
         if isinstance(event, EegChunk):
@@ -38,62 +70,56 @@ class Monitor:
     def _catch_up(self) -> None:
         if not self._unseen:
             return
-        raw, self._unseen = self._engine.electrodes_uv(np.concatenate(self._unseen, axis=1)), []
-        self._raw.write(raw)
-        held = np.concatenate([self._held, self._matrix @ np.nan_to_num(raw, posinf=0, neginf=0)], axis=1)
-        n_whole = held.shape[1] // self._factor * self._factor
-        self._held = held[:, n_whole:]
-        if n_whole:
-            means = held[:, :n_whole].reshape(len(held), -1, self._factor).mean(axis=2)
-            if self._state is None:
-                self._state = means[:, :1] * signal.lfilter_zi(*self._filter)
-            filtered, self._state = signal.lfilter(*self._filter, means, zi=self._state)
-            self._trace.write(filtered)
+        raw_uv = self._engine.intake.electrodes_uv(np.concatenate(self._unseen, axis=1))
+        self._unseen = []
+        self._raw.write(raw_uv)
+        self._trace.push(self._matrix @ np.nan_to_num(raw_uv, posinf=0, neginf=0))
 
     def trace(self) -> Trace:
         self._catch_up()
-        engine, samples = self._engine, self._trace.read(self._trace.start, self._trace.stop).astype(np.float32)
-        ago = [
-            [(at - self._raw.stop) / self._raw_rate_hz for at in (start, stop)]
-            for start, stop in engine.cutter.rejected
-        ]
-        rejected = [(start_s, stop_s) for start_s, stop_s in ago if stop_s > -TRACE_S]
-        return Trace(engine.montage.channels[:_SHOWN_CHANNELS], samples, self._rate_hz, rejected)
+        rejected_s = []
+        for first_sample, last_sample in self._engine.cutter.rejected:
+            start_s = (first_sample - self._raw.stop) / self._sample_rate_hz
+            stop_s = (last_sample - self._raw.stop) / self._sample_rate_hz
+            if stop_s > -TRACE_S:
+                rejected_s.append((start_s, stop_s))
+        channels = self._montage.channels[:_SHOWN_CHANNELS]
+        return Trace(channels, self._trace.samples_uv(), self._trace.sample_rate_hz, rejected_s)
 
-    def snapshot(self) -> Snapshot:
+    def snapshot(self, results: SessionResults) -> Snapshot:
         self._catch_up()
-        engine, found, expected_s = self._engine, [], None
-        if self._raw.stop >= self._raw.capacity:
-            raw, protocol = self._raw.read(self._raw.start, self._raw.stop), engine.plan.protocol
-            where = (
-                self._raw_rate_hz,
-                rate_hz := float(np.median(protocol.conditions[0].rates_hz or 40)),
-                engine.cutter.mains_hz,
-            )
-            found = electrodes.examine(engine.montage.electrodes, raw, *where)
-            self._noises_nv = [
-                *self._noises_nv[-19:],
-                float(electrodes.noise_and_hum(self._matrix[:1] @ np.nan_to_num(raw), *where)[0][0]),
-            ]
-            expected_s = expected_time_s(protocol, float(np.median(self._noises_nv)), rate_hz)
-        return snapshot_of(engine, found, expected_s)
+        engine = self._engine
+        snapshot = snapshot_of(engine, results)
+        if self._raw.stop < self._raw.capacity:
+            return snapshot
+        raw_uv = self._raw.read(self._raw.start, self._raw.stop)
+        rate_hz = float(np.median(engine.plan.protocol.conditions[0].rates_hz or USUAL_RATE_HZ))
+        mains_hz = engine.cutter.mains_hz
+        examined = electrodes.examine(self._montage.electrodes, raw_uv, self._sample_rate_hz, rate_hz, mains_hz)
+        first_channel_uv = self._matrix[:1] @ np.nan_to_num(raw_uv)
+        noises_nv, _ = electrodes.noise_and_hum(first_channel_uv, self._sample_rate_hz, rate_hz, mains_hz)
+        self._noises_nv.append(float(noises_nv[0]))
+        expected_s = engine.paradigm.expected_s(float(np.median(self._noises_nv)), rate_hz)
+        return replace(snapshot, electrodes=tuple(examined), expected_s=expected_s)
 
 
-def snapshot_of(engine: Engine, found: list[Electrode], expected_s: float | None) -> Snapshot:
-    paradigm, sync = engine.paradigm, engine.sync
-    spectrum_hz, spectrum_nv = paradigm.spectrum_nv()
+def snapshot_of(engine: Engine, results: SessionResults) -> Snapshot:
+    controller = engine.controller
+    spectrum_hz, spectrum_nv = controller.spectrum_nv()
+    activity = controller.activity if engine.begun else "matching the clocks"
     return Snapshot(
-        results=engine.results(for_display=True),
-        activity=engine.status or (paradigm.activity if engine.begun else "matching the clocks"),
+        results=results,
+        activity=engine.status or activity,
         paused=engine.paused,
         ready=engine.begun and not engine.trouble,
-        question=engine.question,
         trouble=engine.trouble,
-        remaining_s=paradigm.remaining_s,
-        expected_s=expected_s,
-        n_samples=sync.n_samples,
-        marks=(sync.n_received, sync.n_sent),
-        electrodes=[one.to_json() for one in found],
+        question=engine.question,
+        remaining_s=controller.remaining_s,
+        sets_levels=engine.paradigm.sets_levels,
+        has_trials=engine.paradigm.trial_design is not None,
+        n_samples=engine.sync.n_samples,
+        n_marks_sent=engine.sync.n_sent,
+        n_marks_received=engine.sync.n_received,
         spectrum_hz=spectrum_hz,
         spectrum_nv=spectrum_nv,
     )

@@ -1,11 +1,11 @@
 """What passes from a session to whoever watches it. Light enough for a window to import before the engine."""
 
-from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass
 
 from assr_rig.arrays import Array
+from assr_rig.results.question import Question
+from assr_rig.results.rig_state import Electrode
+from assr_rig.results.session import SessionResults
 
 TRACE_S = 8.0
 
@@ -22,18 +22,22 @@ class Trace:
 
 @dataclass(frozen=True)
 class Snapshot:
-    results: dict[str, Any]
-    """As in `results.json`, but a test that goes on has no decision, and each response has `live` and `track`."""
-    activity: str = ""
-    paused: bool = False
-    ready: bool = False
-    trouble: str | None = None
-    question: dict[str, Any] | None = None
-    remaining_s: float = 0.0
+    results: SessionResults
+    activity: str
+    paused: bool
+    ready: bool
+    trouble: str | None
+    question: Question | None
+    remaining_s: float
+    sets_levels: bool
+    """Whether the operator can set a level, or have a test repeated."""
+    has_trials: bool
+    n_samples: int
+    n_marks_sent: int
+    n_marks_received: int
+    """Of the sync's marks."""
+    spectrum_hz: Array
+    spectrum_nv: Array
+    electrodes: tuple[Electrode, ...] = ()
     expected_s: float | None = None
-    n_samples: int = 0
-    marks: tuple[int, int] = (0, 0)
-    """Sync marks received, and sent."""
-    electrodes: list[dict[str, Any]] = field(default_factory=list)
-    spectrum_hz: Array = field(default_factory=lambda: np.zeros(0))
-    spectrum_nv: Array = field(default_factory=lambda: np.zeros((0, 0)))
+    """How long the whole test should take at the present noise."""

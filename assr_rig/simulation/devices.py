@@ -3,8 +3,7 @@
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from assr_rig.hardware.ports import Devices, EegInfo, NoEeg
 from assr_rig.hardware.rig import Rig, VirtualSettings
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.protocol.model import Protocol
+from assr_rig.results.question import Question
 from assr_rig.simulation import brainstem
 from assr_rig.simulation.brain import Brain
 from assr_rig.simulation.earphone import FULL_SCALE_DB_SPL
@@ -221,7 +221,7 @@ def virtual_devices(
     def hear(sound: Array) -> None:
         amplifier.take(brain.hear(heard := sound * through_tubes), sound, heard)
 
-    def clamp(question: Mapping[str, Any]) -> list[Event]:
+    def clamp(question: Question) -> list[Event]:
         nonlocal through_tubes
         through_tubes = 10 ** (-_CLAMP_DB / 20)
         return [Answer(1)]

@@ -1,6 +1,5 @@
 """The virtual listener as a participant who answers. It knows only the sound that it has heard."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy import signal
 
 from assr_rig.arrays import Array
 from assr_rig.hardware.events import Answer, Event
+from assr_rig.results.question import Question
 from assr_rig.schema import EARS
 from assr_rig.simulation.earphone import FULL_SCALE_DB_SPL
 from assr_rig.simulation.listener import Listener
@@ -28,20 +28,17 @@ class Participant:
     def hear(self, sound: Array) -> None:
         self._heard = [*self._heard[-200:], sound]
 
-    def answer(self, question: Mapping[str, Any]) -> list[Event]:
+    def answer(self, question: Question) -> list[Event]:
         ended = bool(self._heard) and not self._heard[-1][-1000:].any()
-        if not (question["open"] and ended) or question["number"] == self._answered:
+        if not (question.open and ended) or question.number == self._answered:
             return []
         sound = np.concatenate(self._heard)
         audible = [self._audible(sound[:, n], ear) for n, ear in enumerate(EARS)]
-        self._answered, self._heard = question["number"], []
-        return [
-            Answer(
-                self._line(sound[:, audible])
-                if question["kind"] == "line"
-                else self._choice(sound[:, audible], question)
-            )
-        ]
+        self._answered = question.number
+        self._heard = []
+        if question.kind == "line":
+            return [Answer(self._line(sound[:, audible]))]
+        return [Answer(self._choice(sound[:, audible], question))]
 
     def _line(self, sound: Array) -> float:
         """Loudness grows as the 0.3 power of intensity (Stevens), after a leaky integrator."""
@@ -50,11 +47,11 @@ class Participant:
         re_80_db = power * 10 ** ((FULL_SCALE_DB_SPL - 80) / 10)
         return round(min(float(55 * re_80_db**0.3 * np.exp(self._random.normal(0, 0.08))), 100.0), 1)
 
-    def _choice(self, sound: Array, question: Mapping[str, Any]) -> int:
+    def _choice(self, sound: Array, question: Question) -> int:
         frames = np.flatnonzero(sound.any(axis=1))
         silences = np.diff(frames) - 1
-        sounds = np.split(silences, np.flatnonzero(silences > _APART_S * self._rate_hz))[-question["choices"] :]
-        gaps_ms = np.zeros(question["choices"])
+        sounds = np.split(silences, np.flatnonzero(silences > _APART_S * self._rate_hz))[-question.choices :]
+        gaps_ms = np.zeros(question.choices)
         gaps_ms[: len(sounds)] = [int(one[1:].max(initial=0)) * 1000 / self._rate_hz for one in sounds]
         felt = _D_PRIME[gaps_ms.size] * (gaps_ms / self._threshold_ms) ** 2 + self._random.normal(size=gaps_ms.size)
         return int(np.argmax(felt)) + 1

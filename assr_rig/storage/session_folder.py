@@ -18,11 +18,15 @@ from assr_rig.files.locks import take
 from assr_rig.files.text import read_text, safe_name, write_bytes, write_text
 from assr_rig.hardware.events import Event
 from assr_rig.hardware.ports import EegInfo
+from assr_rig.results.session import SessionResults
 from assr_rig.schema import Format, Model
 from assr_rig.storage.brainvision import DATA_FILE
 from assr_rig.storage.journal import LOCK_FILE, Journal, read_events
 
-HEADER_FILE, RESULTS_FILE, EARLIER_FOLDER = "session.json", "results.json", "earlier"
+HEADER_FILE = "session.json"
+RESULTS_FILE = "results.json"
+ANALYSES_FOLDER = "analyses"
+EARLIER_FOLDER = "earlier"
 SPARE_BYTES = 10_000_000
 """Recording ends while there is still room for the results."""
 
@@ -100,15 +104,39 @@ class SessionFolder:
             take(lock, f"{self.path}: is still being recorded by another copy of assr-rig. Wait for it to end.")()
         return read_events(self.path, len(self.header.eeg.labels))
 
-    def read_results(self) -> dict[str, Any] | None:
-        try:
-            results = json.loads((self.path / RESULTS_FILE).read_bytes())
-        except (OSError, ValueError):
-            return None
-        return results if isinstance(results, dict) else None
+    @property
+    def analyses_path(self) -> Path:
+        return self.path / ANALYSES_FOLDER
 
-    def write_results(self, results: Mapping[str, Any], name: str = RESULTS_FILE) -> None:
-        write_text(self.path / name, json.dumps(results, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+    def _results_json(self) -> dict[str, Any]:
+        try:
+            stored = json.loads((self.path / RESULTS_FILE).read_bytes())
+        except (OSError, ValueError):
+            return {}
+        return stored if isinstance(stored, dict) else {}
+
+    @property
+    def has_results(self) -> bool:
+        """Even ones that are not whole."""
+        return bool(self._results_json())
+
+    def read_results(self) -> SessionResults | None:
+        """`None` unless they are there and whole."""
+        try:
+            return SessionResults.from_json(self._results_json())
+        except ValidationError:
+            return None
+
+    def write_results(self, results: SessionResults) -> None:
+        text = json.dumps(results.to_json(), indent=2, ensure_ascii=False, allow_nan=False)
+        write_text(self.path / RESULTS_FILE, text + "\n")
+
+    def keep_results(self) -> str:
+        """Copies the stored results to a name that is free, and returns it."""
+        names = (f"results.earlier-{number}.json" for number in count(1))
+        name = next(name for name in names if not (self.path / name).exists())
+        write_bytes(self.path / name, (self.path / RESULTS_FILE).read_bytes())
+        return name
 
 
 def _claim(path: Path) -> tuple[Path, Path] | None:

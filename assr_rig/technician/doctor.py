@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from serial.tools import list_ports
 
@@ -21,85 +21,102 @@ from assr_rig.hardware.rig_file import RigFile, load_rig
 from assr_rig.hardware.sound_card import SoundCard
 from assr_rig.hardware.sound_server import SHARED_NAMES
 from assr_rig.hardware.trigger_box import TriggerBox
+from assr_rig.results.doctor import Examination, LinkCheck, ListedCard, ListedPort, ListedStream
 from assr_rig.schema import FORMAT
-from assr_rig.session.setup import check_trigger_channel
+from assr_rig.session.rig_checks import check_trigger_channel
 from assr_rig.simulation.devices import virtual_devices
 from assr_rig.simulation.listener import Listener
 from assr_rig.technician.bench import uncalibrated_gate
 from assr_rig.wording import clock_text
 
 _LISTEN_S = 6.0
+_RESOLVE_S = 1.5
+"""How long LSL streams are given to answer."""
+
+Listed = TypeVar("Listed")
 
 
-def sound_cards(host_api: str = "") -> list[dict[str, Any]]:
+def sound_cards(host_api: str = "") -> list[ListedCard]:
     return [
-        {
-            "device": one["name"],
-            "host_api": one["host_api"],
-            "outputs": one["max_output_channels"],
-            "inputs": one["max_input_channels"],
-        }
-        for one in list_devices(load_sounddevice(host_api))
+        ListedCard(
+            device=device["name"],
+            host_api=device["host_api"],
+            outputs=device["max_output_channels"],
+            inputs=device["max_input_channels"],
+        )
+        for device in list_devices(load_sounddevice(host_api))
     ]
 
 
-def streams() -> list[dict[str, Any]]:
+def streams() -> list[ListedStream]:
+    by_uid = {stream.uid(): stream for stream in load_pylsl().resolve_streams(_RESOLVE_S)}
     return [
-        {
-            "name": one.name(),
-            "type": one.type(),
-            "channels": one.channel_count(),
-            "sample_rate_hz": one.nominal_srate(),
-            "host": one.hostname(),
-            "source_id": one.source_id(),
-        }
-        for one in {one.uid(): one for one in load_pylsl().resolve_streams(1.5)}.values()
+        ListedStream(
+            name=stream.name(),
+            type=stream.type(),
+            channels=stream.channel_count(),
+            sample_rate_hz=stream.nominal_srate(),
+            host=stream.hostname(),
+            source_id=stream.source_id(),
+        )
+        for stream in by_uid.values()
     ]
 
 
-def ports() -> list[dict[str, Any]]:
-    return [{"port": one.device, "description": one.description} for one in sorted(list_ports.comports())]
+def ports() -> list[ListedPort]:
+    return [ListedPort(port=port.device, description=port.description) for port in sorted(list_ports.comports())]
 
 
-class _Checks(list[dict[str, Any]]):
+class _Checks(list[LinkCheck]):
     @contextmanager
     def link(self, name: str) -> Iterator[Callable[[str], None]]:
         """A failure is written down, and the next link is still tried."""
         try:
-            yield lambda detail: self.append({"name": name, "ok": True, "detail": detail})
+            yield lambda detail: self.append(LinkCheck(name=name, ok=True, detail=detail))
         except (InputError, RigError) as error:
-            self.append({"name": name, "ok": False, "detail": str(error)})
+            self.append(LinkCheck(name=name, ok=False, detail=str(error)))
 
 
-def examine(rig: str | Path | None) -> dict[str, Any]:
+def examine(rig: str | Path | None) -> Examination:
     rig_file = load_rig(rig) if rig else None
-    found: dict[str, Any] = {"format": FORMAT, "warnings": []}
     host_api = rig_file.rig.audio.host_api if rig_file else ""
-    lists: dict[str, Callable[[], list[Any]]] = {
-        "sound_cards": lambda: sound_cards(host_api),
-        "streams": list if rig_file and rig_file.rig.virtual else streams,  # a virtual rig stays off the network
-        "ports": ports,
-    }
-    for key, look in lists.items():
-        try:
-            found[key] = look()
-        except RigError as error:
-            found[key] = []
-            found["warnings"].append(str(error))
+    warnings: list[str] = []
+    found_cards = _listed(lambda: sound_cards(host_api), warnings)
+    stays_off_the_network = rig_file and rig_file.rig.virtual
+    found_streams = () if stays_off_the_network else _listed(streams, warnings)
+    found_ports = _listed(ports, warnings)
     checks = _Checks()
     if rig_file:
-        with checks.link("calibration") as passed:
-            calibration = rig_file.load_calibration().calibration
-            found["warnings"] += rig_file.cautions(calibration)
-            passed(f"of {calibration.measured_at:%Y-%m-%d}; delay {1000 * rig_file.delay_s(calibration):.2f} ms")
-        if rig_file.rig.audio.device in SHARED_NAMES:
-            found["warnings"].append(
-                f"'{rig_file.rig.audio.device}' plays through whichever output the sound server prefers at the start. "
-                "Name the sound card itself if you can."
-            )
-        with ExitStack() as stack:
-            _check_devices(rig_file, checks, stack)
-    return found | {"checks": checks, "ok": all(check["ok"] for check in checks)}
+        _check_rig(rig_file, checks, warnings)
+    return Examination(
+        warnings=tuple(warnings),
+        sound_cards=found_cards,
+        streams=found_streams,
+        ports=found_ports,
+        checks=tuple(checks),
+    )
+
+
+def _listed(look: Callable[[], list[Listed]], warnings: list[str]) -> tuple[Listed, ...]:
+    try:
+        return tuple(look())
+    except RigError as error:
+        warnings.append(str(error))
+        return ()
+
+
+def _check_rig(rig_file: RigFile, checks: _Checks, warnings: list[str]) -> None:
+    with checks.link("calibration") as passed:
+        calibration = rig_file.load_calibration().calibration
+        warnings += rig_file.cautions(calibration)
+        passed(f"of {calibration.measured_at:%Y-%m-%d}; delay {1000 * rig_file.delay_s(calibration):.2f} ms")
+    if rig_file.rig.audio.device in SHARED_NAMES:
+        warnings.append(
+            f"'{rig_file.rig.audio.device}' plays through whichever output the sound server prefers at the start. "
+            "Name the sound card itself if you can."
+        )
+    with ExitStack() as stack:
+        _check_devices(rig_file, checks, stack)
 
 
 def _check_devices(rig_file: RigFile, checks: _Checks, stack: ExitStack) -> None:
@@ -146,4 +163,4 @@ def _listen(rig_file: RigFile, devices: Devices) -> str:
                 sync.read_back(event.samples)
     if problems := [*sync.warnings(), *filter(None, [sync.obstacle()])]:
         raise RigError(" ".join(problems))
-    return clock_text(sync.status().to_json())
+    return clock_text(sync.status())

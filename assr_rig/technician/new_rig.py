@@ -38,7 +38,7 @@ class Found:
 
 
 def look_around() -> Found:
-    found = Found([], {}, [], [one["port"] for one in ports()], [])
+    found = Found([], {}, [], [listed.port for listed in ports()], [])
     try:
         found.cards.extend(list_cards("output"))
         pylsl = load_pylsl()

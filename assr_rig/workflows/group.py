@@ -4,65 +4,81 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from assr_rig.analysis.figures.charts import save_table
 from assr_rig.analysis.group.cohort import Group
+from assr_rig.analysis.suite import printed_rows
 from assr_rig.errors import InputError
 from assr_rig.files.text import safe_name
+from assr_rig.progress import Progress, ignore_progress
 from assr_rig.protocol.model import Protocol
-from assr_rig.results.table import Table
-from assr_rig.schema import FORMAT
-from assr_rig.session.analyses import FOLDER, stored_tables
-from assr_rig.session.replay import analyze_session, results_of, stored_plan
+from assr_rig.results.group import GroupResults, ProtocolGroup
+from assr_rig.results.table import SUBJECT, Table
+from assr_rig.session.plan import stored_plan
 from assr_rig.storage.csv_export import write_csv
 from assr_rig.storage.session_folder import HEADER_FILE, SessionFolder, sessions_under
+from assr_rig.workflows.session_tables import SessionTables, session_tables
+
+_READING_SHARE = 0.8
+"""Of the progress bar. The rest is for the statistics and the figures."""
 
 
-def group_sessions(
-    paths: Sequence[Path], out: Path, on_progress: Callable[[float], None] = lambda share: None
-) -> dict[str, Any]:
-    folders, group, protocols = _folders(paths), Group({}, {}), dict[str, Protocol]()
-    context, simulated = multiprocessing.get_context("spawn"), set()
-    with ProcessPoolExecutor(min(len(folders), os.cpu_count() or 1), context, _end_with_parent) as pool:
-        for n, (folder, (results, tables)) in enumerate(zip(folders, pool.map(_tables, folders), strict=True), 1):
-            on_progress(0.8 * n / len(folders))
-            protocol, subject = stored_plan(folder).protocol, folder.header.subject
-            simulated.add(bool(results.get("simulated")))
-            if protocols.setdefault(protocol.name, protocol) != protocol:
-                group.warnings.append(
-                    f"{folder.path}: its '{protocol.name}' differs from the first session's, but was pooled with it."
-                )
-            if results["status"] != "completed":
-                group.warnings.append(f"{folder.path}: this session was {results['status']}.")
-            _join(group, protocol.name, subject, tables)
-    if simulated == {True, False}:
+def group_sessions(paths: Sequence[Path], out: Path, on_progress: Progress = ignore_progress) -> GroupResults:
+    folders = _folders(paths)
+    group = Group({}, {})
+    protocols: dict[str, Protocol] = {}
+    n_simulated = 0
+    for number, (folder, session) in enumerate(zip(folders, _in_parallel(folders), strict=True), 1):
+        on_progress(_READING_SHARE * number / len(folders))
+        protocol = stored_plan(folder).protocol
+        if protocols.setdefault(protocol.name, protocol) != protocol:
+            group.warnings.append(
+                f"{folder.path}: its '{protocol.name}' differs from the first session's, but was pooled with it."
+            )
+        if session.status != "completed":
+            group.warnings.append(f"{folder.path}: this session was {session.status}.")
+        if session.simulated:
+            n_simulated += 1
+        _join(group, protocol.name, folder.header.subject, session.tables)
+    if 0 < n_simulated < len(folders):
         group.warnings.append("Simulated and real sessions are mixed here.")
-    found: dict[str, Any] = {}
-    for name, protocol in protocols.items():
-        own = [table for (owner, _), table in group.tables.items() if owner == name]
-        made = [group.means(name, table) for table in own] + group.statistics(name, protocol.group)
-        for table in [*(replace(one, drawn=()) for one in own), *made]:
-            save_table(replace(table, title=table.title + " (simulated)" * (True in simulated)), out / safe_name(name))
-        found[name] = {
-            "subjects": group.subjects[name],
-            "tables": {one.name: one.rows for one in made if not one.curve},
-        }
-    write_csv(out / "missing.csv", group.missing)
+    simulated = n_simulated > 0
+    by_protocol = {name: _summarised(group, protocol, out, simulated=simulated) for name, protocol in protocols.items()}
+    missing_path = out / "missing.csv"
+    write_csv(missing_path, group.missing)
     if group.missing:
-        group.warnings.append(f"{len(group.missing)} cell(s) have no value; {out / 'missing.csv'} lists them.")
-    return {
-        "format": FORMAT,
-        "out": str(out),
-        "simulated": True in simulated,
-        "protocols": found,
-        "missing": group.missing,
-        "warnings": list(dict.fromkeys(group.warnings)),
-    }
+        group.warnings.append(f"{len(group.missing)} cell(s) have no value; {missing_path} lists them.")
+    return GroupResults(
+        out=str(out),
+        simulated=simulated,
+        protocols=by_protocol,
+        missing=tuple(group.missing),
+        warnings=tuple(dict.fromkeys(group.warnings)),
+    )
+
+
+def _folders(paths: Sequence[Path]) -> list[SessionFolder]:
+    """A folder above sessions stands for all of them. One that another continues is already part of that one."""
+    found: dict[Path, SessionFolder] = {}
+    for path in paths:
+        inside = [] if (path / HEADER_FILE).is_file() else sessions_under(path)
+        for session in inside or [path]:
+            found[session.resolve()] = SessionFolder.open(session)
+    if not found:
+        raise InputError("No session was given. Name session folders, or the folder that holds them.")
+    earlier_parts = [folder.earlier() for folder in found.values()]
+    continued = [part.header for part in earlier_parts if part]
+    return [folder for folder in found.values() if folder.header not in continued]
+
+
+def _in_parallel(folders: Sequence[SessionFolder]) -> Iterator[SessionTables]:
+    n_workers = min(len(folders), os.cpu_count() or 1)
+    with ProcessPoolExecutor(n_workers, multiprocessing.get_context("spawn"), _end_with_parent) as pool:
+        yield from pool.map(session_tables, folders)
 
 
 def _end_with_parent() -> None:
@@ -75,46 +91,6 @@ def _end_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _folders(paths: Sequence[Path]) -> list[SessionFolder]:
-    """A folder above sessions stands for all of them. One that another continues is already part of that one."""
-    found: dict[Path, SessionFolder] = {}
-    for path in paths:
-        inside = sessions_under(path)
-        for one in [path] if (path / HEADER_FILE).is_file() or not inside else inside:
-            found[one.resolve()] = SessionFolder.open(one)
-    if not found:
-        raise InputError("No session was given. Name session folders, or the folder that holds them.")
-    continued = [earlier.header for one in found.values() if (earlier := one.earlier())]
-    return [one for one in found.values() if one.header not in continued]
-
-
-def _tables(folder: SessionFolder) -> tuple[dict[str, Any], list[Table]]:
-    """The protocol's own analyses, or else the results as tables."""
-    if stored_plan(folder).protocol.analyses:
-        if tables := stored_tables(folder.path / FOLDER):
-            return results_of(folder), tables
-        return analyze_session(folder.path), stored_tables(folder.path / FOLDER)
-    results = results_of(folder)
-    if "thresholds" in results:
-        rows = [
-            {key: one.get(key) for key in ("ear", "frequency_hz", "estimated_db_hl")} for one in results["thresholds"]
-        ]
-        return results, [
-            Table(
-                "thresholds",
-                "Estimated hearing level",
-                rows,
-                ("estimated_db_hl",),
-                ("estimated_db_hl",),
-                "frequency_hz",
-            )
-        ]
-    keys, measures = ("condition", "stimulus", "channel"), ("amplitude_nv", "noise_nv", "phase_deg")
-    kept = [one for one in results["responses"] if not one.get("superseded")]
-    rows = [{key: one.get(key) for key in keys + measures} | {"present": one["decision"] == "present"} for one in kept]
-    return results, [Table("responses", "Responses", rows, (*measures, "present"), ("amplitude_nv",))]
-
-
 def _join(group: Group, protocol: str, subject: str, tables: list[Table]) -> None:
     subjects = group.subjects.setdefault(protocol, [])
     if subject in subjects:
@@ -124,6 +100,19 @@ def _join(group: Group, protocol: str, subject: str, tables: list[Table]) -> Non
     else:
         subjects.append(subject)
     for table in tables:
-        before = group.tables.get((protocol, table.name))
-        rows = [*(before.rows if before else []), *({"subject": subject, **row} for row in table.rows)]
-        group.tables[protocol, table.name] = replace(table, rows=rows, keys=[])
+        pooled = group.tables.get((protocol, table.name))
+        earlier_rows = pooled.rows if pooled else []
+        own_rows = [{SUBJECT: subject, **row} for row in table.rows]
+        group.tables[protocol, table.name] = replace(table, rows=earlier_rows + own_rows, keys=[])
+
+
+def _summarised(group: Group, protocol: Protocol, out: Path, *, simulated: bool) -> ProtocolGroup:
+    """Writes every subject's rows, which are not drawn, and the means and statistics, which are."""
+    name = protocol.name
+    pooled = [table for (owner, _), table in group.tables.items() if owner == name]
+    summaries = [group.means(name, table) for table in pooled] + group.statistics(name, protocol.group)
+    undrawn = [replace(table, drawn=()) for table in pooled]
+    for table in undrawn + summaries:
+        title = f"{table.title} (simulated)" if simulated else table.title
+        save_table(replace(table, title=title), out / safe_name(name))
+    return ProtocolGroup(subjects=tuple(group.subjects[name]), tables=printed_rows(summaries))

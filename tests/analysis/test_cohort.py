@@ -3,7 +3,7 @@
 import pytest
 
 from assr_rig.analysis.group.cohort import Group
-from assr_rig.protocol.analyses import Anova, Regression
+from assr_rig.protocol.statistics import Anova, Regression
 from assr_rig.results.table import REPEAT, SUBJECT, Table
 
 

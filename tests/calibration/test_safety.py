@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from assr_rig.calibration.levels import SoundRefusedError
 from assr_rig.hardware.rig_file import load_rig
+from assr_rig.session.dose import dose_today
 from assr_rig.session.request import Request
-from assr_rig.session.setup import dose_today
 from assr_rig.stimuli.stimulus import Stimulus
 from tests.support.tools import cli, cli_json, run_virtual, tone, write_protocol, write_virtual_rig
 

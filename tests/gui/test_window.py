@@ -52,27 +52,27 @@ def test_from_first_launch_through_an_audiogram_to_the_report(qtbot, click, on, 
     until(qtbot, lambda: window.check.sound_button.isEnabled() and window.check.expected.text())
     on(window.check, "check")
     assert [window.check.table.item(n, 0).text() for n in range(2)] == ["Cz", "M2"]
-    assert page.results["test_time_s"] == 0
+    assert page.results.test_time_s == 0
     click(window.check.sound_button)
     on(page)
-    until(qtbot, lambda: page.results["test_time_s"] > 60)
-    click(page.pause_button)
-    until(qtbot, lambda: "PAUSED" in page.title.text())
-    click(page.pause_button)
-    until(qtbot, lambda: "PAUSED" not in page.title.text())
-    page.note.setText(NOTE)
-    qtbot.keyClick(page.note, Qt.Key.Key_Return)
-    until(qtbot, lambda: page.results["test_time_s"] > 150 and page.remarks.count())
-    qtbot.keyClick(page.note, Qt.Key.Key_Escape)
-    until(qtbot, lambda: page.snapshot.paused and not any(one["live"] for one in page.results["responses"]))
-    assert NAME in page.title.text()
-    click(page.pause_button)
+    until(qtbot, lambda: page.results.test_time_s > 60)
+    click(page.controls.pause_button)
+    until(qtbot, lambda: "PAUSED" in page.heading.title.text())
+    click(page.controls.pause_button)
+    until(qtbot, lambda: "PAUSED" not in page.heading.title.text())
+    page.controls.note.setText(NOTE)
+    qtbot.keyClick(page.controls.note, Qt.Key.Key_Return)
+    until(qtbot, lambda: page.results.test_time_s > 150 and page.remarks.count())
+    qtbot.keyClick(page.controls.note, Qt.Key.Key_Escape)
+    until(qtbot, lambda: page.snapshot.paused and not any(one.display.live for one in page.results.responses))
+    assert NAME in page.heading.title.text()
+    click(page.controls.pause_button)
     on(page, "running")
     until(qtbot, lambda: window.session is None)
     on(page, "finished")
     finished = page.results
-    assert finished["status"] == "completed"
-    assert [one["status"] for one in finished["thresholds"]].count("measured") >= 5
+    assert finished.status == "completed"
+    assert [one.status for one in finished.thresholds].count("measured") >= 5
 
     click(window.tabs[window.library])
     on(window.library, "library")
@@ -81,10 +81,13 @@ def test_from_first_launch_through_an_audiogram_to_the_report(qtbot, click, on, 
     window.library.search.setText("иван woke")
     click(window.library.open_button)
     on(page)
-    assert page.results["thresholds"] == finished["thresholds"]
+    assert page.results.thresholds == finished.thresholds
     window.look.pick("dark")
     on(page, "dark")
-    for button, path in ((page.report_button, tmp_path / "r.pdf"), (page.csv_button, tmp_path / "r.csv")):
+    for button, path in (
+        (page.afterwards.report_button, tmp_path / "r.pdf"),
+        (page.afterwards.csv_button, tmp_path / "r.csv"),
+    ):
         choose_file(path)
         click(button)
         on(page)
@@ -110,23 +113,23 @@ def test_a_stopped_session_is_continued_and_compared(qtbot, click, on, window, t
     window.settings.setValue("protocol", str(write_protocol(tmp_path, detection={"stop": "fixed", "max_s": 240})))
     click(window.welcome.virtual_button)
     start_session(click, on, window)
-    until(qtbot, lambda: page.results["test_time_s"] > 20)
-    page.grid.setCurrentCell(0, 1)
-    click(page.actions_by_name["repeat"])
-    until(qtbot, lambda: page.results.get("notes"))
+    until(qtbot, lambda: page.results.test_time_s > 20)
+    page.responses.grid.setCurrentCell(0, 1)
+    click(page.controls.buttons["repeat"])
+    until(qtbot, lambda: page.results.notes)
     click(window.stop_button)
-    click(page.continue_button)
+    click(page.afterwards.continue_button)
     stopped = page.results
-    assert stopped["status"] == "stopped"
-    assert stopped["notes"][0]["action"] == "left-2k: repeat"
+    assert stopped.status == "stopped"
+    assert stopped.notes[0].action == "left-2k: repeat"
     click(window.check.sound_button)
     until(qtbot, lambda: window.session is None)
     on(page)
-    page.earlier.setCurrentIndex(1)
+    page.afterwards.others.setCurrentIndex(1)
     on(page, "steady")
-    assert page.results["status"] == "completed"
-    assert page.table.horizontalHeaderItem(page.table.columnCount() - 1).text() == "Earlier"
-    assert cli_json("analyze", page.results["session"])["test_time_s"] == page.results["test_time_s"]
+    assert page.results.status == "completed"
+    assert page.responses.table.horizontalHeaderItem(page.responses.table.columnCount() - 1).text() == "Earlier"
+    assert cli_json("analyze", page.results.session)["test_time_s"] == page.results.test_time_s
 
 
 def test_a_loud_protocol_needs_a_tick_and_a_broken_one_cannot_start(click, on, window, tmp_path):
@@ -166,7 +169,7 @@ def test_the_editor_marks_an_error_saves_a_copy_and_dry_runs(qtbot, click, on, w
     click(editor.run_button)
     until(qtbot, lambda: window.session is None)
     on(window.running, "dry-run")
-    assert window.running.grid.rowCount() == 8
+    assert window.running.responses.grid.rowCount() == 8
 
 
 def test_someone_elses_recording(click, on, window, tmp_path):
@@ -186,7 +189,7 @@ def test_someone_elses_recording(click, on, window, tmp_path):
     click(page.run_button)
     on(page, "recording")
     assert [page.table.item(0, n).text() for n in (1, 2)] == ["40.5", "present"]
-    assert [one["amplitude_nv"] for one in page.results["responses"]] == pytest.approx([1000, 0], abs=200)
+    assert [one.amplitude_nv for one in page.results.responses] == pytest.approx([1000, 0], abs=200)
 
 
 def test_a_curve_is_really_painted_and_survives_many_updates(qtbot):  # pyqtgraph#3323 and #3390
@@ -228,12 +231,12 @@ def test_a_real_rig_is_set_up_run_and_silenced_from_the_window(booth, qtbot, cli
     right = booth.heard()[:, 1]
     seconds = right[np.flatnonzero(right)[0] + 9600 :][: 5 * 48_000].reshape(5, -1)
     assert np.array_equal(seconds[1:], seconds[:-1])
-    until(qtbot, lambda: window.running.results["responses"][0].get("f_ratio", 0) > 20)
+    until(qtbot, lambda: (window.running.results.responses[0].f_ratio or 0) > 20)
     qtbot.keyClick(window, Qt.Key.Key_Escape)
     until(qtbot, lambda: not booth.heard()[-24_000:].any())
-    click(window.running.pause_button)
+    click(window.running.controls.pause_button)
     until(qtbot, lambda: booth.heard()[-4800:].any())
     click(window.stop_button)
     until(qtbot, lambda: window.session is None)
-    assert window.running.results["status"] == "stopped"
-    assert window.running.results["responses"][0]["amplitude_nv"] == pytest.approx(1000, rel=0.25)
+    assert window.running.results.status == "stopped"
+    assert window.running.results.responses[0].amplitude_nv == pytest.approx(1000, rel=0.25)

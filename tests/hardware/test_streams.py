@@ -145,7 +145,7 @@ def test_every_outlet_on_one_machine_is_listed(name, kinds):  # pylsl#66
     with ExitStack() as stack:
         for kind in kinds:
             stack.enter_context(outlet(name + kind, kind=kind))
-        assert {name + kind for kind in kinds} <= {one["name"] for one in streams()}
+        assert {name + kind for kind in kinds} <= {stream.name for stream in streams()}
 
 
 @pytest.mark.realtime

@@ -4,7 +4,7 @@ import pytest
 
 from assr_rig.errors import InputError
 from assr_rig.files.shipped import shipped
-from assr_rig.protocol.loader import load_protocol
+from assr_rig.paradigms.loader import load_protocol
 from tests.support.tools import SAMPLES, cli, cli_json, tone, write_protocol, write_virtual_rig
 
 FACTORIAL = SAMPLES / "format-1" / "factorial.yaml"

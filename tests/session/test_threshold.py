@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from assr_rig.hardware.events import Note, Override, Pause, Resume, SoundOn, Stop
+from assr_rig.session.operator import Operator
 from assr_rig.session.request import Request
-from assr_rig.session.runner import Operator, run_session
+from assr_rig.session.runner import run_session
 from assr_rig.storage.session_folder import SessionFolder
 from tests.support.tools import cli, cli_json, run_virtual, tone, write_protocol, write_virtual_rig, write_yaml
 
@@ -26,14 +27,14 @@ def operated(folder, protocol, script, **listener):
     """`script` maps test time to what the operator does then."""
 
     def watch(snapshot):
-        for at_s in [at_s for at_s in script if at_s <= snapshot.results["test_time_s"]]:
+        for at_s in [at_s for at_s in script if at_s <= snapshot.results.test_time_s]:
             for event in script.pop(at_s):
                 operator.send(event)
 
     operator = Operator(watch, every_s=0)
     results = run_session(
         Request(protocol, "virtual", "S", folder, write_yaml(folder / "l.yaml", **QUIET | listener), 1), operator
-    )
+    ).to_json()
     assert cli_json("analyze", results["session"]) == results
     return results
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from assr_rig.audiometry.masking import masking_noise
 from assr_rig.hardware.rig_file import load_rig
-from assr_rig.protocol.loader import load_protocol
-from assr_rig.protocol.threshold import masker
+from assr_rig.paradigms.loader import load_protocol
 from assr_rig.simulation.brain import Brain
 from assr_rig.simulation.listener import Listener
 from assr_rig.stimuli.stimulus import Stimulus
@@ -58,7 +58,7 @@ def test_the_good_ear_answers_for_a_dead_one_until_it_is_masked():
     dead = {"thresholds_db_hl": {"right": {1000: 130}}}
     assert size_nv(60, **dead) < 0.1
     assert size_nv(95, **dead) > 25
-    assert size_nv(95, [masker("left", 95 - 50)], **dead) < size_nv(95, **dead) / 4
+    assert size_nv(95, [masking_noise("left", 95 - 50)], **dead) < size_nv(95, **dead) / 4
 
 
 def test_excitation_spreads_upwards():

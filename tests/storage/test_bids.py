@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 from assr_rig.hardware import events
+from assr_rig.session.operator import Operator
 from assr_rig.session.request import Request
-from assr_rig.session.runner import Operator, run_session
+from assr_rig.session.runner import run_session
 from tests.support.faults import with_faults
 from tests.support.studies import write_trials
 from tests.support.tools import cli, run_virtual, write_protocol, write_virtual_rig
@@ -25,7 +26,7 @@ def test_an_export_is_valid_reads_back_and_names_nobody(tmp_path):
         request = Request(
             write_protocol(tmp_path), "virtual", "Zoë Lindqvist", tmp_path / "out", seed=1, operator="Okafor"
         )
-        steady = run_session(request, operator)["session"]
+        steady = run_session(request, operator).session
     protocol = write_trials(tmp_path, {"count": 8, "interval_s": 0.3, "polarity": "alternating"}, name="bursts-1")
     tokens = run_virtual(tmp_path, protocol, write_virtual_rig(tmp_path, trigger_jitter_ms=0), artefacts=False)[
         "session"

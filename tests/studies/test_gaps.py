@@ -5,9 +5,9 @@ from scipy import stats
 from assr_rig.analysis.sweeps.heartbeat import without_heartbeat
 from assr_rig.calibration.levels import a_weighting_db
 from assr_rig.hardware.rig_file import load_rig
-from assr_rig.protocol.loader import load_protocol
+from assr_rig.paradigms.loader import load_protocol
+from assr_rig.paradigms.staircase.controller import with_gap
 from assr_rig.psychophysics.staircase import Staircase
-from assr_rig.session.forced_choice import with_gap
 from tests.support.studies import QUIET, edited, rendered, row_of, rows_of
 from tests.support.tools import cli_json, degrees_apart, run_virtual
 

@@ -1,7 +1,5 @@
 """One virtual session under a random mix of faults, and what must hold of it."""
 
-import json
-
 import numpy as np
 
 from assr_rig.session.request import Request
@@ -23,7 +21,7 @@ def session(folder, seed, sync, faults, max_s=40, **options):
     listener = write_yaml(folder / "listener.yaml", thresholds_db_hl={"left": {1000: 130}}, noise_scale=0.1)
     rig = write_virtual_rig(folder, source, eeg=eeg)
     with with_faults(*faults, **wiring | options):
-        return json.loads(json.dumps(run_session(Request(protocol, rig, "S", folder / "out", listener, seed))))
+        return run_session(Request(protocol, rig, "S", folder / "out", listener, seed)).to_json()
 
 
 def try_random_faults(folder, seed, truth):

@@ -44,9 +44,6 @@ class MarkedTrials:
         return self.stop_s - self.start_s
 
 
-Trials = MarkedTrials
-
-
 @dataclass(frozen=True)
 class _Spectra:
     """Each trial's Fourier coefficients, with phases that refer to its marker."""

@@ -1,17 +1,19 @@
 """The detector on someone else's recording."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from assr_rig.analysis.detect.marked import Trials, detect_marked, onsets_s
+from assr_rig.analysis.detect.marked import MarkedTrials, detect_marked, onsets_s
 from assr_rig.analysis.detect.steady import CleanRecording, detect_steady
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.montage import Montage, find_label, make_montage
+from assr_rig.detection.response import Response
 from assr_rig.detection.settings import MAX_COMBINED_CHANNELS, DetectionSettings
 from assr_rig.errors import InputError
+from assr_rig.progress import Progress, ignore_progress
 from assr_rig.recordings.recording import Recording
-from assr_rig.schema import FORMAT
+from assr_rig.results.recording import DetectionResults
+from assr_rig.results.responses import ChannelResponse
 
 MAX_RATES = 256
 
@@ -24,9 +26,9 @@ def detect_in(
     channels: Sequence[str] = (),
     reference: str | None = None,
     mains_hz: float | None = None,
-    trials: Trials | None = None,
-    on_progress: Callable[[float], None] = lambda share: None,
-) -> dict[str, Any]:
+    trials: MarkedTrials | None = None,
+    on_progress: Progress = ignore_progress,
+) -> DetectionResults:
     rates_hz = list(dict.fromkeys(rates_hz))
     _check(recording, rates_hz, mains_hz)
     montage = choose_montage(recording, channels, reference)
@@ -35,31 +37,32 @@ def detect_in(
             f"{recording.name}: {len(montage.channels)} channels are more than the {MAX_COMBINED_CHANNELS} that one "
             "test can combine. Name fewer with --channel."
         )
-    source, warnings = CleanRecording(recording, montage, rates_hz, mains_hz, on_progress), list[str]()
+    source = CleanRecording(recording, montage, rates_hz, mains_hz, on_progress)
+    warnings: list[str] = []
     if trials:
         times_s, warnings = onsets_s(recording, trials)
-        findings = detect_marked(source, settings, trials, times_s)
+        found = detect_marked(source, settings, trials, times_s)
     else:
-        findings = detect_steady(source, settings)
-        if recording.n_breaks:
-            why = f"the recording has {recording.n_breaks} break(s), across which a response can cancel itself"
-            warnings.append(
-                f"{recording.name}: {why}. Nothing is called absent; test marked trials, or the parts apart."
-            )
-            for n, one in enumerate(findings.responses):
-                findings.responses[n] = (
-                    replace(one, decision="inconclusive", reason=why) if one.decision == "absent" else one
-                )
-    return {
-        "format": FORMAT,
-        "status": "completed",
-        "file": recording.name,
-        "sample_rate_hz": recording.sample_rate_hz,
-        **({"mains_hz": findings.mains_hz} if findings.mains_hz else {}),
-        "test_time_s": round(findings.test_time_s, 6),
-        "responses": [response.to_json() for response in findings.responses],
-        "warnings": [*recording.warnings, *warnings],
-    }
+        found = detect_steady(source, settings)
+    responses = found.responses
+    if recording.n_breaks and not trials:
+        why = f"the recording has {recording.n_breaks} break(s), across which a response can cancel itself"
+        warnings.append(f"{recording.name}: {why}. Nothing is called absent; test marked trials, or the parts apart.")
+        responses = [_never_absent(response, why) for response in responses]
+    return DetectionResults(
+        file=recording.name,
+        sample_rate_hz=recording.sample_rate_hz,
+        mains_hz=found.mains_hz or None,
+        test_time_s=round(found.test_time_s, 6),
+        responses=tuple(ChannelResponse.rounded(response) for response in responses),
+        warnings=(*recording.warnings, *warnings),
+    )
+
+
+def _never_absent(response: Response, reason: str) -> Response:
+    if response.decision == "absent":
+        return replace(response, decision="inconclusive", reason=reason)
+    return response
 
 
 def choose_montage(recording: Recording, channels: Sequence[str], reference: str | None) -> Montage:
@@ -69,7 +72,9 @@ def choose_montage(recording: Recording, channels: Sequence[str], reference: str
             channels = [label for label in recording.eeg_labels if row is None or label != recording.labels[row]]
         if not channels:
             raise InputError(f"no channel is left to test. Name one with --channel: {', '.join(recording.labels)}.")
-        return make_montage([f"{one}-{reference}" if reference else one for one in channels], recording.labels)
+        if reference:
+            channels = [f"{channel}-{reference}" for channel in channels]
+        return make_montage(channels, recording.labels)
     except InputError as error:
         raise InputError(f"{recording.name}: {error}") from None
 

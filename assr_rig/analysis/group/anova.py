@@ -10,7 +10,7 @@ from assr_rig.analysis.statistics.anova import AnovaEffect, repeated_measures
 from assr_rig.analysis.statistics.assumptions import AssumptionTests, check_assumptions
 from assr_rig.analysis.statistics.pairs import PairedTest, bonferroni_pairs
 from assr_rig.errors import InputError
-from assr_rig.protocol.analyses import Anova
+from assr_rig.protocol.statistics import Anova
 from assr_rig.results.table import grouped, in_order
 
 _LEAST_SUBJECTS = 2

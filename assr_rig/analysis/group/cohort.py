@@ -12,7 +12,7 @@ from assr_rig.analysis.group.sample import Sample
 from assr_rig.analysis.group.selection import select_rows
 from assr_rig.analysis.group.tables import Finding, StatisticResult, statistic_tables
 from assr_rig.errors import InputError
-from assr_rig.protocol.analyses import Anova, Correlation, Logistic, Regression, Statistic
+from assr_rig.protocol.statistics import Anova, Correlation, Logistic, Regression, Statistic
 from assr_rig.results.table import Row, Table, grouped
 
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 from assr_rig.analysis.group.sample import Sample
 from assr_rig.analysis.group.selection import mean_by_subject, select_rows
-from assr_rig.protocol.analyses import Correlation
+from assr_rig.protocol.statistics import Correlation
 
 _LEAST_SUBJECTS = 3
 """Two points always lie on a line."""

@@ -7,7 +7,7 @@ import numpy as np
 from assr_rig.analysis.group.sample import Sample
 from assr_rig.analysis.statistics.logistic import LogisticFit, fit_logistic
 from assr_rig.errors import InputError
-from assr_rig.protocol.analyses import Logistic
+from assr_rig.protocol.statistics import Logistic
 from assr_rig.results.table import SUBJECT, is_number
 
 

@@ -10,7 +10,7 @@ from assr_rig.analysis.group.selection import mean_by_subject, select_rows
 from assr_rig.analysis.statistics.regression import LinearFit, least_squares
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
-from assr_rig.protocol.analyses import Regression
+from assr_rig.protocol.statistics import Regression
 from assr_rig.results.table import Row, grouped
 
 _SPARE_LEVELS = 2

@@ -5,7 +5,7 @@ from typing import Any
 
 from assr_rig.analysis.statistics.intervals import centre
 from assr_rig.errors import InputError, suggest
-from assr_rig.protocol.analyses import Measure, Other
+from assr_rig.protocol.statistics import Measure, Other
 from assr_rig.results.table import SUBJECT, Row, Table, grouped, is_number
 
 Tables = Mapping[tuple[str, str], Table]

@@ -1,93 +1,167 @@
 """A protocol's trials in someone else's recording, found by its markers."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
 
 from assr_rig.analysis.detect.marked import plain_code
 from assr_rig.analysis.detect.steady import find_mains
 from assr_rig.analysis.sweeps.cutting import Trial
+from assr_rig.analysis.sweeps.design import TrialDesign
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.detection.montage import make_montage
 from assr_rig.errors import InputError, suggest
-from assr_rig.protocol.model import Condition, Protocol
+from assr_rig.protocol.model import Condition
 from assr_rig.recordings.recording import Recording
 
 _SETTLE_S = 0.5
+"""After a steady sound's marker, while the response builds up."""
+_ROUNDING_ERROR_SAMPLES = 12**-0.5
+"""The standard deviation of an onset that was rounded to a whole sample."""
+_MAINS_CHANNELS = 4
+"""Hum is in every channel, so a few are enough to find it."""
+
+Codes = Mapping[str, Sequence[int | str]]
+"""By condition: the code of its tokens, and that of its inverted tokens if they have one."""
+
+
+@dataclass(frozen=True)
+class _Meaning:
+    condition: Condition
+    polarity: int
+
+
+@dataclass(frozen=True)
+class _Marker:
+    meaning: _Meaning
+    sample: int
+    next_sample: int
+    """Of the next marker that has a meaning, or of the end."""
+    ordinal: int
+    """It is its condition's first, second, and so on."""
 
 
 def parse_markers(texts: Iterable[str]) -> dict[str, list[str]]:
     """Each is `CONDITION=CODE`, or `CONDITION=CODE,INVERTED`."""
-    return {name.strip(): code.split(",") for name, _, code in (one.rpartition("=") for one in texts)}
+    codes = {}
+    for text in texts:
+        name, _, listed = text.rpartition("=")
+        codes[name.strip()] = listed.split(",")
+    return codes
 
 
 def trials_in(
-    recording: Recording,
-    protocol: Protocol,
-    markers: Mapping[str, Sequence[Any]],
-    *,
-    delay_s: float = 0.0,
-    mains_hz: float | None = None,
+    recording: Recording, design: TrialDesign, codes: Codes, *, delay_s: float = 0.0
 ) -> tuple[TrialSet, list[str]]:
-    """`markers` gives a condition's code and that of its inverted tokens, where they are not the protocol's."""
-    if protocol.paradigm != "trials" or not protocol.analyses:
-        raise InputError(f"'{protocol.name}' has no analyses of trials. Choose another protocol, or use detect.")
+    """The trials, and warnings. With no `codes`, the protocol's own are looked for."""
     if recording.is_average:
-        if len(protocol.conditions) > 1:
-            raise InputError(f"{recording.name}: is one average. Give a protocol with its one condition.")
-        sample = (delay_s - recording.first_time_s) * recording.sample_rate_hz
-        average = Trial(protocol.conditions[0].name, 1, 1, True, sample, recording.sample_rate_hz)
-        return TrialSet(protocol, [recording], [average], 0), []
-    meanings, found = _meanings(protocol, markers), [(at, plain_code(code)) for at, code in recording.read_markers()]
-    known = list(dict.fromkeys((at, code) for at, code in found if code in meanings))
-    if not known:
-        raise InputError(
-            f"{recording.name}: no marker has a code of '{protocol.name}', such as '{next(iter(meanings))}'. Give each "
-            f"condition's with --marker NAME=CODE. {suggest('', sorted({code for _, code in found}))}"
-        )
-    trials, rate_hz, n_runs, n_outside = [], recording.sample_rate_hz, dict[str, int](), 0
-    for (at, code), end in zip(known, [*(at for at, _ in known[1:]), recording.n_samples], strict=True):
-        condition, polarity = meanings[code]
-        n = n_runs[condition.name] = n_runs.get(condition.name, 0) + 1
-        start_s, stop_s = protocol.window_s(condition)
-        if condition.duration_s:
-            onsets_s, repeat = [0.0], min((n - 1) // protocol.count(condition) + 1, protocol.repeats)
-        else:  # a steady sound's marker begins a run of whole epochs
-            epochs = range(
-                int(_SETTLE_S / stop_s) + 1, min(int((end - at) / rate_hz / stop_s), protocol.count(condition) + 1)
-            )
-            onsets_s, repeat = [k * stop_s for k in epochs], n
-        for sample in (at + (delay_s + onset_s) * rate_hz for onset_s in onsets_s):
-            if inside := sample + start_s * rate_hz >= 0 and sample + stop_s * rate_hz <= recording.n_samples:
-                trials.append(Trial(condition.name, repeat, polarity, True, sample, rate_hz, 0, 12**-0.5 / rate_hz))
-            n_outside += not inside
+        return _as_one_trial(recording, design, delay_s), []
+    markers = _markers(recording, design, codes)
+    trials = []
+    n_outside = 0
+    for marker in markers:
+        start_s, stop_s = design.window_s(marker.meaning.condition)
+        for trial in _trials_at(marker, design, recording.sample_rate_hz, delay_s):
+            first_sample = trial.sample + start_s * recording.sample_rate_hz
+            last_sample = trial.sample + stop_s * recording.sample_rate_hz
+            if first_sample >= 0 and last_sample <= recording.n_samples:
+                trials.append(trial)
+            else:
+                n_outside += 1
+    conditions = design.protocol.conditions
+    marked = {marker.meaning.condition.name for marker in markers}
     warnings = [
-        f"{recording.name}: no marker was found for '{one.name}'."
-        for one in protocol.conditions
-        if one.name not in n_runs
+        f"{recording.name}: no marker was found for '{condition.name}'."
+        for condition in conditions
+        if condition.name not in marked
     ]
-    warnings += [f"{recording.name}: {n_outside} trial(s) pass an end of the recording."] * bool(n_outside)
-    if any(one.duration_s is None for one in protocol.conditions):
+    if n_outside:
+        warnings.append(f"{recording.name}: {n_outside} trial(s) pass an end of the recording.")
+    if any(condition.duration_s is None for condition in conditions):
         warnings.append(
             "Drift between the sound card and the amplifier cannot be corrected from one marker for each run."
         )
-    if mains_hz is None:
-        mains_hz = find_mains(
-            recording, make_montage(recording.eeg_labels[:4] or recording.labels[:1], recording.labels)
+    channels = recording.eeg_labels[:_MAINS_CHANNELS] or recording.labels[:1]
+    mains_hz = find_mains(recording, make_montage(channels, recording.labels))
+    return TrialSet(design, [recording], trials, mains_hz, screened=False), warnings
+
+
+def _as_one_trial(recording: Recording, design: TrialDesign, delay_s: float) -> TrialSet:
+    conditions = design.protocol.conditions
+    if len(conditions) > 1:
+        raise InputError(f"{recording.name}: is one average. Give a protocol with its one condition.")
+    average = Trial(
+        condition=conditions[0].name,
+        repeat=1,
+        polarity=1,
+        accepted=True,
+        sample=(delay_s - recording.first_time_s) * recording.sample_rate_hz,
+        samples_per_s=recording.sample_rate_hz,
+    )
+    return TrialSet(design, [recording], [average], mains_hz=0)
+
+
+def _markers(recording: Recording, design: TrialDesign, codes: Codes) -> list[_Marker]:
+    meanings = _meanings(design, codes)
+    events = [(sample, plain_code(code)) for sample, code in recording.read_markers()]
+    known = list(dict.fromkeys((sample, code) for sample, code in events if code in meanings))
+    if not known:
+        raise InputError(
+            f"{recording.name}: no marker has a code of '{design.protocol.name}', such as '{next(iter(meanings))}'. "
+            f"Give each condition's with --marker NAME=CODE. {suggest('', sorted({code for _, code in events}))}"
         )
-    return TrialSet(protocol, [recording], trials, mains_hz, screened=False), warnings
+    next_samples = [*(sample for sample, _ in known[1:]), recording.n_samples]
+    n_seen: Counter[str] = Counter()
+    markers = []
+    for (sample, code), next_sample in zip(known, next_samples, strict=True):
+        meaning = meanings[code]
+        n_seen[meaning.condition.name] += 1
+        markers.append(_Marker(meaning, sample, next_sample, n_seen[meaning.condition.name]))
+    return markers
 
 
-def _meanings(protocol: Protocol, markers: Mapping[str, Sequence[Any]]) -> dict[str, tuple[Condition, int]]:
-    names = [one.name for one in protocol.conditions]
-    for name in markers.keys() - set(names):
-        raise InputError(f"--marker {name}: '{protocol.name}' has no such condition. {suggest(name, names)}")
-    meanings: dict[str, tuple[Condition, int]] = {}
-    for one in protocol.conditions:
-        own = [protocol.code(one, sign) for sign in (1, -1)[: 1 + (protocol.trials.polarity == "alternating")]]
+def _meanings(design: TrialDesign, codes: Codes) -> dict[str, _Meaning]:
+    protocol = design.protocol
+    names = [condition.name for condition in protocol.conditions]
+    for name in codes:
+        if name not in names:
+            raise InputError(f"--marker {name}: '{protocol.name}' has no such condition. {suggest(name, names)}")
+    polarities = (1, -1) if design.alternating else (1,)
+    meanings: dict[str, _Meaning] = {}
+    for condition in protocol.conditions:
+        own_codes = [protocol.code(condition, polarity) for polarity in polarities]
         # Once any code is given, the protocol's own could mean something else in this recording.
-        for code, polarity in zip(dict.fromkeys(markers.get(one.name, ()) if markers else own), (1, -1), strict=False):
-            if meanings.setdefault(plain_code(str(code)), (one, polarity))[0] is not one:
+        used_codes = codes.get(condition.name, ()) if codes else own_codes
+        for code, polarity in zip(dict.fromkeys(used_codes), (1, -1), strict=False):
+            meaning = meanings.setdefault(plain_code(str(code)), _Meaning(condition, polarity))
+            if meaning.condition is not condition:
                 raise InputError(
-                    f"the code {code} stands for two conditions, one of them '{one.name}'. Give each its own."
+                    f"the code {code} stands for two conditions, one of them '{condition.name}'. Give each its own."
                 )
     return meanings
+
+
+def _trials_at(marker: _Marker, design: TrialDesign, sample_rate_hz: float, delay_s: float) -> list[Trial]:
+    condition = marker.meaning.condition
+    count = design.count(condition)
+    if condition.duration_s:
+        onsets_s = [0.0]
+        repeat = min((marker.ordinal - 1) // count + 1, design.protocol.repeats)
+    else:  # a steady sound's marker begins a run of whole epochs
+        epoch_s = design.window_s(condition)[1]
+        n_epochs = int((marker.next_sample - marker.sample) / sample_rate_hz / epoch_s)
+        first_settled = int(_SETTLE_S / epoch_s) + 1
+        onsets_s = [epoch * epoch_s for epoch in range(first_settled, min(n_epochs, count + 1))]
+        repeat = marker.ordinal
+    return [
+        Trial(
+            condition=condition.name,
+            repeat=repeat,
+            polarity=marker.meaning.polarity,
+            accepted=True,
+            sample=marker.sample + (delay_s + onset_s) * sample_rate_hz,
+            samples_per_s=sample_rate_hz,
+            error_s=_ROUNDING_ERROR_SAMPLES / sample_rate_hz,
+        )
+        for onset_s in onsets_s
+    ]

@@ -1,7 +1,8 @@
 """A recording with its trials: the sweeps that each analysis asks for."""
 
 import fnmatch
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -9,42 +10,74 @@ import numpy as np
 
 from assr_rig.analysis.sweeps.cleaning import COMPONENT, Cleaned, clean
 from assr_rig.analysis.sweeps.cutting import Cut, Filter, Sweeps, Trial
+from assr_rig.analysis.sweeps.design import TrialDesign
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
+from assr_rig.progress import Progress, ignore_progress
 from assr_rig.protocol.analyses import Cleaning, OnSweeps
-from assr_rig.protocol.model import Condition, Protocol
+from assr_rig.protocol.model import Condition
 from assr_rig.recordings.recording import Recording
 
 _MOST_VALUES = 1e9
+"""4 GB of float32. An analysis that would need more is refused."""
 _BATCH_VALUES = 8e7
 """Conditions are cut in one pass over the recording while their sweeps fit in this."""
+_LEAST_RATE_HZ = 1000
+_SAMPLES_PER_CYCLE = 3.3
+"""Sweeps are kept at the higher of that rate and this many samples for each cycle of the band's top."""
+_LEAST_CLEANED_RATE_HZ = 250
+_CLEANED_SAMPLES_PER_CYCLE = 2.5
+"""The same for cleaning, which holds every channel of every sweep at once."""
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    """One condition's sweeps, before they are cut."""
+
+    condition: Condition
+    trials: list[Trial]
+    times_s: Array
+
+    def n_values(self, cut: Cut) -> int:
+        return len(self.trials) * len(cut.channels) * self.times_s.size
+
+
+@dataclass(frozen=True)
+class _CutSweeps:
+    sweeps: Sweeps
+    flat_s: Array
+    """(n_sweeps, n_channels): how long each channel was flat or missing."""
 
 
 @dataclass
 class TrialSet:
-    protocol: Protocol
+    design: TrialDesign
     recordings: Sequence[Recording]
     trials: Sequence[Trial]
     mains_hz: float | None
     screened: bool = True
     """Whether the trials were accepted or rejected while recording."""
-    on_progress: Callable[[float], None] = lambda share: None
+    on_progress: Progress = ignore_progress
     cleaned: Cleaned | None = None
     """What the latest cleaning did."""
-    _trials_of: dict[str, list[Trial]] = field(default_factory=dict, init=False)
+    _by_condition: dict[str, list[Trial]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         for trial in self.trials:
-            self._trials_of.setdefault(trial.condition, []).append(trial)
+            self._by_condition.setdefault(trial.condition, []).append(trial)
 
     @property
     def reject_uv(self) -> float:
-        return self.protocol.trials.reject_uv
+        return self.design.reject_uv
 
     def conditions(self, settings: OnSweeps | None = None) -> list[Condition]:
+        protocol = self.design.protocol
         patterns = settings.conditions if settings and settings.conditions else ("*",)
-        chosen = [one for one in self.protocol.conditions if any(fnmatch.fnmatch(one.name, p) for p in patterns)]
-        return [self.protocol.as_played(one) for one in chosen]
+        return [
+            protocol.as_played(condition)
+            for condition in protocol.conditions
+            if any(fnmatch.fnmatch(condition.name, pattern) for pattern in patterns)
+        ]
 
     def each(
         self,
@@ -56,98 +89,128 @@ class TrialSet:
         reject: bool = True,
     ) -> Iterator[Sweeps]:
         """Conditions with too few sweeps are passed over; `group` reports them as missing."""
-        conditions = self.conditions(settings) if conditions is None else conditions
-        for batch in self._batches(settings, [one for one in conditions if self._trials(one, settings)], heartbeat):
-            cut, flat_s = self._cut(settings, *batch)
-            if settings.clean:
-                cut = self._cleaned(settings.clean, cut, flat_s)
-            elif self._own_limit(settings):
-                limit_uv = (settings.reject_uv or self.protocol.trials.reject_uv) if reject else np.inf
-                for n, (sweeps, flat) in enumerate(zip(cut, flat_s, strict=True)):
-                    largest_uv = np.array([np.abs(one).max() for one in sweeps.samples_uv])
-                    cut[n] = _only(sweeps, (largest_uv <= limit_uv) & ~flat.any(axis=1))
-            for sweeps in cut:
-                repeats = np.array([one.repeat for one in sweeps.trials])
-                for repeat in [None] if pooled else np.unique(repeats).tolist():
-                    part = replace(_only(sweeps, repeats == repeat), repeat=repeat) if repeat else sweeps
-                    if len(part.trials) > (0 if self.recordings[0].is_average else 1):
-                        yield part
+        if conditions is None:
+            conditions = self.conditions(settings)
+        fewest_sweeps = 1 if self.recordings[0].is_average else 2
+        for cut, batch in self._batches(settings, conditions, heartbeat):
+            for sweeps in self._accepted(settings, self._cut(cut, batch), reject=reject):
+                parts = [sweeps] if pooled else _by_repeat(sweeps)
+                yield from (part for part in parts if len(part.trials) >= fewest_sweeps)
 
-    def _own_limit(self, settings: OnSweeps) -> bool:
-        return not self.screened or bool(
-            settings.reject_uv or settings.band_hz or settings.channels or settings.window_s
-        )
-
-    def _trials(self, condition: Condition, settings: OnSweeps) -> list[Trial]:
-        own_limit = self._own_limit(settings)
-        return [one for one in self._trials_of.get(condition.name, []) if one.accepted or own_limit]
+    def _screens_again(self, settings: OnSweeps) -> bool:
+        """What was accepted while recording holds only for the same limit, band, channels and window."""
+        differs = settings.reject_uv or settings.band_hz or settings.channels or settings.window_s
+        return bool(differs) or not self.screened
 
     def _references(self, settings: Cleaning) -> tuple[str, ...]:
         return self.recordings[0].reference_labels if settings.references == "auto" else settings.references
 
+    def _channels(self, settings: OnSweeps) -> tuple[str, ...]:
+        channels = self.recordings[0].eeg_labels if settings.channels == "all" else settings.channels
+        channels = channels or self.design.protocol.eeg.channels
+        if settings.clean is None:
+            return channels
+        references = self._references(settings.clean)
+        return (*(channel for channel in channels if channel not in references), *references)
+
+    def _cut_for(self, settings: OnSweeps, condition: Condition, heartbeat: Sequence[str]) -> Cut:
+        band_hz = settings.band_hz or self.design.band_hz(condition)
+        if settings.clean:
+            least_rate_hz = max(_LEAST_CLEANED_RATE_HZ, _CLEANED_SAMPLES_PER_CYCLE * band_hz[1])
+        else:
+            least_rate_hz = max(_LEAST_RATE_HZ, _SAMPLES_PER_CYCLE * band_hz[1])
+        factor = max(int(self.recordings[0].sample_rate_hz / least_rate_hz), 1)
+        fir_s = settings.fir_ms / 1000 if settings.fir_ms else None
+        mains_hz = self.mains_hz if settings.remove_hum else 0
+        return Cut(self._channels(settings), Filter(band_hz, mains_hz, fir_s), factor, tuple(heartbeat))
+
+    def _wanted(self, settings: OnSweeps, condition: Condition, cut: Cut) -> _Wanted:
+        trials = self._by_condition.get(condition.name, [])
+        if not self._screens_again(settings):
+            trials = [trial for trial in trials if trial.accepted]
+        start_s, stop_s = settings.window_s or self.design.window_s(condition)
+        n_samples = max(round((stop_s - start_s) * self.recordings[0].sample_rate_hz / cut.factor), 2)
+        return _Wanted(condition, trials, start_s + np.arange(n_samples) * (stop_s - start_s) / n_samples)
+
     def _batches(
         self, settings: OnSweeps, conditions: Sequence[Condition], heartbeat: Sequence[str]
-    ) -> Iterator[tuple[Cut, list[tuple[Condition, Array]]]]:
-        recording, batches = self.recordings[0], dict[Cut, list[list[tuple[Condition, Array]]]]()
-        channels = recording.eeg_labels if settings.channels == "all" else settings.channels
-        channels = channels or self.protocol.eeg.channels
-        if settings.clean:
-            references = self._references(settings.clean)
-            channels = (*(one for one in channels if one not in references), *references)
+    ) -> list[tuple[Cut, list[_Wanted]]]:
+        batches: dict[Cut, list[list[_Wanted]]] = {}
         n_values = 0
         for condition in conditions:
-            band_hz = settings.band_hz or self.protocol.band_hz(condition)
-            least_hz = max(250, 2.5 * band_hz[1]) if settings.clean else max(1000, 3.3 * band_hz[1])
-            factor = max(int(recording.sample_rate_hz / least_hz), 1)
-            fir_s, mains_hz = settings.fir_ms and settings.fir_ms / 1000, self.mains_hz if settings.remove_hum else 0
-            cut = Cut(channels, Filter(band_hz, mains_hz, fir_s), factor, tuple(heartbeat))
-            start_s, stop_s = settings.window_s or self.protocol.window_s(condition)
-            n = max(round((stop_s - start_s) * recording.sample_rate_hz / factor), 2)
-            n_values += (own := n * len(channels) * len(self._trials(condition, settings)))
-            if cut not in batches or (n_values > _BATCH_VALUES and not settings.clean):
+            cut = self._cut_for(settings, condition, heartbeat)
+            wanted = self._wanted(settings, condition, cut)
+            if not wanted.trials:
+                continue
+            n_values += wanted.n_values(cut)
+            full = n_values > _BATCH_VALUES and not settings.clean
+            if cut not in batches or full:
                 batches.setdefault(cut, []).append([])
-                n_values = own
-            batches[cut][-1].append((condition, start_s + np.arange(n) * (stop_s - start_s) / n))
+                n_values = wanted.n_values(cut)
+            batches[cut][-1].append(wanted)
         if settings.clean and len(batches) > 1:
             raise InputError("conditions that are cleaned together need one band. Give the analysis a band_hz.")
-        return ((cut, batch) for cut, own in batches.items() for batch in own)
+        return [(cut, batch) for cut, of_cut in batches.items() for batch in of_cut]
 
-    def _cut(
-        self, settings: OnSweeps, cut: Cut, batch: list[tuple[Condition, Array]]
-    ) -> tuple[list[Sweeps], list[Array]]:
-        n_values = len(cut.channels) * sum(at.size * len(self._trials(one, settings)) for one, at in batch)
+    def _cut(self, cut: Cut, batch: Sequence[_Wanted]) -> list[_CutSweeps]:
+        n_values = sum(wanted.n_values(cut) for wanted in batch)
         if n_values > _MOST_VALUES:
             raise InputError(f"its sweeps would take {4e-9 * n_values:.0f} GB. Narrow its conditions, band or window.")
-        made, flat_s, n_done = {}, {}, dict.fromkeys((one.name for one, _ in batch), 0)
-        for condition, times_s in batch:
-            trials = self._trials(condition, settings)
-            samples_uv = np.zeros((len(trials), len(cut.channels), times_s.size), np.float32)
-            made[condition.name] = Sweeps(condition, None, cut.channels, times_s, samples_uv, trials, cut.filter.gain)
-            flat_s[condition.name] = np.zeros(samples_uv.shape[:2])
-        trials = sorted((one for own in made.values() for one in own.trials), key=lambda one: (one.part, one.sample))
-        sweeps = cut.sweeps(self.recordings, trials, {name: one.times_s for name, one in made.items()})
-        for n, (trial, samples_uv, flat) in enumerate(sweeps):
-            row, n_done[trial.condition] = n_done[trial.condition], n_done[trial.condition] + 1
-            made[trial.condition].samples_uv[row], flat_s[trial.condition][row] = samples_uv, flat
-            self.on_progress(n / len(trials))
-        return list(made.values()), list(flat_s.values())
+        by_condition = {wanted.condition.name: _empty_sweeps(cut, wanted) for wanted in batch}
+        times_s = {wanted.condition.name: wanted.times_s for wanted in batch}
+        trials = [trial for wanted in batch for trial in wanted.trials]
+        trials.sort(key=lambda trial: (trial.part, trial.sample))
+        n_filled: Counter[str] = Counter()
+        for number, (trial, samples_uv, flat_s) in enumerate(cut.sweeps(self.recordings, trials, times_s)):
+            row = n_filled[trial.condition]
+            n_filled[trial.condition] += 1
+            by_condition[trial.condition].sweeps.samples_uv[row] = samples_uv
+            by_condition[trial.condition].flat_s[row] = flat_s
+            self.on_progress(number / len(trials))
+        return list(by_condition.values())
 
-    def _cleaned(self, settings: Cleaning, cut: list[Sweeps], flat_s: list[Array]) -> list[Sweeps]:
-        n_references, arrays = len(self._references(settings)), [one.samples_uv for one in cut]
-        self.cleaned = cleaned = clean(arrays, cut[0].channels, n_references, 1 / cut[0].step_s, settings, flat_s)
-        return [
-            replace(one, channels=(COMPONENT,), samples_uv=samples[:, None], trials=_picked(one.trials, kept))
-            for one, samples, kept in zip(cut, cleaned.components, cleaned.kept_trials, strict=True)
-        ]
+    def _accepted(self, settings: OnSweeps, batch: list[_CutSweeps], *, reject: bool) -> list[Sweeps]:
+        if settings.clean:
+            return self._cleaned(settings.clean, batch)
+        if not self._screens_again(settings):
+            return [cut.sweeps for cut in batch]
+        limit_uv = (settings.reject_uv or self.reject_uv) if reject else np.inf
+        accepted = []
+        while batch:  # each is let go once it has been screened, since a batch is large
+            accepted.append(_screened(batch.pop(0), limit_uv))
+        return accepted
+
+    def _cleaned(self, settings: Cleaning, batch: Sequence[_CutSweeps]) -> list[Sweeps]:
+        first = batch[0].sweeps
+        n_references = len(self._references(settings))
+        samples_uv = [cut.sweeps.samples_uv for cut in batch]
+        flat_s = [cut.flat_s for cut in batch]
+        self.cleaned = clean(samples_uv, first.channels, n_references, 1 / first.step_s, settings, flat_s)
+        cleaned = []
+        for cut, component, kept in zip(batch, self.cleaned.components, self.cleaned.kept_trials, strict=True):
+            trials = list(compress(cut.sweeps.trials, kept))
+            cleaned.append(replace(cut.sweeps, channels=(COMPONENT,), samples_uv=component[:, None], trials=trials))
+        return cleaned
 
 
-def _picked(trials: Sequence[Trial], kept: Array) -> list[Trial]:
-    return list(compress(trials, kept))
+def _empty_sweeps(cut: Cut, wanted: _Wanted) -> _CutSweeps:
+    samples_uv = np.zeros((len(wanted.trials), len(cut.channels), wanted.times_s.size), np.float32)
+    sweeps = Sweeps(wanted.condition, None, cut.channels, wanted.times_s, samples_uv, wanted.trials, cut.filter.gain)
+    return _CutSweeps(sweeps, np.zeros(samples_uv.shape[:2]))
+
+
+def _screened(cut: _CutSweeps, limit_uv: float) -> Sweeps:
+    largest_uv = np.array([np.abs(sweep_uv).max() for sweep_uv in cut.sweeps.samples_uv])
+    return _only(cut.sweeps, (largest_uv <= limit_uv) & ~cut.flat_s.any(axis=1))
+
+
+def _by_repeat(sweeps: Sweeps) -> Iterator[Sweeps]:
+    repeats = np.array([trial.repeat for trial in sweeps.trials])
+    for repeat in np.unique(repeats).tolist():
+        yield replace(_only(sweeps, repeats == repeat), repeat=repeat)
 
 
 def _only(sweeps: Sweeps, kept: Array) -> Sweeps:
-    return (
-        sweeps
-        if kept.all()
-        else replace(sweeps, samples_uv=sweeps.samples_uv[kept], trials=_picked(sweeps.trials, kept))
-    )
+    if kept.all():
+        return sweeps
+    return replace(sweeps, samples_uv=sweeps.samples_uv[kept], trials=list(compress(sweeps.trials, kept)))

@@ -1,0 +1,97 @@
+"""The part of a paradigm that runs a session: it is told each event, and says what to play."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from assr_rig.acquisition.cutter import Cutter
+from assr_rig.analysis.sweeps.cutting import Trial
+from assr_rig.arrays import Array
+from assr_rig.calibration.correction import Correction
+from assr_rig.calibration.transducer import Transducer
+from assr_rig.errors import InputError
+from assr_rig.hardware.events import Event
+from assr_rig.paradigms.commands import Sound
+from assr_rig.results.question import Question
+from assr_rig.results.responses import StimulusResponse
+from assr_rig.results.session import Findings
+from assr_rig.stimuli.stimulus import Stimulus
+
+
+@dataclass(frozen=True)
+class SessionContext:
+    """What a controller has beside its protocol."""
+
+    cutter: Cutter
+    """The session's time, and its EEG."""
+    seed: int
+    transducer: Transducer
+    correction: Correction | None = None
+
+
+class Controller(ABC):
+    """It does no I/O, reads no clock but the cutter's, and draws chance only from the seed, so a replay repeats it."""
+
+    test_time_s: float = 0.0
+
+    @property
+    @abstractmethod
+    def finished(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def remaining_s(self) -> float:
+        """A rough guess, for display."""
+
+    @property
+    @abstractmethod
+    def activity(self) -> str:
+        """What is being measured, in a few words."""
+
+    @abstractmethod
+    def play(self) -> Sequence[Sound]:
+        """The sound that should be on now: at the start, and after a pause."""
+
+    @abstractmethod
+    def silence(self, from_s: float) -> Sequence[Sound]:
+        """The sound has been cut off, by the operator or by a fault."""
+
+    @abstractmethod
+    def handle(self, event: Event) -> Sequence[Sound]:
+        """Takes every event but the EEG itself."""
+
+    @abstractmethod
+    def advance(self) -> Sequence[Sound]:
+        """Time has passed: take whatever epochs are ready."""
+
+    def responses(self, *, final: bool) -> list[StimulusResponse]:
+        """With `final`, what is undecided becomes inconclusive."""
+        return []
+
+    def findings(self) -> Findings:
+        return Findings()
+
+    def warnings(self) -> list[str]:
+        return []
+
+    @property
+    def question(self) -> Question | None:
+        return None
+
+    def trials(self) -> list[Trial]:
+        """Where each trial lies in the recording, for the analyses."""
+        return []
+
+    def sound_with(self, name: str, level_db: float) -> list[Stimulus]:
+        """What would play if the operator set this stimulus to this level."""
+        raise InputError("the levels of an average are fixed. Change them in the protocol.")
+
+    def spectrum_nv(self) -> tuple[Array, Array]:
+        """Frequencies, and (n_channels, n_frequencies) amplitudes, for display."""
+        return no_spectrum()
+
+
+def no_spectrum() -> tuple[Array, Array]:
+    return np.zeros(0), np.zeros((0, 0))

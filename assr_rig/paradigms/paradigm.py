@@ -1,0 +1,117 @@
+"""What a paradigm is to the rest of the product, and the registry that finds it by name."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Generic, TypeVar
+
+from assr_rig.analysis.sweeps.design import TrialDesign
+from assr_rig.calibration.gate import Gate
+from assr_rig.calibration.levels import Voice
+from assr_rig.calibration.transducer import Transducer
+from assr_rig.files.document import Document
+from assr_rig.hardware.events import Event
+from assr_rig.paradigms.controller import Controller, SessionContext
+from assr_rig.protocol.analyses import AnalysisSettings
+from assr_rig.protocol.checks import ConditionCheck
+from assr_rig.protocol.model import Condition, Protocol
+from assr_rig.registry import Registry
+from assr_rig.schema import Model
+
+CHANGE_OVER_S = 4.0
+"""From one presentation to the next, for an expected duration: the filters' lag and the settling time."""
+USUAL_RATE_HZ = 40.0
+"""Stands in where a protocol has no rate."""
+
+Settings = TypeVar("Settings", bound=Model)
+KeyPath = tuple[str | int, ...]
+
+
+class Paradigm(ABC, Generic[Settings]):
+    """A way to run conditions, applied to one protocol. docs/architecture.md says how to add one."""
+
+    name: ClassVar[str]
+    """What a protocol gives as its `paradigm`."""
+    settings_type: ClassVar[type[Model] | None] = None
+    """Of the protocol's section that has the paradigm's name. Every key needs a default."""
+    analysis_types: ClassVar[tuple[type[AnalysisSettings], ...]] = ()
+    """The analyses that its sessions can feed."""
+    condition_keys: ClassVar[frozenset[str]] = frozenset()
+    """The keys of a condition that only some paradigms use, and this one does."""
+    records_eeg: ClassVar[bool] = True
+    sets_levels: ClassVar[bool] = False
+    """Whether levels can change while it runs. Each `SoundOn` then lists them."""
+
+    def __init__(self, protocol: Protocol) -> None:
+        self.protocol = protocol
+
+    @property
+    def settings(self) -> Settings:
+        """Its own section of the protocol, or the detection section if it has none."""
+        return getattr(self.protocol, self.name if self.settings_type else "detection")
+
+    @abstractmethod
+    def controller(self, context: SessionContext) -> Controller: ...
+
+    @abstractmethod
+    def duration_s(self) -> tuple[float, float]:
+        """The shortest and the longest that a session takes."""
+
+    @abstractmethod
+    def sounding_s(self, condition: Condition) -> float:
+        """How long its sound is on in one presentation, at most or as a rule. `check` counts the dose by this."""
+
+    def expected_s(self, noise_nv: float, rate_hz: float) -> float:
+        """A rough duration, given the EEG's noise near this rate after one minute."""
+        return self.duration_s()[1]
+
+    def validate(self) -> None:
+        """Raises `schema.problem` if the protocol does not suit this paradigm."""
+        return
+
+    def validate_condition(self, condition: Condition, at: KeyPath) -> None:
+        """The same for one condition, whose place in the file is `at`."""
+        return
+
+    def check_sound(self, check: ConditionCheck) -> list[Voice]:
+        """Puts all that a condition may play to the rig's gate. Returns the voices that its dose is counted by."""
+        return check.sound(check.played.stimuli)
+
+    def cautions(self, document: Document) -> list[str]:
+        """Warnings about the protocol that hold on any rig."""
+        return []
+
+    def cancels_artefact(self, condition: Condition) -> bool:
+        """Whether the sound's own field drops out of the average."""
+        return False
+
+    @property
+    def correction_name(self) -> str | None:
+        """The table from ASSR thresholds to hearing levels that its section names under `correction`."""
+        return None
+
+    @property
+    def trial_design(self) -> TrialDesign | None:
+        """How its trials are cut, if it has any."""
+        return None
+
+    def eeg_span_hz(self) -> tuple[float, float]:
+        """The lowest and the highest frequency that the live analysis needs."""
+        rates_hz = self.protocol.played_rates_hz or [USUAL_RATE_HZ]
+        return min(rates_hz), max(rates_hz) * self.protocol.detection.harmonics
+
+    def opening_events(self, gate: Gate, transducer: Transducer) -> list[Event]:
+        """What its controller must know of the rig. They are logged, so a replay needs no gate."""
+        return []
+
+
+PARADIGMS: Registry[type[Paradigm[Any]]] = Registry("paradigm", "assr_rig.paradigms")
+
+ParadigmType = TypeVar("ParadigmType", bound=type[Paradigm[Any]])
+
+
+def register_paradigm(paradigm: ParadigmType) -> ParadigmType:
+    PARADIGMS.add(paradigm.name, paradigm)
+    return paradigm
+
+
+def paradigm_of(protocol: Protocol) -> Paradigm[Any]:
+    return PARADIGMS[protocol.paradigm](protocol)

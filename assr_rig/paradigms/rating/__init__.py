@@ -1,0 +1,1 @@
+"""After each sound, the participant sets a line's length. No EEG is recorded."""

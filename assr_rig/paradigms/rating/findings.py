@@ -1,0 +1,18 @@
+"""What a rating session adds to the results."""
+
+from assr_rig.results.base import Result
+from assr_rig.results.session import Findings
+
+
+class LineLength(Result):
+    condition: str
+    block: int
+    """Practice blocks count up to 0."""
+    length_percent: float
+
+
+class RatingFindings(Findings):
+    ratings: tuple[LineLength, ...]
+
+    def lines(self) -> list[str]:
+        return [f"{rating.condition[:40]}: {rating.length_percent:.0f} %" for rating in self.ratings]

@@ -1,0 +1,38 @@
+"""The `rating` paradigm: what it asks of a protocol, and how long it takes."""
+
+from assr_rig.paradigms.controller import Controller, SessionContext
+from assr_rig.paradigms.paradigm import KeyPath, Paradigm, register_paradigm
+from assr_rig.paradigms.rating.analysis import Rating
+from assr_rig.paradigms.rating.controller import ANSWER_S, RatingController
+from assr_rig.paradigms.rating.settings import RatingSettings
+from assr_rig.protocol.model import Condition
+from assr_rig.schema import problem
+
+
+@register_paradigm
+class RatingParadigm(Paradigm[RatingSettings]):
+    name = "rating"
+    settings_type = RatingSettings
+    analysis_types = (Rating,)
+    records_eeg = False
+
+    def controller(self, context: SessionContext) -> Controller:
+        return RatingController(self.protocol, self.settings, context)
+
+    def duration_s(self) -> tuple[float, float]:
+        protocol = self.protocol
+        n_trials = len(protocol.conditions) * (protocol.repeats + self.settings.practice_blocks)
+        trial_s = self.settings.wait_s + (protocol.conditions[0].duration_s or 0) + ANSWER_S
+        return n_trials * trial_s, n_trials * trial_s
+
+    def sounding_s(self, condition: Condition) -> float:
+        """With its share of the practice."""
+        return (condition.duration_s or 0) * (1 + self.settings.practice_blocks / self.protocol.repeats)
+
+    def validate(self) -> None:
+        if self.protocol.order == "shuffled":
+            raise problem("ratings are scaled within blocks. Write 'order: shuffled-blocks'.", "order")
+
+    def validate_condition(self, condition: Condition, at: KeyPath) -> None:
+        if not condition.duration_s:
+            raise problem("a rating is of a token. Give each stimulus a duration_s.", *at, "stimuli")

@@ -1,0 +1,1 @@
+"""Each condition plays without a break until all its stimuli are decided."""

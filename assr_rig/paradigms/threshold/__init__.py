@@ -1,0 +1,1 @@
+"""Every stimulus seeks its own threshold while the others play."""

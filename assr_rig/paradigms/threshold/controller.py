@@ -1,0 +1,197 @@
+"""Runs a search for thresholds: gives it the epochs, plays what it chooses, and lets the operator step in."""
+
+from assr_rig.arrays import Array
+from assr_rig.audiometry.adaptive import AdaptiveSearch
+from assr_rig.audiometry.descending import DescendingSearch
+from assr_rig.audiometry.interpretation import cautions, reported
+from assr_rig.audiometry.limits import LevelLimits
+from assr_rig.audiometry.masking import CrossPath, crossover, noise_against
+from assr_rig.audiometry.search import Mix, Search
+from assr_rig.audiometry.targets import Target
+from assr_rig.calibration.correction import Correction
+from assr_rig.detection.detector import n_epochs_in
+from assr_rig.hardware.events import Event, Override, Reach, SoundOn
+from assr_rig.paradigms.commands import Play, silence
+from assr_rig.paradigms.controller import Controller, SessionContext
+from assr_rig.paradigms.shared.condition_tests import ConditionTests
+from assr_rig.paradigms.shared.continuous import EXTEND_S
+from assr_rig.paradigms.threshold.manual import ManualControl
+from assr_rig.paradigms.threshold.settings import ThresholdSettings
+from assr_rig.protocol.model import Protocol
+from assr_rig.results.responses import StimulusResponse
+from assr_rig.results.session import Findings
+from assr_rig.stimuli.stimulus import Stimulus
+
+_ADAPTIVE_CHOICE_S = 12.0
+"""A judgement: each change of level costs an epoch or two, and a new level is not used before 8 s."""
+
+
+class ThresholdController(Controller):
+    def __init__(
+        self, protocol: Protocol, settings: ThresholdSettings, context: SessionContext, correction: Correction
+    ) -> None:
+        self._protocol = protocol
+        self._settings = settings
+        self._context = context
+        self._correction = correction
+        self._played = protocol.as_played(protocol.conditions[0])
+        n_tested = len(self._played.tested)
+        highest_db = [settings.highest_db] * n_tested
+        self._start(Reach(highest_db, highest_db, [False] * n_tested))  # until the rig's own reach is told
+
+    def _start(self, reach: Reach) -> None:
+        self._condition = ConditionTests(self._protocol, self._played, self._context.cutter)
+        self._targets = [
+            Target(
+                number=number,
+                evidence=tests,
+                limits=LevelLimits(reach.alone_db[number], reach.together_db[number]),
+                cross_path=CrossPath.of(tests.stimulus, self._context.transducer),
+                maskable=reach.maskable[number],
+            )
+            for number, tests in enumerate(self._condition.stimuli)
+        ]
+        search_type = AdaptiveSearch if self._settings.search == "adaptive" else DescendingSearch
+        self._search: Search = search_type(self._targets, self._settings, self._correction)
+        self._manual = ManualControl()
+        self._resting: set[Target] = set()
+        """Those that need no more time."""
+        self._n_epochs = 0
+        self._longest_s = self._settings.max_s
+        self._mix: Mix = {}
+        self._choose()
+
+    @property
+    def finished(self) -> bool:
+        return not (self._remaining_s and self._mix)
+
+    @property
+    def remaining_s(self) -> float:
+        return self._remaining_s
+
+    @property
+    def activity(self) -> str:
+        n_found = sum(estimate.found for estimate in self._estimates.values())
+        return f"{n_found} of {len(self._estimates)} thresholds found"
+
+    def play(self) -> list[Play]:
+        stimuli = []
+        levels_db: list[float | None] = []
+        crossovers = []
+        for target in self._targets:
+            setting = self._mix.get(target)
+            levels_db.append(setting.level_db if setting else None)
+            if setting:
+                stimuli.append(target.stimulus.at(setting.level_db))
+            if setting and setting.masked:
+                crossovers.append(crossover(target.cross_path, setting.level_db))
+        masked_ear = None
+        if crossovers:
+            noise = noise_against(crossovers)
+            stimuli.insert(0, noise)
+            masked_ear = noise.ear
+        stimuli += [stimulus for stimulus in self._played.stimuli if not stimulus.envelope]
+        return [Play(0, tuple(stimuli), levels_db, keep=True, masked_ear=masked_ear)]
+
+    def sound_with(self, name: str, level_db: float) -> list[Stimulus]:
+        """Only that stimulus, since the search makes room for it."""
+        return [stimulus.at(level_db) for stimulus in self._protocol.conditions[0].tested if stimulus.name == name]
+
+    def silence(self, from_s: float) -> list[Play]:
+        self._condition.sound_off(from_s)
+        return [silence(n_tested=len(self._targets))]
+
+    def handle(self, event: Event) -> list[Play]:
+        if isinstance(event, SoundOn):
+            self._condition.sound_on(event)
+        elif isinstance(event, Reach) and not self.test_time_s:
+            self._start(event)
+        elif isinstance(event, Override):
+            for target in self._targets:
+                if target.stimulus.name == event.stimulus:
+                    self._override(target, event)
+                    return self._choose()
+        return []
+
+    def _override(self, target: Target, event: Override) -> None:
+        self._resting.discard(target)
+        if event.action == "skip":
+            self._manual.skip(target)
+            return
+        tests = self._condition.stimuli[target.number]
+        level_db = None
+        if event.action == "repeat":
+            self._condition.start_over(tests)
+        elif event.action == "level" and event.level_db is not None:
+            level_db = target.limits.capped_db(event.level_db)
+        else:
+            tests.extend(EXTEND_S)
+        until_epoch = self._n_epochs + n_epochs_in(EXTEND_S, self._context.cutter.epoch_s)
+        self._manual.keep_playing(target, until_epoch, level_db)
+        self._longest_s = max(self._longest_s, self.test_time_s + self._protocol.detection.max_s)
+
+    def advance(self) -> list[Play]:
+        epoch_s = self._context.cutter.epoch_s
+        epochs_per_choice = n_epochs_in(_ADAPTIVE_CHOICE_S, epoch_s) if self._settings.search == "adaptive" else 1
+        plays: list[Play] = []
+        while not self.finished and self._condition.take_epoch():
+            if not self._condition.was_playing:
+                continue
+            self._n_epochs += 1
+            self.test_time_s = self._n_epochs * epoch_s
+            if self._n_epochs % epochs_per_choice == 0:
+                plays = self._choose() or plays
+        return plays
+
+    def _choose(self) -> list[Play]:
+        """Returns the new sound, if it has changed."""
+        self._learn()
+        self._manual.release_decided(self._n_epochs)
+        self._resting = {target for target in self._targets if self._needs_no_more(target)}
+        wanted = [
+            target for target in self._targets if target not in self._resting and not self._manual.is_skipped(target)
+        ]
+        earlier_mix = self._mix
+        self._mix = self._search.choose(wanted, self._manual.levels_db)
+        needed_s = max(map(self._needed_s, wanted), default=0.0)
+        self._remaining_s = min(needed_s, max(self._longest_s - self.test_time_s, 0))
+        if self.finished or self._mix == earlier_mix:
+            return []
+        return self.play()
+
+    def _learn(self) -> None:
+        self._search.learn()
+        self._estimates = {target: self._search.estimate(target) for target in self._targets}
+
+    def _needs_no_more(self, target: Target) -> bool:
+        if self._condition.stimuli[target.number].untestable:
+            return True
+        if self._manual.is_kept_playing(target, self._n_epochs):
+            return False
+        # One that is resting is not woken for as long as its threshold stays found.
+        return self._search.done(target) or (target in self._resting and not self._search.needed_s(target))
+
+    def _needed_s(self, target: Target) -> float:
+        if self._manual.is_kept_playing(target, self._n_epochs):
+            return EXTEND_S
+        return self._search.needed_s(target)
+
+    def responses(self, *, final: bool) -> list[StimulusResponse]:
+        if final and not self.finished:  # the epochs since the last choice count too
+            self._learn()
+        return self._condition.responses(final=final)
+
+    def findings(self) -> Findings:
+        conduction = self._context.transducer.conduction
+        thresholds = [
+            reported(target, estimate, conduction=conduction, correction=self._correction.name)
+            for target, estimate in self._estimates.items()
+        ]
+        return Findings(thresholds=tuple(thresholds))
+
+    def warnings(self) -> list[str]:
+        conduction = self._context.transducer.conduction
+        return [text for target in self._targets for text in cautions(target, self._estimates, conduction=conduction)]
+
+    def spectrum_nv(self) -> tuple[Array, Array]:
+        return self._condition.spectrum_nv()

@@ -1,0 +1,1 @@
+"""Sounds are averaged, sweep by sweep, until enough have been accepted."""

@@ -1,0 +1,52 @@
+"""Each condition's count, band, window and spacing: its own where it gives one, or else the trials section's."""
+
+from dataclasses import dataclass
+
+from assr_rig.paradigms.trials.settings import TrialSettings
+from assr_rig.protocol.model import Condition, Protocol
+
+
+@dataclass(frozen=True)
+class Design:
+    protocol: Protocol
+    settings: TrialSettings
+
+    @property
+    def reject_uv(self) -> float:
+        return self.settings.reject_uv
+
+    @property
+    def alternating(self) -> bool:
+        return self.settings.polarity == "alternating"
+
+    def count(self, condition: Condition) -> int:
+        return condition.count or self.settings.count
+
+    def band_hz(self, condition: Condition) -> tuple[float, float]:
+        return condition.band_hz or self.settings.band_hz
+
+    def window_s(self, condition: Condition) -> tuple[float, float]:
+        if condition.duration_s is None:
+            return 0.0, self.protocol.eeg.epoch_s
+        return condition.window_s or self.settings.window_s or (0.0, condition.duration_s)
+
+    def interval_range_s(self, token_s: float) -> tuple[float, float]:
+        """The shortest and the longest time from a token's onset to the next."""
+        if self.settings.interval_s:
+            return self.settings.interval_s
+        shortest_s, longest_s = self.settings.silence_s or (0.0, 0.0)
+        return shortest_s + token_s, longest_s + token_s
+
+    def spacing_s(self, condition: Condition) -> float:
+        """From one sweep to the next, on average."""
+        if condition.duration_s is None:
+            return self.protocol.eeg.epoch_s
+        if self.settings.interval_s:
+            return sum(self.settings.interval_s) / 2
+        return condition.duration_s + sum(self.settings.silence_s or ()) / 2
+
+    @property
+    def averaging_s(self) -> float:
+        """Of the whole session, if no sweep is rejected."""
+        repeat_s = sum(self.count(condition) * self.spacing_s(condition) for condition in self.protocol.conditions)
+        return self.protocol.repeats * repeat_s

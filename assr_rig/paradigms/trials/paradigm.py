@@ -1,0 +1,112 @@
+"""The `trials` paradigm: what it asks of a protocol, and how long it takes."""
+
+from assr_rig.detection.sweeps import uncorrected_error_rate
+from assr_rig.files.document import Document
+from assr_rig.paradigms.controller import Controller, SessionContext
+from assr_rig.paradigms.paradigm import CHANGE_OVER_S, USUAL_RATE_HZ, KeyPath, Paradigm, register_paradigm
+from assr_rig.paradigms.trials.controller import TrialsController
+from assr_rig.paradigms.trials.design import Design
+from assr_rig.paradigms.trials.settings import TrialSettings
+from assr_rig.protocol.analyses import OnSweeps
+from assr_rig.protocol.model import Condition
+from assr_rig.schema import problem
+
+_SHORTEST_INTERVAL_S = 0.05
+"""From onset to onset. Each token's trigger needs room beside the next, and beside the sync codes."""
+_SHORTEST_SILENCE_S = 1e-4
+"""A few frames, so that rounding cannot make two tokens overlap."""
+_BAND_EDGE_SHARE = 0.73
+"""The front end leaves room above a rate for its noise bins, which a band's edge does not need."""
+_UNUSED_DETECTION_KEYS = ("stop", "harmonics", "combine_channels", "weighting", "reject_uv", "noise_bins")
+
+
+@register_paradigm
+class TrialsParadigm(Paradigm[TrialSettings]):
+    name = "trials"
+    settings_type = TrialSettings
+    analysis_types = (OnSweeps,)
+    condition_keys = frozenset({"code", "inverted_code", "count", "band_hz", "window_s", "clamped"})
+
+    @property
+    def trial_design(self) -> Design:
+        return Design(self.protocol, self.settings)
+
+    def controller(self, context: SessionContext) -> Controller:
+        return TrialsController(self.trial_design, context)
+
+    def duration_s(self) -> tuple[float, float]:
+        protocol = self.protocol
+        settings = self.settings
+        n_blocks = protocol.n_presentations
+        if settings.interleave:
+            n_blocks = protocol.repeats * len({condition.stage for condition in protocol.conditions})
+        n_rests = (n_blocks - 1) // settings.rest_every if settings.rest_every else 0
+        between_s = n_blocks * (protocol.pause_s + CHANGE_OVER_S)
+        total_s = round(self.trial_design.averaging_s + n_rests * settings.rest_s + between_s)
+        return total_s, total_s
+
+    def expected_s(self, noise_nv: float, rate_hz: float) -> float:
+        return self.trial_design.averaging_s
+
+    def sounding_s(self, condition: Condition) -> float:
+        return (condition.duration_s or self.protocol.eeg.epoch_s) * self.trial_design.count(condition)
+
+    def eeg_span_hz(self) -> tuple[float, float]:
+        bands_hz = [self.trial_design.band_hz(condition) for condition in self.protocol.conditions]
+        lowest_edge_hz = min(low_hz for low_hz, _ in bands_hz)
+        highest_edge_hz = max(high_hz for _, high_hz in bands_hz)
+        highest_rate_hz = max(self.protocol.played_rates_hz, default=USUAL_RATE_HZ)
+        return lowest_edge_hz, max(_BAND_EDGE_SHARE * highest_edge_hz, highest_rate_hz)
+
+    def cancels_artefact(self, condition: Condition) -> bool:
+        return condition.duration_s is not None and self.trial_design.alternating
+
+    def cautions(self, document: Document) -> list[str]:
+        if self.settings.stop != "until-significant":
+            return []
+        alpha = self.protocol.detection.alpha
+        error_rate = uncorrected_error_rate(alpha, self.settings.noise_bins, self.settings.count)
+        return [
+            f"{document.place(self.name, 'stop')}: averaging until p < {alpha:g} calls noise present about "
+            f"{100 * error_rate:.0f} % of the time in each channel. Use it only to compare with published work."
+        ]
+
+    def validate(self) -> None:
+        for key in _UNUSED_DETECTION_KEYS:
+            if key in self.protocol.detection.model_fields_set:
+                raise problem(
+                    f"detection.{key} has no effect on trials. See the trials section instead.", "detection", key
+                )
+
+    def validate_condition(self, condition: Condition, at: KeyPath) -> None:
+        if condition.duration_s:
+            self._validate_spacing(condition.name, condition.duration_s)
+        elif condition.window_s:
+            raise problem("a steady sound's window is eeg.epoch_s. Remove this one.", *at, "window_s")
+        elif self.settings.interleave:
+            raise problem("only tokens can be interleaved. Give each stimulus a duration_s.", *at)
+        low_hz, high_hz = self.trial_design.band_hz(condition)
+        for rate_hz in condition.rates_hz:
+            if not low_hz <= rate_hz <= high_hz:
+                raise problem(
+                    f"{rate_hz:g} Hz is outside the band of {low_hz:g} to {high_hz:g} Hz. Widen band_hz.", *at
+                )
+
+    def _validate_spacing(self, name: str, token_s: float) -> None:
+        interval_s = self.settings.interval_s
+        silence_s = self.settings.silence_s
+        if not (interval_s or silence_s):
+            raise problem("tokens need trials.interval_s or trials.silence_s. Add one.", self.name)
+        if interval_s and interval_s[0] < max(token_s + _SHORTEST_SILENCE_S, _SHORTEST_INTERVAL_S):
+            raise problem(
+                f"interval_s {interval_s[0]:g} is not over {_SHORTEST_INTERVAL_S:g} s and the {token_s:g} s of "
+                f"'{name}'. Lengthen it.",
+                self.name,
+                "interval_s",
+            )
+        if silence_s and silence_s[0] < max(_SHORTEST_INTERVAL_S - token_s, _SHORTEST_SILENCE_S):
+            raise problem(
+                f"tokens need a silence between them, and onsets {_SHORTEST_INTERVAL_S:g} s apart. Lengthen it.",
+                self.name,
+                "silence_s",
+            )

@@ -1,0 +1,58 @@
+"""Which token plays next, when, and with which polarity."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from assr_rig.acquisition.cutter import Cutter
+from assr_rig.paradigms.commands import Token
+from assr_rig.paradigms.trials.design import Design
+from assr_rig.paradigms.trials.run import Run
+
+_LEAD_S = 2.4
+"""How far ahead tokens are placed: well past what the sound card has queued."""
+_RANDOM_STREAM = 1
+"""Sets order and jitter apart from the seed's other uses, and keeps them the same for a stored seed."""
+
+
+class TokenScheduler:
+    def __init__(self, design: Design, cutter: Cutter, seed: int) -> None:
+        self._design = design
+        self._cutter = cutter
+        self._random = np.random.RandomState([seed, _RANDOM_STREAM])
+        self._next_onset_s = 0.0
+        self.n_scheduled = 0
+
+    def restart(self) -> None:
+        """The tokens that were placed have been called off."""
+        self._next_onset_s = 0.0
+
+    def due(self, runs: Sequence[Run], not_before_s: float) -> list[Token]:
+        now_s = self._cutter.now_s
+        if self._next_onset_s < max(now_s + _LEAD_S / 2, not_before_s):
+            self._next_onset_s = max(now_s + _LEAD_S, not_before_s)
+        # A run hears of its tokens only once they are placed, so those of this call are counted here.
+        n_wanted = np.array([run.n_wanted for run in runs])
+        upright_excess = {run: run.upright_excess for run in runs}
+        tokens = []
+        while self._next_onset_s <= now_s + _LEAD_S and n_wanted.any():
+            drawn = int(self._random.choice(len(runs), p=n_wanted / n_wanted.sum()))  # as from a shuffled pack
+            n_wanted[drawn] -= 1
+            run = runs[drawn]
+            polarity = -1 if self._design.alternating and upright_excess[run] > 0 else 1
+            upright_excess[run] += polarity
+            tokens.append(self._token(run, polarity))
+            shortest_s, longest_s = self._design.interval_range_s(run.condition.duration_s or 0.0)
+            self._next_onset_s += self._random.uniform(shortest_s, longest_s)
+        self.n_scheduled += len(tokens)
+        return tokens
+
+    def _token(self, run: Run, polarity: int) -> Token:
+        return Token(
+            presentation=run.number,
+            stimuli=run.condition.stimuli,
+            frame=self._cutter.frame(self._next_onset_s),
+            seed=run.presentation.noise_seed,
+            polarity=polarity,
+            code=self._design.protocol.code(run.condition, polarity),
+        )

@@ -1,0 +1,97 @@
+"""A session's results: built from its engine, joined by its analyses, and stored in its folder."""
+
+from collections.abc import Sequence
+
+from assr_rig.analysis.registry import AnalysisInput
+from assr_rig.analysis.suite import printed_rows, run_and_save
+from assr_rig.analysis.sweeps.trial_set import TrialSet
+from assr_rig.progress import Progress, ignore_progress
+from assr_rig.results.responses import StimulusResponse
+from assr_rig.results.rig_state import DosePercent
+from assr_rig.results.session import SessionResults
+from assr_rig.session.engine import Engine
+from assr_rig.storage.session_folder import SessionFolder
+from assr_rig.storage.session_recording import session_recordings
+
+
+def results_so_far(engine: Engine, folder: SessionFolder) -> SessionResults:
+    """While the session goes on, a test that is still running has no decision."""
+    plan = engine.plan
+    controller = engine.controller
+    responses = controller.responses(final=engine.status is not None)
+    return SessionResults(
+        status=engine.status or "interrupted",
+        session=str(folder.path),
+        subject=folder.header.subject,
+        seed=folder.header.seed,
+        protocol=plan.protocol.name,
+        rig=plan.rig.name,
+        simulated=plan.rig.virtual is not None,
+        test_time_s=round(controller.test_time_s, 6),
+        responses=tuple(responses),
+        findings=controller.findings(),
+        clock=engine.sync.status().model_copy(update={"delay_ms": round(1000 * plan.delay_s, 3)}),
+        dose_percent=DosePercent(left=round(100 * engine.dose.left, 3), right=round(100 * engine.dose.right, 3)),
+        notes=tuple(engine.logbook.notes),
+        faults=tuple(engine.health.faults),
+        warnings=_warnings(engine, responses),
+    )
+
+
+def _warnings(engine: Engine, responses: Sequence[StimulusResponse]) -> tuple[str, ...]:
+    warnings = [
+        *engine.logbook.notices,
+        *engine.sync.notices,
+        *engine.health.warnings(),
+        *engine.sync.warnings(),
+        *engine.controller.warnings(),
+    ]
+    for response in responses:
+        if response.unconfirmed and not response.superseded:
+            warnings.append(
+                f"'{response.stimulus}' at {response.level} in '{response.condition}' was decided present, but the EEG "
+                "recorded since does not bear that out. Repeat it before relying on it."
+            )
+    return tuple(dict.fromkeys(warnings))
+
+
+def conclude(engine: Engine, folder: SessionFolder, on_progress: Progress = ignore_progress) -> SessionResults:
+    """Takes an engine that has ended."""
+    results = results_so_far(engine, folder)
+    if engine.plan.protocol.analyses:
+        source = AnalysisInput(engine.plan.protocol, _trial_set(engine, folder), results.findings, on_progress)
+        analysed = run_and_save(source, folder.analyses_path)
+        results = results.model_copy(update={"analyses": printed_rows(analysed.tables)})
+        results = results.with_warnings(*analysed.warnings)
+    return _stored(results, folder)
+
+
+def _trial_set(engine: Engine, folder: SessionFolder) -> TrialSet | None:
+    design = engine.paradigm.trial_design
+    if design is None:
+        return None
+    trials = engine.controller.trials()
+    mains_hz = engine.cutter.mains_hz if trials else None
+    return TrialSet(design, session_recordings(folder), trials, mains_hz)
+
+
+def _stored(results: SessionResults, folder: SessionFolder) -> SessionResults:
+    """Earlier results that differ are kept: someone may have acted on them."""
+    try:
+        if folder.has_results and not _decides_alike(folder.read_results(), results):
+            name = folder.keep_results()
+            results = results.with_warnings(
+                f"These decisions differ from those stored before, which are kept as {name}."
+            )
+        folder.write_results(results)
+    except OSError as error:
+        results = results.with_warnings(f"The results could not be saved in the session folder ({error.strerror}).")
+    return results
+
+
+def _decides_alike(earlier: SessionResults | None, results: SessionResults) -> bool:
+    if earlier is None or earlier.thresholds != results.thresholds:
+        return False
+    then = [(response.decision, response.decided_at_s) for response in earlier.responses]
+    now = [(response.decision, response.decided_at_s) for response in results.responses]
+    return then == now

@@ -1,0 +1,158 @@
+"""The loop of a running session: devices to disk to engine, and the engine's commands back to the devices."""
+
+import gc
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from assr_rig.acquisition.sync_sender import SyncSender
+from assr_rig.calibration.gate import Gate
+from assr_rig.errors import InputError, RigError
+from assr_rig.hardware.events import Dose, End, Event, Fault, Notice, Override, Resume, SoundOn, TokenOn
+from assr_rig.hardware.ports import Devices
+from assr_rig.paradigms.commands import Sound, Token
+from assr_rig.session.conclusion import results_so_far
+from assr_rig.session.engine import Engine, Mark
+from assr_rig.session.monitor import Monitor
+from assr_rig.session.operator import Operator
+from assr_rig.storage.journal import Journal
+from assr_rig.storage.session_folder import SPARE_BYTES, SessionFolder
+
+_DOSE_STEP = 0.001
+"""The engine is told of the dose each time that it has grown by this share."""
+_TRACE_EVERY_S = 0.02
+"""As often as a screen can show it."""
+_DISK_EVERY_S = 0.2
+"""Far less than the fastest stream needs to use up the spare room."""
+_SWITCH_INTERVAL_S = 0.0005
+"""A tenth of Python's own."""
+
+
+@contextmanager
+def _prompt_threads() -> Iterator[None]:
+    """The audio callback needs the interpreter: hand it over quickly, and keep collections short."""
+    interval_s = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        sys.setswitchinterval(interval_s)
+
+
+class Loop:
+    def __init__(
+        self, engine: Engine, gate: Gate, devices: Devices, journal: Journal, operator: Operator, folder: SessionFolder
+    ) -> None:
+        self._engine = engine
+        self._gate = gate
+        self._devices = devices
+        self._journal = journal
+        self._operator = operator
+        self._folder = folder
+        self._monitor = Monitor(engine) if operator.show else None
+        self._sender = SyncSender(devices, engine.plan.rig)
+        self._shown_at_s = 0.0
+        self._traced_at_s = 0.0
+        self._disk_checked_at_s = 0.0
+
+    def run(self, first_events: list[Event]) -> None:
+        self._operator.silence = self._devices.audio.silence
+        try:
+            with _prompt_threads():
+                self._take(first_events + self._devices.eeg.poll() + self._operator.poll())
+                self._devices.audio.start()
+                while self._engine.status is None:
+                    self._step()
+        except (RigError, InputError) as error:
+            self._fail(str(error))
+        except OSError as error:
+            self._fail(f"The recording could not be written ({error.strerror}). Free some space on the disk.")
+        finally:
+            self._devices.audio.silence()
+            with suppress(OSError):
+                self._journal.append([End(self._engine.status or "interrupted")])
+            with suppress(OSError):
+                self._journal.close()
+        self._show()
+
+    def _step(self) -> None:
+        self._sender.top_up()
+        self._devices.wait()
+        question = self._engine.question
+        from_people = self._operator.poll()
+        if question:
+            from_people += self._devices.ask(question)
+        self._take(self._dose() + self._devices.poll() + from_people)
+        now_s = time.perf_counter()
+        if now_s - self._disk_checked_at_s > _DISK_EVERY_S:
+            self._disk_checked_at_s = now_s
+            if self._journal.free_bytes < SPARE_BYTES:
+                raise RigError("The disk is full. Free some space on it, and continue the session.")
+        if self._monitor and self._operator.show_trace and now_s - self._traced_at_s >= _TRACE_EVERY_S:
+            self._traced_at_s = now_s
+            self._operator.show_trace(self._monitor.trace())
+        if from_people or question != self._engine.question or now_s - self._shown_at_s >= self._operator.every_s:
+            self._show()
+
+    def _dose(self) -> list[Event]:
+        dose = Dose(**{str(ear): share for ear, share in self._gate.dose.items()})
+        told = self._engine.dose
+        has_grown = max(dose.left - told.left, dose.right - told.right) > _DOSE_STEP
+        is_spent = max(dose.left, dose.right) >= 1
+        return [dose] if has_grown or is_spent else []
+
+    def _take(self, events: list[Event]) -> None:
+        events = [self._vetted(event) for event in events]
+        self._journal.append(events)
+        commands = [command for event in events for command in self._engine.handle(event)]
+        if self._monitor:
+            for event in events:
+                self._monitor.handle(event)
+        for command in commands:
+            if isinstance(command, Mark):
+                self._journal.mark(command.sample, command.text, command.kind)
+            elif self._engine.status is None:
+                self._take(self._sound(command))
+        resumed = any(isinstance(event, Resume) for event in events)
+        if resumed and not self._engine.paused and not self._operator.wants_silence:
+            self._devices.audio.unsilence()
+
+    def _sound(self, command: Sound) -> list[Event]:
+        answer: SoundOn | TokenOn
+        if isinstance(command, Token):
+            in_time = self._gate.place(command.stimuli, command.frame, seed=command.seed, polarity=command.polarity)
+            if not in_time:
+                return []
+            answer = TokenOn(command.presentation, command.frame, command.polarity)
+        else:
+            self._sender.forget()
+            frame = self._gate.play(command.stimuli, seed=command.seed, pause_s=command.pause_s, keep=command.keep)
+            answer = command.answer(frame)
+        if command.code:
+            self._sender.mark(answer.frame, command.code)
+        if self._devices.announce:
+            self._devices.announce(answer.frame, self._engine.sounds.announcement(answer))
+        return [answer]
+
+    def _vetted(self, event: Event) -> Event:
+        """A level that the gate would refuse is turned away here, so that the session goes on."""
+        if isinstance(event, Override) and event.level_db is not None:
+            try:
+                self._gate.admit(self._engine.controller.sound_with(event.stimulus, event.level_db))
+            except InputError as refusal:
+                return Notice(f"The level of '{event.stimulus}' was not changed: {refusal}")
+        return event
+
+    def _fail(self, message: str) -> None:
+        self._devices.audio.silence()
+        with suppress(OSError):
+            self._journal.append([Fault(message)])
+        self._engine.handle(Fault(message))
+
+    def _show(self) -> None:
+        self._shown_at_s = time.perf_counter()
+        if self._monitor and self._operator.show:
+            self._operator.show(self._monitor.snapshot(results_so_far(self._engine, self._folder)))

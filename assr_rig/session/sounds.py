@@ -1,0 +1,39 @@
+"""What the sounds in a session's log were."""
+
+from assr_rig.hardware.events import SoundOn, TokenOn
+from assr_rig.paradigms.paradigm import paradigm_of
+from assr_rig.protocol.model import Condition, Protocol
+
+
+class SoundIndex:
+    def __init__(self, protocol: Protocol, seed: int) -> None:
+        self._presentations = protocol.presentations(seed)
+        self._levels_are_logged = paradigm_of(protocol).sets_levels
+
+    def condition_of(self, event: SoundOn | TokenOn) -> Condition | None:
+        """`None` for silence."""
+        if isinstance(event, SoundOn) and all(level_db is None for level_db in event.levels_db):
+            return None
+        return self._presentations[event.presentation].condition
+
+    def describe(self, event: SoundOn | TokenOn) -> str:
+        """What plays from here, for other programs."""
+        condition = self.condition_of(event)
+        if condition is None:
+            return "silence"
+        stimuli = list(condition.stimuli)
+        if isinstance(event, SoundOn) and self._levels_are_logged:
+            stimuli = condition.at_levels(event.levels_db)
+        parts = [f"{stimulus.name} {stimulus.level}" for stimulus in stimuli]
+        if isinstance(event, SoundOn) and event.masked_ear:
+            parts.append(f"masking noise in the {event.masked_ear} ear")
+        return "; ".join(parts)
+
+    def announcement(self, event: SoundOn | TokenOn) -> str:
+        """The description, after the condition's name."""
+        condition = self.condition_of(event)
+        if condition is None:
+            return self.describe(event)
+        inverted = isinstance(event, TokenOn) and event.polarity < 0
+        name = f"{condition.name} inverted" if inverted else condition.name
+        return f"{name}: {self.describe(event)}"
