@@ -1,0 +1,7 @@
+format: 1
+name: bench
+audio: {device: virtual, host_api: virtual, transducer: er-3a}
+triggers: {port: virtual}
+eeg: {stream: virtual, trigger_channel: TRIG, mains_hz: 50}
+sync: triggers
+virtual: {}

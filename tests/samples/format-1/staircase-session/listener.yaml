@@ -1,0 +1,1 @@
+{format: 1, gap_threshold_ms: 3}
