@@ -13,8 +13,7 @@ from pydantic import ValidationError
 
 from assr_rig.analysis.detect.recording import detect_in
 from assr_rig.analysis.measures.ffr import probes
-from assr_rig.analysis.measures.scalogram import Scalogram
-from assr_rig.analysis.measures.transfer import delay_rows, mtf_rows
+from assr_rig.analysis.measures.transfer import Scalogram, delay_rows, mtf_rows
 from assr_rig.analysis.registry import AnalysisInput
 from assr_rig.analysis.suite import run_analyses
 from assr_rig.analysis.sweeps import cleaning

@@ -5,7 +5,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from assr_rig.analysis.measures import contours, duration, ffr, peak, phase, sine_fit, transfer
+from assr_rig.analysis.measures import (
+    contours,
+    duration,
+    ffr,
+    integration,
+    latency,
+    laterality,
+    peak,
+    sine_fit,
+    spectrum,
+    transfer,
+)
 from assr_rig.analysis.registry import ANALYSES, AnalysisInput, register_sweep_analysis
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.errors import InputError
@@ -15,13 +26,13 @@ from assr_rig.results.table import Row, Table
 from assr_rig.storage.tables import store_tables
 
 _ON_TRIALS: dict[str, Callable[[TrialSet, Any, str], list[Table]]] = {
-    "spectrum": phase.spectrum,
-    "latency": phase.latency,
-    "laterality": phase.laterality,
+    "spectrum": spectrum.spectrum,
+    "latency": latency.latency,
+    "laterality": laterality.laterality,
     "sine-fit": sine_fit.sine_fit,
     "duration": duration.duration,
     "contours": contours.contours,
-    "integration": contours.integration,
+    "integration": integration.integration,
     "transfer": transfer.transfer,
     "ffr": ffr.ffr,
     "peak": peak.peak,

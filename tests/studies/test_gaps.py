@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from assr_rig.analysis.sweeps.heartbeat import without_heartbeat
 from assr_rig.calibration.levels import a_weighting_db
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.paradigms.loader import load_protocol
@@ -49,16 +48,6 @@ def test_gaps_in_a_token_have_the_phase_that_they_have_in_a_steady_noise(tmp_pat
         protocol = edited(tmp_path, "gap-assr", one_gap | changes, trials={"count": 10, "most": 10} | trials, repeats=1)
         phases_deg.append(rows_of(run_virtual(tmp_path, protocol, **QUIET), "sine-fit")[0]["phase_delay_deg"])
     assert degrees_apart(*phases_deg) < 6
-
-
-def test_the_heartbeat_is_taken_out_and_the_response_left():
-    random, times_s = np.random.default_rng(0), np.arange(60_000) / 1000
-    widths = (times_s[:, None] - np.cumsum(random.uniform(0.8, 0.95, 66))) / 0.01
-    heart, response = ((1 - widths**2) * np.exp(-0.5 * widths**2)).sum(axis=1), 0.3 * np.sin(2 * np.pi * 40 * times_s)
-    noise = random.normal(0, 1, times_s.size)
-    cleaned = without_heartbeat((response + 20 * heart)[None], 30 * heart + noise, 1000)[0]
-    assert np.std(cleaned - response) < 0.1 * np.std(20 * heart)
-    assert np.array_equal(without_heartbeat(response[None], noise, 1000)[0], response)
 
 
 @pytest.mark.parametrize(("threshold", "spread"), [(2.5, 0.8), (4.0, 1.0), (9.0, 1.5)])

@@ -6,14 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from assr_rig.analysis.sweeps.dss import cross_validated_dss
 from assr_rig.arrays import Array
 from assr_rig.detection.positions import from_above, standard_positions
 from assr_rig.errors import InputError
 from assr_rig.protocol.analyses import Cleaning
-from assr_rig.results.table import Table
+from assr_rig.results.table import Row, Table
 
 COMPONENT = "DSS1"
+
+_BAD_SHARE_OF_TRIAL = 0.25
+"""A judgement: it stands in for `bad_trial_s` in short trials, which could otherwise be bad throughout and be kept."""
+_FEWEST_CHANNELS = 2
+"""One channel cannot be mixed."""
+_FEWEST_TRIALS = 2
+"""One trial cannot repeat."""
 _TSPCA_SAMPLES = 20_000
+"""In each regression on the references. A judgement: more fit less of the brain's own signal, and take more memory."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,20 @@ class Cleaned:
     references: list[str]
 
 
+@dataclass(frozen=True)
+class _Screening:
+    """What is neither flat nor out of range for too long."""
+
+    good: Array
+    """True for each such channel."""
+    head_rows: Array
+    """The good channels that see the brain."""
+    reference_rows: Array
+    """The good channels that see only the surroundings."""
+    kept_trials: list[Array]
+    """For each condition, true for each such trial."""
+
+
 def clean(
     sweeps: Sequence[Array],
     labels: Sequence[str],
@@ -37,100 +60,130 @@ def clean(
     settings: Cleaning,
     flat_s: Sequence[Array] | None = None,
 ) -> Cleaned:
-    """`sweeps` holds (n_trials, n_channels, n_samples) for each condition, references last. It is overwritten."""
+    """`sweeps` holds (n_trials, n_channels, n_samples) for each condition, references last. It is overwritten.
+
+    `flat_s` holds (n_trials, n_channels) for each. Give it for filtered sweeps, in which nothing is flat any more.
+    """
     if flat_s is None:
-        flat_s = [np.array([(np.diff(x) == 0).sum(axis=1) for x in one]) / sample_rate_hz for one in sweeps]
-    bad_s = [
-        flat + np.array([(~(np.abs(x) <= settings.limit_uv)).sum(axis=1) for x in one]) / sample_rate_hz
-        for one, flat in zip(sweeps, flat_s, strict=True)
+        flat_s = [_flat_s(samples_uv, sample_rate_hz) for samples_uv in sweeps]
+    screening = _screen(sweeps, flat_s, n_references, sample_rate_hz, settings)
+    _require_enough(screening, settings)
+    n_shifts = round(settings.shift_ms / 1000 * sample_rate_hz)
+    denoised = [
+        _denoise_in_place(samples_uv, np.flatnonzero(kept), screening, n_shifts)
+        for samples_uv, kept in zip(sweeps, screening.kept_trials, strict=True)
     ]
-    total_s = sum(len(one) * one.shape[2] for one in sweeps) / sample_rate_hz
-    good = np.concatenate(bad_s).sum(axis=0) <= settings.bad_channel_share * total_s
-    limits_s = [min(settings.bad_trial_s, 0.25 * one.shape[2] / sample_rate_hz) for one in sweeps]
-    kept = [bad[:, good].max(axis=1, initial=0) < limit_s for bad, limit_s in zip(bad_s, limits_s, strict=True)]
-    own, references = (np.flatnonzero(good & ((np.arange(good.size) >= good.size - n_references) == x)) for x in (0, 1))
-    if own.size < 2 or max(one.sum() for one in kept) < 2:
-        raise InputError(
-            f"{own.size} channel(s) and at most {max(one.sum() for one in kept)} trial(s) of a condition are neither "
-            f"flat nor beyond {settings.limit_uv:g} µV. Check the electrodes and the unit, or raise clean.limit_uv."
-        )
-    data = []
-    for one, trials in zip(sweeps, map(np.flatnonzero, kept), strict=True):
-        for part in np.array_split(np.arange(trials.size), max(trials.size * one.shape[2] // _TSPCA_SAMPLES, 1)):
-            block, n_shifts = np.nan_to_num(one[trials[part]]), round(settings.shift_ms / 1000 * sample_rate_hz)
-            one[part, : own.size] = _without_surroundings(block[:, own], block[:, references], n_shifts)
-        data.append(one[: trials.size, : own.size])
-    components, weights, pattern = _cross_validated_dss(data, settings.folds)
+    component = cross_validated_dss(denoised, settings.folds)
     names = np.array(labels)
     return Cleaned(
-        components, kept, names[own].tolist(), weights, pattern, names[~good].tolist(), names[references].tolist()
+        components=component.sweeps,
+        kept_trials=screening.kept_trials,
+        channels=names[screening.head_rows].tolist(),
+        weights=component.spatial_filter.weights,
+        pattern=component.spatial_filter.pattern,
+        bad_channels=names[~screening.good].tolist(),
+        references=names[screening.reference_rows].tolist(),
     )
 
 
-def _without_surroundings(samples: Array, references: Array, n_shifts: int) -> Array:
-    from meegkit.tspca import tsr
+def _flat_s(samples_uv: Array, sample_rate_hz: float) -> Array:
+    """(n_trials, n_channels)"""
+    return np.array([(np.diff(trial_uv) == 0).sum(axis=1) for trial_uv in samples_uv]) / sample_rate_hz
 
-    if not references.size:
-        return samples
+
+def _out_of_range_s(samples_uv: Array, limit_uv: float, sample_rate_hz: float) -> Array:
+    """(n_trials, n_channels). A missing sample is not within the limit, so it counts too."""
+    return np.array([(~(np.abs(trial_uv) <= limit_uv)).sum(axis=1) for trial_uv in samples_uv]) / sample_rate_hz
+
+
+def _screen(
+    sweeps: Sequence[Array], flat_s: Sequence[Array], n_references: int, sample_rate_hz: float, settings: Cleaning
+) -> _Screening:
+    """Channels are judged first, so that a bad one does not take every trial with it."""
+    bad_s = [
+        own_flat_s + _out_of_range_s(samples_uv, settings.limit_uv, sample_rate_hz)
+        for samples_uv, own_flat_s in zip(sweeps, flat_s, strict=True)
+    ]
+    total_s = sum(len(samples_uv) * samples_uv.shape[2] for samples_uv in sweeps) / sample_rate_hz
+    good = np.concatenate(bad_s).sum(axis=0) <= settings.bad_channel_share * total_s
+
+    kept_trials = []
+    for samples_uv, own_bad_s in zip(sweeps, bad_s, strict=True):
+        limit_s = min(settings.bad_trial_s, _BAD_SHARE_OF_TRIAL * samples_uv.shape[2] / sample_rate_hz)
+        kept_trials.append(own_bad_s[:, good].max(axis=1, initial=0) < limit_s)
+
+    is_reference = np.arange(good.size) >= good.size - n_references
+    return _Screening(
+        good=good,
+        head_rows=np.flatnonzero(good & ~is_reference),
+        reference_rows=np.flatnonzero(good & is_reference),
+        kept_trials=kept_trials,
+    )
+
+
+def _require_enough(screening: _Screening, settings: Cleaning) -> None:
+    n_channels = screening.head_rows.size
+    most_trials = max(kept.sum() for kept in screening.kept_trials)
+    if n_channels < _FEWEST_CHANNELS or most_trials < _FEWEST_TRIALS:
+        raise InputError(
+            f"{n_channels} channel(s) and at most {most_trials} trial(s) of a condition are neither "
+            f"flat nor beyond {settings.limit_uv:g} µV. Check the electrodes and the unit, or raise clean.limit_uv."
+        )
+
+
+def _denoise_in_place(samples_uv: Array, trials: Array, screening: _Screening, n_shifts: int) -> Array:
+    """The good head channels of these trials, less what the references see.
+
+    They are packed into the front of `samples_uv`, a batch at a time, since a copy could take gigabytes.
+    """
+    n_channels = screening.head_rows.size
+    n_batches = max(trials.size * samples_uv.shape[2] // _TSPCA_SAMPLES, 1)
+    for batch in np.array_split(np.arange(trials.size), n_batches):
+        batch_uv = np.nan_to_num(samples_uv[trials[batch]])
+        head_uv = batch_uv[:, screening.head_rows]
+        references_uv = batch_uv[:, screening.reference_rows]
+        samples_uv[batch, :n_channels] = _time_shift_pca(head_uv, references_uv, n_shifts)
+    return samples_uv[: trials.size, :n_channels]
+
+
+def _time_shift_pca(head_uv: Array, references_uv: Array, n_shifts: int) -> Array:
+    """Regresses out the references, shifted by up to `n_shifts` samples each way."""
+    from meegkit.tspca import tsr  # slow to load
+
+    if not references_uv.size:
+        return head_uv
     # meegkit only delays the references, so they are first advanced by half the span.
-    advanced = np.pad(references, ((0, 0), (0, 0), (0, n_shifts)), "edge")[..., n_shifts:]
+    advanced_uv = np.pad(references_uv, ((0, 0), (0, 0), (0, n_shifts)), "edge")[..., n_shifts:]
     with warnings.catch_warnings(action="ignore"):
-        return tsr(samples.T.astype(float), advanced.T.astype(float), shifts=np.arange(2 * n_shifts + 1))[0].T
-
-
-def _cross_validated_dss(data: Sequence[Array], n_folds: int) -> tuple[list[Array], Array, Array]:
-    """Each trial is read through a filter that was fitted without it, so that noise cannot be made to repeat."""
-    from meegkit.dss import dss0
-
-    folds = [(np.arange(len(one)) // 2 if len(one) > 2 * n_folds else np.arange(len(one))) % n_folds for one in data]
-    total = np.zeros((n_folds, data[0].shape[1], data[0].shape[1]))
-    for one, fold in zip(data, folds, strict=True):
-        for sweep, k in zip(one, fold, strict=True):
-            total[k] += sweep @ sweep.T
-
-    def fit(without: int) -> tuple[Array, Array]:
-        baseline, repeated = total[np.arange(n_folds) != without].sum(axis=0), np.zeros(total.shape[1:])
-        for one, fold in zip(data, folds, strict=True):
-            if n := np.count_nonzero(fold != without):
-                summed = np.tensordot((fold != without).astype(one.dtype), one, 1).astype(float)
-                repeated += summed @ summed.T / n
-        # The sweeps are single precision, so weaker directions are only rounding.
-        weights = np.real(dss0(baseline / np.trace(baseline), repeated / np.trace(baseline), keep2=1e-7)[0][:, 0])
-        return weights, baseline @ weights / (weights @ baseline @ weights)
-
-    weights, pattern = fit(-1)
-    best = np.argmax(np.abs(pattern))
-    weights, pattern = weights * pattern[best], pattern / pattern[best]
-    size, components = weights @ total.sum(axis=0) @ weights, [np.zeros((len(one), one.shape[2])) for one in data]
-    for k in np.unique(np.concatenate(folds)):
-        own = fit(k)[0]
-        own *= np.copysign(np.sqrt(size / (own @ total.sum(axis=0) @ own)), own @ total.sum(axis=0) @ weights)
-        for component, one, fold in zip(components, data, folds, strict=True):
-            component[fold == k] = own @ one[fold == k]
-    return components, weights, pattern
+        denoised_uv = tsr(head_uv.T.astype(float), advanced_uv.T.astype(float), shifts=np.arange(2 * n_shifts + 1))[0]
+    return denoised_uv.T
 
 
 def weights_table(cleaned: Cleaned, name: str, positions: Mapping[str, Array]) -> Table:
-    places = {label.casefold(): place for label, place in (standard_positions() | dict(positions)).items()}
-    rows = []
-    for channel, weight, share in zip(cleaned.channels, cleaned.weights, cleaned.pattern, strict=True):
-        x, y = from_above(places[channel.casefold()]) if channel.casefold() in places else (None, None)
-        rows.append({"channel": channel, "weight": weight, "pattern": share, "x": x, "y": y})
-    n_bad = sum(np.count_nonzero(~kept) for kept in cleaned.kept_trials)
-    remark = (
-        f"Left out: {n_bad} trial(s), and {', '.join(cleaned.bad_channels) or 'no channel'}. "
-        f"References: {', '.join(cleaned.references) or 'none'}. 'pattern' is what each channel sees of the component."
-    )
-    measures, warned = ("weight", "pattern", "x", "y"), [f"'{name}': {remark.split(' References')[0]}"]
+    """`positions` are the recording's own, which take the place of the standard ones."""
+    n_bad_trials = sum(np.count_nonzero(~kept) for kept in cleaned.kept_trials)
+    left_out = f"Left out: {n_bad_trials} trial(s), and {', '.join(cleaned.bad_channels) or 'no channel'}."
+    references = f"References: {', '.join(cleaned.references) or 'none'}."
     return Table(
         f"{name}-weights",
         "The DSS component",
-        rows,
-        measures,
-        measures[:2],
-        "channel",
+        _weight_rows(cleaned, positions),
+        measures=("weight", "pattern", "x", "y"),
+        drawn=("weight", "pattern"),
+        x="channel",
         curve=True,
-        remark=remark,
+        remark=f"{left_out} {references} 'pattern' is what each channel sees of the component.",
         style="map",
-        warnings=warned * bool(n_bad or cleaned.bad_channels),
+        warnings=[f"'{name}': {left_out}"] if n_bad_trials or cleaned.bad_channels else [],
     )
+
+
+def _weight_rows(cleaned: Cleaned, positions: Mapping[str, Array]) -> list[Row]:
+    known = standard_positions() | dict(positions)
+    by_label = {label.casefold(): position for label, position in known.items()}
+    rows = []
+    for channel, weight, pattern in zip(cleaned.channels, cleaned.weights, cleaned.pattern, strict=True):
+        position = by_label.get(channel.casefold())
+        x, y = (None, None) if position is None else from_above(position)
+        rows.append({"channel": channel, "weight": weight, "pattern": pattern, "x": x, "y": y})
+    return rows

@@ -1,24 +1,38 @@
 """Trials, and the sweeps of EEG that are cut for them on the sound's clock."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import fft, signal
 
 from assr_rig.analysis.sweeps.heartbeat import without_heartbeat
+from assr_rig.analysis.sweeps.stretch import read_stretch
 from assr_rig.arrays import Array
 from assr_rig.detection.hum import notch_gain
-from assr_rig.detection.montage import make_montage
 from assr_rig.detection.sweeps import band_gain
 from assr_rig.protocol.model import Condition
 from assr_rig.recordings.recording import Recording
 from assr_rig.timing.resample import REACH, resample
 
-_BLOCK_S, _BLOCK_VALUES = 60.0, 8e6
+_LONGEST_BLOCK_S = 60.0
+"""A judgement: longer blocks spend less on their padding, and take more memory."""
+_MOST_BLOCK_VALUES = 8e6
+"""A judgement: 64 MB as read. It shortens the blocks where there are many channels, or a high sample rate."""
 _PAD_S = 2.0
-_FLAT_S = 0.05
+"""A judgement: the time that the filters are given to settle at each end of a block."""
+_LONGEST_PAUSE_S = 20.0
+"""Between onsets within a block. A judgement: across a longer one, two blocks are less to read than one."""
+_FFT_UNIT = 4096
+"""A judgement: with lengths in multiples of this, blocks share a few FFT sizes, and so the filter's gains."""
+_FIR_DESIGN_HZ = 20_000
+"""The FFR study's sample rate, at which 40 ms is its filter of order 800."""
+_FIR_SAMPLES_PER_CYCLE = 4
+"""At the band's upper edge. A judgement: the design rate rises to keep that edge well under the Nyquist frequency."""
+_FIR_OVERSAMPLING = 32
+"""A judgement: the FIR's spectrum is this much finer than its taps give, so that straight lines can join its points."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,13 +59,23 @@ class Filter:
 
     def gain(self, frequencies_hz: Any) -> Array:
         """It has no phase shift."""
-        hz = np.asarray(frequencies_hz, float)
+        frequencies_hz = np.asarray(frequencies_hz, float)
         if self.fir_s is None:
-            return band_gain(hz, self.band_hz) * notch_gain(hz, self.mains_hz)
-        rate_hz = max(20_000, 4 * self.band_hz[1])
-        taps = signal.firwin(round(self.fir_s * rate_hz) | 1, self.band_hz, pass_zero=False, fs=rate_hz)
-        sizes = np.abs(fft.rfft(taps, 32 * taps.size))
-        return np.interp(np.abs(hz), fft.rfftfreq(32 * taps.size, 1 / rate_hz), sizes) * notch_gain(hz, self.mains_hz)
+            band = band_gain(frequencies_hz, self.band_hz)
+        else:
+            band = _fir_gain(frequencies_hz, self.band_hz, self.fir_s)
+        return band * notch_gain(frequencies_hz, self.mains_hz)
+
+
+def _fir_gain(frequencies_hz: Array, band_hz: tuple[float, float], length_s: float) -> Array:
+    """Of a Hamming-windowed band-pass."""
+    design_hz = max(_FIR_DESIGN_HZ, _FIR_SAMPLES_PER_CYCLE * band_hz[1])
+    n_taps = round(length_s * design_hz)
+    if n_taps % 2 == 0:
+        n_taps += 1
+    taps = signal.firwin(n_taps, band_hz, pass_zero=False, fs=design_hz)
+    n_fft = _FIR_OVERSAMPLING * n_taps
+    return np.interp(np.abs(frequencies_hz), fft.rfftfreq(n_fft, 1 / design_hz), np.abs(fft.rfft(taps, n_fft)))
 
 
 @dataclass(frozen=True)
@@ -70,20 +94,46 @@ class Sweeps:
     def step_s(self) -> float:
         return float(self.times_s[1] - self.times_s[0])
 
+    @property
+    def span_s(self) -> float:
+        """The length of the window."""
+        return self.step_s * self.times_s.size
+
+    @property
+    def end_s(self) -> float:
+        """Where the window ends, one step after its last sample."""
+        return self.times_s[-1] + self.step_s
+
     def about(self, channel: str | None = None) -> dict[str, Any]:
         """The columns that say which row this is."""
-        own = {"repeat": self.repeat, "channel": channel}
-        return about(self.condition) | {key: value for key, value in own.items() if value}
+        labels = about(self.condition)
+        if self.repeat:
+            labels |= {"repeat": self.repeat}
+        if channel:
+            labels |= {"channel": channel}
+        return labels
 
 
 def about(condition: Condition) -> dict[str, Any]:
-    def number(text: str) -> float | str:
-        try:
-            return value if np.isfinite(value := float(text)) else text
-        except ValueError:
-            return text
+    """The columns that say which condition a row is of: its name, and the value of each factor."""
+    factors = {factor: _number_or_text(text) for factor, text in condition.vary.items()}
+    return {"condition": condition.name} | factors
 
-    return {"condition": condition.name} | {factor: number(text) for factor, text in condition.vary.items()}
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    return number if math.isfinite(number) else text
+
+
+class CutTrial(NamedTuple):
+    trial: Trial
+    samples_uv: Array
+    """(n_channels, n_samples)"""
+    flat_s: Array
+    """For how long each channel was flat or missing in it."""
 
 
 @dataclass(frozen=True)
@@ -97,59 +147,74 @@ class Cut:
 
     def sweeps(
         self, recordings: Sequence[Recording], trials: Sequence[Trial], times_s: dict[str, Array]
-    ) -> Iterator[tuple[Trial, Array, Array]]:
-        """Each trial's samples, and the seconds for which each channel was flat or missing in them."""
-        longest_s = min(_BLOCK_S, _BLOCK_VALUES / len(self.channels) / recordings[0].sample_rate_hz)
-        gains: dict[int, Array] = {}
+    ) -> Iterator[CutTrial]:
+        """`times_s` gives the times at which to read each condition's trials, from their onsets."""
+        longest_s = min(_LONGEST_BLOCK_S, _MOST_BLOCK_VALUES / len(self.channels) / recordings[0].sample_rate_hz)
+        decimator = _Decimator(self.filter, self.factor)
         for block in _blocks(trials, longest_s):
-            recording = recordings[block[0].part]
-            # A stretch of the recording is filtered whole, so that no sweep has an edge.
-            ends = [one.sample + one.samples_per_s * times_s[one.condition][[0, -1]] for one in block]
-            pad = _PAD_S * recording.sample_rate_hz + (REACH + 2) * self.factor
-            start, stop = int(np.min(ends) - pad), int(np.max(ends) + pad)
-            n_fft = self.factor * 4096 * fft.next_fast_len(-((start - stop) // (self.factor * 4096)), real=True)
-            if n_fft not in gains:
-                hz = fft.rfftfreq(n_fft, 1 / recording.sample_rate_hz)[: n_fft // self.factor // 2 + 1]
-                gains[n_fft] = (self.filter.gain(hz) / self.factor).astype(np.float32)
-            samples, flat = _read(recording, self.channels, start, stop)
-            if self.heartbeat:
-                witness = _read(recording, self.heartbeat, start, stop)[0].mean(axis=0)
-                samples = without_heartbeat(samples, witness, recording.sample_rate_hz)
-            samples = fft.irfft(fft.rfft(samples, n_fft)[:, : gains[n_fft].size] * gains[n_fft])
-            for trial, (first, last) in zip(block, ends, strict=True):
-                at = (trial.sample - start + trial.samples_per_s * times_s[trial.condition]) / self.factor
-                low, span = int(at[0]) - REACH, _flat_span(recording)
-                flat_s = flat[:, int(first - start) // span : int(last - start) // span + 1].sum(axis=1) * _FLAT_S
-                yield trial, resample(samples[:, low : int(at[-1]) + REACH + 2], at - low), flat_s
+            yield from self._cut_block(recordings[block[0].part], block, times_s, decimator)
+
+    def _cut_block(
+        self, recording: Recording, block: list[Trial], times_s: dict[str, Array], decimator: "_Decimator"
+    ) -> Iterator[CutTrial]:
+        """The stretch that holds these trials is filtered whole, so that no sweep has an edge."""
+        ends = [trial.sample + trial.samples_per_s * times_s[trial.condition][[0, -1]] for trial in block]
+        pad_samples = _PAD_S * recording.sample_rate_hz + (REACH + 2) * self.factor
+        start = int(np.min(ends) - pad_samples)
+        stop = int(np.max(ends) + pad_samples)
+
+        stretch = read_stretch(recording, self.channels, start, stop)
+        samples_uv = stretch.samples_uv
+        if self.heartbeat:
+            witness_uv = read_stretch(recording, self.heartbeat, start, stop).samples_uv.mean(axis=0)
+            samples_uv = without_heartbeat(samples_uv, witness_uv, recording.sample_rate_hz)
+        samples_uv = decimator.apply(samples_uv, stop - start, recording.sample_rate_hz)
+
+        for trial, (first, last) in zip(block, ends, strict=True):
+            positions = (trial.sample - start + trial.samples_per_s * times_s[trial.condition]) / self.factor
+            flat_s = stretch.flat_s(int(first - start), int(last - start))
+            yield CutTrial(trial, _read_at(samples_uv, positions), flat_s)
 
 
-def _flat_span(recording: Recording) -> int:
-    return max(round(_FLAT_S * recording.sample_rate_hz), 8)
+class _Decimator:
+    """Filters and lowers the sample rate in one step, by keeping only the low part of the spectrum."""
+
+    def __init__(self, eeg_filter: Filter, factor: int) -> None:
+        self._filter = eeg_filter
+        self._factor = factor
+        self._gains_by_length: dict[int, Array] = {}
+
+    def apply(self, samples_uv: Array, n_samples: int, sample_rate_hz: float) -> Array:
+        """The samples are first padded with zeros, to at least `n_samples`."""
+        unit = self._factor * _FFT_UNIT
+        n_fft = unit * fft.next_fast_len(math.ceil(n_samples / unit), real=True)
+        n_kept = n_fft // self._factor // 2 + 1
+        if n_fft not in self._gains_by_length:
+            frequencies_hz = fft.rfftfreq(n_fft, 1 / sample_rate_hz)[:n_kept]
+            self._gains_by_length[n_fft] = (self._filter.gain(frequencies_hz) / self._factor).astype(np.float32)
+        return fft.irfft(fft.rfft(samples_uv, n_fft)[:, :n_kept] * self._gains_by_length[n_fft])
 
 
-def _read(recording: Recording, names: Sequence[str], start: int, stop: int) -> tuple[Array, Array]:
-    montage, span = make_montage(names, recording.labels), _flat_span(recording)
-    raw = recording.read_uv(montage.rows, max(start, 0), min(stop, recording.n_samples))
-    padding = (0, 0), (max(-start, 0), max(stop - recording.n_samples, 0))
-    known = np.isfinite(raw)
-    if known.all():
-        raw = (raw - raw.mean(axis=1, keepdims=True)).astype(np.float32)
-    else:
-        middle = np.where(known, raw, 0).sum(axis=1, keepdims=True) / np.maximum(known.sum(axis=1, keepdims=True), 1)
-        raw = np.where(known, raw - middle, 0).astype(np.float32)
-    raw, n = np.pad(raw, padding, "reflect"), (stop - start) // span * span
-    flat = np.ptp(raw[:, :n].reshape(len(raw), -1, span), axis=2) == 0
-    flat |= np.pad(~known, padding)[:, :n].reshape(len(raw), -1, span).any(axis=2)
-    return montage.matrix.astype(np.float32) @ raw, (montage.matrix != 0) @ flat
+def _read_at(samples_uv: Array, positions: Array) -> Array:
+    """`resample` copies what it is given, so it gets only the samples within its reach."""
+    start = int(positions[0]) - REACH
+    stop = int(positions[-1]) + REACH + 2
+    return resample(samples_uv[:, start:stop], positions - start)
 
 
 def _blocks(trials: Sequence[Trial], longest_s: float) -> Iterator[list[Trial]]:
+    """Runs of trials that lie close together in one recording."""
     block: list[Trial] = []
     for trial in trials:
-        if block:
-            span_s, gap_s = ((trial.sample - other.sample) / trial.samples_per_s for other in (block[0], block[-1]))
-            if trial.part != block[0].part or span_s > longest_s or not 0 <= gap_s < 10 * _PAD_S:
-                yield block
-                block = []
+        if block and not _continues(block, trial, longest_s):
+            yield block
+            block = []
         block.append(trial)
-    yield from [block] * bool(block)
+    if block:
+        yield block
+
+
+def _continues(block: list[Trial], trial: Trial, longest_s: float) -> bool:
+    since_first_s = (trial.sample - block[0].sample) / trial.samples_per_s
+    since_last_s = (trial.sample - block[-1].sample) / trial.samples_per_s
+    return trial.part == block[0].part and since_first_s <= longest_s and 0 <= since_last_s < _LONGEST_PAUSE_S
