@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from assr_rig.results.responses import ChannelResponse, StimulusResponse
 from assr_rig.results.session import SessionResults
-from assr_rig.results.table import Row
+from assr_rig.results import table
 from assr_rig.results.thresholds import Threshold
 from assr_rig.wording import column_title
 
@@ -163,11 +163,11 @@ def _threshold_comparison(results: SessionResults, earlier: SessionResults | Non
     return TextTable((*THRESHOLD_TITLES[:4], "Earlier" if earlier else "Status"), rows)
 
 
-def table_cells(rows: Sequence[Row]) -> TextTable:
+def table_cells(rows: Sequence[table.Row]) -> TextTable:
     """An analysis's rows for reading. The condition is left out where its factors follow it."""
     columns = list(dict.fromkeys(column for row in rows for column in row))
-    if "condition" in columns and columns[1] not in ("repeat", "channel", "stimulus"):
-        columns.remove("condition")
+    if table.CONDITION in columns and columns[1] not in (table.REPEAT, table.CHANNEL, "stimulus"):
+        columns.remove(table.CONDITION)
     texts = [tuple(_value_text(row.get(column, "")) for column in columns) for row in rows]
     return TextTable(tuple(map(column_title, columns)), texts)
 

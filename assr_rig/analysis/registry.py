@@ -1,5 +1,6 @@
 """The kinds of analysis that a protocol can ask for, found by name."""
 
+from assr_rig.stimuli.kinds import kind_of
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -43,7 +44,7 @@ def register_analysis(settings_type: type[Settings]) -> Callable[[Run[Settings]]
     """The analysis is found by the default of its settings' `kind`."""
 
     def register(run: Run[Settings]) -> Run[Settings]:
-        ANALYSES.add(settings_type.model_fields["kind"].default, Analysis(settings_type, run))
+        ANALYSES.add(kind_of(settings_type), Analysis(settings_type, run))
         return run
 
     return register

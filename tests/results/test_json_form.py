@@ -1,0 +1,27 @@
+import json
+import pickle
+
+import pytest
+from pydantic import ValidationError
+
+from assr_rig.results.session import SessionResults
+from tests.support.tools import SAMPLES
+
+STORED = sorted(SAMPLES.glob("format-*/*/results.json"))
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.parent.name)
+def test_stored_results_come_back_whole(path):
+    stored = json.loads(path.read_bytes())
+    results = SessionResults.from_json(stored)
+    assert results.to_json() == stored
+    assert pickle.loads(pickle.dumps(results)).to_json() == stored  # as they travel to the window
+
+
+def test_results_are_frozen_and_must_be_whole():
+    stored = json.loads(STORED[0].read_bytes())
+    with pytest.raises(ValidationError, match="frozen"):
+        SessionResults.from_json(stored).status = "stopped"
+    del stored["clock"]
+    with pytest.raises(ValidationError, match="clock"):
+        SessionResults.from_json(stored)
