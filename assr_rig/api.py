@@ -4,8 +4,9 @@ Arrays are in µV and need `sample_rate_hz`; MNE objects are in their own units.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import mne
 import numpy as np
@@ -27,12 +28,20 @@ from assr_rig.recordings.open_recording import open_recording
 from assr_rig.recordings.readers.mne_formats import raw_recording, scale_of
 from assr_rig.recordings.recording import Recording, array_recording
 from assr_rig.results.table import Row, Table
+from assr_rig.schema import Model
 from assr_rig.stimuli.envelopes import Sweep
 from assr_rig.workflows.analyze_recording import marked_trials
 
 __all__ = ["InputError", "analyze", "clean", "detect", "epochs", "harmonics", "transfer_function"]
 
 Markers = Mapping[str, int | str | Sequence[int | str]]
+
+_UPRIGHT = 1
+_INVERTED = 2
+"""The event codes of the Epochs that `epochs` returns."""
+_FEWEST_SAMPLES = 4
+"""An array with fewer on its last axis is probably on its side."""
+_Settings = TypeVar("_Settings", bound=Model)
 
 
 def detect(
@@ -45,7 +54,7 @@ def detect(
 ) -> dict[str, Any]:
     """As `assr-rig detect --json`, for a Raw, a path or (n_channels, n_samples). `settings` are a protocol's."""
     recording = _recording(eeg, sample_rate_hz)
-    return detect_in(recording, rates_hz, _made(DetectionSettings, settings), channels=channels).to_json()
+    return detect_in(recording, rates_hz, _validated(DetectionSettings, settings), channels=channels).to_json()
 
 
 def analyze(raw: Any, protocol: str | Path, *, markers: Markers | None = None, delay_s: float = 0.0) -> dict[str, Any]:
@@ -65,51 +74,62 @@ def epochs(
     **settings: Any,
 ) -> Any:
     """One condition's accepted sweeps as Epochs, `upright` or `inverted`. `settings` are an analysis's."""
-    trials = _trials(raw, protocol, markers, delay_s)[0]
-    chosen = [one for one in trials.conditions() if one.name == condition]
-    if (sweeps := next(trials.each(_made(OnSweeps, settings), chosen), None)) is None:
-        known = suggest(condition, [one.name for one in trials.conditions()])
-        raise InputError(
-            f"'{condition}' has no accepted sweeps. {'Check its markers and limits.' if chosen else known}"
-        )
-    events = np.array([[round(one.sample), 0, 1 + (one.polarity < 0)] for one in sweeps.trials])
-    names = {name: code for code, name in enumerate(("upright", "inverted"), 1) if code in events[:, 2]}
+    trials, _ = _trials(raw, protocol, markers, delay_s)
+    chosen = [listed for listed in trials.conditions() if listed.name == condition]
+    sweeps = next(trials.each(_validated(OnSweeps, settings), chosen), None)
+    if sweeps is None:
+        names = [listed.name for listed in trials.conditions()]
+        remedy = "Check its markers and limits." if chosen else suggest(condition, names)
+        raise InputError(f"'{condition}' has no accepted sweeps. {remedy}")
+    codes = [_INVERTED if trial.polarity < 0 else _UPRIGHT for trial in sweeps.trials]
+    events = np.array([[round(trial.sample), 0, code] for trial, code in zip(sweeps.trials, codes, strict=True)])
+    event_id = {name: code for name, code in (("upright", _UPRIGHT), ("inverted", _INVERTED)) if code in codes}
     kind = "mag" if trials.recordings[0].magnetic else "eeg"
     info = mne.create_info(list(sweeps.channels), 1 / sweeps.step_s, kind)
-    return mne.EpochsArray(sweeps.samples_uv / scale_of(kind), info, events, sweeps.times_s[0], names, verbose="error")
+    samples = sweeps.samples_uv / scale_of(kind)
+    return mne.EpochsArray(samples, info, events, sweeps.times_s[0], event_id, verbose="error")
 
 
 def clean(
     sweeps: Any, *, references: Sequence[str | int] = (), sample_rate_hz: float | None = None, **settings: Any
 ) -> tuple[Any, dict[str, float]]:
     """Epochs or (n_trials, n_channels, n_samples) to their first DSS component, and its pattern by channel."""
-    samples_uv, labels, times_s = _sweeps(sweeps, 3, sample_rate_hz)
-    last = [labels[one] if isinstance(one, int) else one for one in references]
-    for name in set(last) - set(labels):
-        raise InputError(f"there is no channel '{name}'. {suggest(name, labels)}")
-    order = [labels.index(one) for one in (*(one for one in labels if one not in last), *last)]
-    rate_hz, names = 1 / (times_s[1] - times_s[0]), [labels[n] for n in order]
-    found = cleaning.clean([samples_uv[:, order]], names, len(last), rate_hz, _made(Cleaning, settings))
-    component, pattern = found.components[0], dict(zip(found.channels, found.pattern.tolist(), strict=True))
+    given = _samples(sweeps, 3, sample_rate_hz)
+    reference_labels = [given.labels[named] if isinstance(named, int) else named for named in references]
+    for label in reference_labels:
+        if label not in given.labels:
+            raise InputError(f"there is no channel '{label}'. {suggest(label, given.labels)}")
+    references_last = [label for label in given.labels if label not in reference_labels] + reference_labels
+    samples_uv = given.samples_uv[:, [given.labels.index(label) for label in references_last]]
+    rate_hz = 1 / given.step_s
+    found = cleaning.clean([samples_uv], references_last, len(references), rate_hz, _validated(Cleaning, settings))
+    component = found.components[0]
+    pattern = dict(zip(found.channels, found.pattern.tolist(), strict=True))
     if not isinstance(sweeps, mne.BaseEpochs):
         return component, pattern
     kind = sweeps.get_channel_types(found.channels[np.argmax(found.pattern)])[0]
-    info, events = mne.create_info([cleaning.COMPONENT], rate_hz, kind), sweeps.events[found.kept_trials[0]]
-    return mne.EpochsArray(component[:, None] / scale_of(kind), info, events, times_s[0], verbose="error"), pattern
+    info = mne.create_info([cleaning.COMPONENT], rate_hz, kind)
+    events = sweeps.events[found.kept_trials[0]]
+    return mne.EpochsArray(
+        component[:, None] / scale_of(kind), info, events, given.times_s[0], verbose="error"
+    ), pattern
 
 
 def transfer_function(
     sweeps: Any, sweep: Mapping[str, Any], duration_s: float, *, sample_rate_hz: float | None = None, **settings: Any
 ) -> dict[str, list[Row]]:
     """The `mtf` and `delay` tables of one-channel Epochs or (n_trials, n_samples). `sweep` is its envelope."""
-    samples_uv, labels, times_s = _sweeps(
-        sweeps if isinstance(sweeps, mne.BaseEpochs) else np.asarray(sweeps)[:, None], 3, sample_rate_hz
-    )
-    if len(labels) > 1:
-        raise InputError(f"there are {len(labels)} channels. Pick one, or pass them through clean.")
-    envelope, options, inside_s = _made(Sweep, sweep), _made(Transfer, settings), np.clip(times_s, 0, duration_s)
-    modulator = envelope.angle(inside_s, duration_s), envelope.depth * (inside_s == times_s)
-    estimate = Scalogram(times_s, options).of_sweep(1000 * samples_uv[:, 0], *modulator)[0]
+    if not isinstance(sweeps, mne.BaseEpochs):
+        sweeps = np.asarray(sweeps)[:, None]
+    given = _samples(sweeps, 3, sample_rate_hz)
+    if len(given.labels) > 1:
+        raise InputError(f"there are {len(given.labels)} channels. Pick one, or pass them through clean.")
+    envelope = _validated(Sweep, sweep)
+    options = _validated(Transfer, settings)
+    inside_s = np.clip(given.times_s, 0, duration_s)
+    angles = envelope.angle(inside_s, duration_s)
+    depths = np.where(inside_s == given.times_s, envelope.depth, 0.0)
+    estimate = Scalogram(given.times_s, options).of_sweep(1000 * given.samples_uv[:, 0], angles, depths)[0]
     rows = {"mtf": mtf_rows(estimate), "delay": delay_rows(estimate, options)}
     return {name: Table(name, "", list(own), ()).rows for name, own in rows.items()}
 
@@ -125,22 +145,24 @@ def harmonics(
     first_time_s: float = 0.0,
 ) -> Array:
     """The amplitudes in µV, as (n_channels, count), of an Evoked or (n_channels, n_samples)."""
-    samples_uv, _, times_s = _sweeps(
-        average if isinstance(average, mne.Evoked) else np.atleast_2d(average), 2, sample_rate_hz
-    )
-    times_s, step_s = times_s + first_time_s, times_s[1] - times_s[0]
+    if not isinstance(average, mne.Evoked):
+        average = np.atleast_2d(average)
+    given = _samples(average, 2, sample_rate_hz)
+    times_s = given.times_s + first_time_s
+    step_s = given.step_s
     if not times_s[0] - step_s <= window_s[0] < window_s[1] - 2 * step_s <= times_s[-1]:
         raise InputError(f"window_s {window_s} is not within {times_s[0]:g} to {times_s[-1]:g} s. Move it.")
     if taper not in ("hann", "rectangular") or not 0 < f0_hz * count < 0.5 / step_s:
         raise InputError(f"give the taper 'hann' or 'rectangular', and harmonics under {0.5 / step_s:g} Hz.")
-    return np.abs(samples_uv @ probes(times_s, window_s, f0_hz * np.arange(1, count + 1), taper))
+    return np.abs(given.samples_uv @ probes(times_s, window_s, f0_hz * np.arange(1, count + 1), taper))
 
 
-def _made(model: Any, values: Mapping[str, Any]) -> Any:
+def _validated(model: type[_Settings], values: Mapping[str, Any]) -> _Settings:
     try:
         return model.model_validate(dict(values))
-    except ValidationError as error:
-        raise InputError(*(": ".join([*map(str, one["loc"]), one["msg"]]) for one in error.errors())) from None
+    except ValidationError as refusal:
+        messages = [": ".join([*map(str, error["loc"]), error["msg"]]) for error in refusal.errors()]
+        raise InputError(*messages) from None
 
 
 def _recording(eeg: Any, sample_rate_hz: float | None = None) -> Recording:
@@ -148,7 +170,7 @@ def _recording(eeg: Any, sample_rate_hz: float | None = None) -> Recording:
         return open_recording(Path(eeg), sample_rate_hz=sample_rate_hz)
     if isinstance(eeg, mne.io.BaseRaw):
         return raw_recording(eeg, "raw")
-    return array_recording(_sweeps(np.atleast_2d(eeg), 2, sample_rate_hz)[0], sample_rate_hz or 0)
+    return array_recording(_samples(np.atleast_2d(eeg), 2, sample_rate_hz).samples_uv, sample_rate_hz or 0)
 
 
 def _trials(raw: Any, protocol: str | Path, markers: Markers | None, delay_s: float) -> tuple[TrialSet, list[str]]:
@@ -156,23 +178,34 @@ def _trials(raw: Any, protocol: str | Path, markers: Markers | None, delay_s: fl
     return marked_trials(_recording(raw), load_protocol(protocol).protocol, codes, delay_s)
 
 
-def _sweeps(data: Any, n_dimensions: int, sample_rate_hz: float | None) -> tuple[Array, list[str], Array]:
-    """Samples in µV, labels and times."""
-    if isinstance(data, mne.BaseEpochs | mne.Evoked):
-        data = data.copy().load_data() if isinstance(data, mne.BaseEpochs) else data.copy()
-        data.pick([name for name, kind in zip(data.ch_names, data.get_channel_types(), strict=True) if kind != "stim"])
-        return (
-            data.get_data() * np.array([[scale_of(kind)] for kind in data.get_channel_types()]),
-            data.ch_names,
-            data.times,
-        )
-    samples_uv = np.asarray(data, float)
-    if samples_uv.ndim != n_dimensions or samples_uv.shape[-1] < 4 or not (sample_rate_hz or 0) > 0:
+@dataclass(frozen=True)
+class _Samples:
+    samples_uv: Array
+    """Its last two axes are channels and samples."""
+    labels: list[str]
+    times_s: Array
+
+    @property
+    def step_s(self) -> float:
+        return self.times_s[1] - self.times_s[0]
+
+
+def _samples(given: Any, n_dimensions: int, sample_rate_hz: float | None) -> _Samples:
+    if isinstance(given, mne.BaseEpochs):
+        return _from_mne(given.copy().load_data())
+    if isinstance(given, mne.Evoked):
+        return _from_mne(given.copy())
+    samples_uv = np.asarray(given, float)
+    rate_hz = sample_rate_hz or 0
+    if samples_uv.ndim != n_dimensions or samples_uv.shape[-1] < _FEWEST_SAMPLES or not rate_hz > 0:
         raise InputError(
             f"an array needs sample_rate_hz, and samples along the last of its axes; this is {samples_uv.shape}."
         )
-    return (
-        samples_uv,
-        [str(n + 1) for n in range(samples_uv.shape[-2])],
-        np.arange(samples_uv.shape[-1]) / (sample_rate_hz or 1),
-    )
+    n_channels, n_samples = samples_uv.shape[-2:]
+    return _Samples(samples_uv, [str(number) for number in range(1, n_channels + 1)], np.arange(n_samples) / rate_hz)
+
+
+def _from_mne(copy: Any) -> _Samples:
+    copy.pick([name for name, kind in zip(copy.ch_names, copy.get_channel_types(), strict=True) if kind != "stim"])
+    scales = np.array([[scale_of(kind)] for kind in copy.get_channel_types()])
+    return _Samples(copy.get_data() * scales, copy.ch_names, copy.times)

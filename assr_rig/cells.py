@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from assr_rig.results import table
 from assr_rig.results.responses import ChannelResponse, StimulusResponse
 from assr_rig.results.session import SessionResults
-from assr_rig.results import table
 from assr_rig.results.thresholds import Threshold
 from assr_rig.wording import column_title
 

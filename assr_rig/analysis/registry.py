@@ -1,6 +1,5 @@
 """The kinds of analysis that a protocol can ask for, found by name."""
 
-from assr_rig.stimuli.kinds import kind_of
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -13,6 +12,7 @@ from assr_rig.protocol.model import Protocol
 from assr_rig.registry import Registry
 from assr_rig.results.session import Findings
 from assr_rig.results.table import Table
+from assr_rig.stimuli.kinds import kind_of
 
 
 @dataclass(frozen=True)

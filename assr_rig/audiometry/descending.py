@@ -24,7 +24,7 @@ class DescendingSearch:
     def __init__(self, targets: Sequence[Target], settings: SearchSettings, correction: Correction) -> None:
         self._settings = settings
         self._correction = correction
-        self._first_db = min(min(target.stimulus.level.db, target.limits.together_db) for target in targets)
+        self._first_db = min(target.limits.on_the_ladder_db(target.stimulus.level.db) for target in targets)
         self._level_db = self._first_db
         self._wanted = list(targets)
         self._ended = False

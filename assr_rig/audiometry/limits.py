@@ -45,6 +45,10 @@ class LevelLimits:
         """Above this, the adaptive search plays it as the only stimulus in its ear."""
         return min(self.together_db, settings.alone_above_db)
 
+    def on_the_ladder_db(self, level_db: float) -> float:
+        """The descending search plays all stimuli at once."""
+        return min(level_db, self.together_db)
+
 
 def limits_on_rig(gate: Gate, stimuli: Sequence[Stimulus], settings: SearchSettings) -> list[LevelLimits]:
     """One for each tested stimulus. The others play throughout, and count towards the rig's ceiling."""

@@ -11,8 +11,10 @@ from assr_rig.files.text import save_text
 
 def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
     """With a byte-order mark, without which Excel misreads accents."""
-    table, text = [{key: _inert(value) for key, value in row.items()} for row in rows], io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in table for key in row)), lineterminator="\n")
+    table = [{key: _inert(value) for key, value in row.items()} for row in rows]
+    columns = list(dict.fromkeys(key for row in table for key in row))
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(table)
     save_text(path, "\ufeff" + text.getvalue())

@@ -52,7 +52,7 @@ class SessionFolder:
         cls, out: Path, header: SessionHeader, copies: Mapping[str, bytes], earlier: "SessionFolder | None" = None
     ) -> tuple[Self, Journal]:
         """A new folder under `out`, private to its owner, with a copy of each file that is in force."""
-        parent, stamp = out / safe_name(header.subject), f"{header.started_at:%Y-%m-%dT%H%M%S}"
+        parent = out / safe_name(header.subject)
         try:
             out.mkdir(parents=True, exist_ok=True)
             if (free := shutil.disk_usage(out).free) < 2 * SPARE_BYTES:
@@ -60,7 +60,7 @@ class SessionFolder:
                     f"{out}: only {free / 1e6:.0f} MB are free there. Free some space, or choose another folder."
                 )
             parent.mkdir(mode=0o700, exist_ok=True)
-            path, draft = next(filter(None, (_claim(parent / (stamp if n == 1 else f"{stamp}-{n}")) for n in count(1))))
+            path, draft = _claim_free_name(parent, f"{header.started_at:%Y-%m-%dT%H%M%S}")
             for name, content in copies.items():
                 write_bytes(draft / name, content)
             if earlier:  # so that the new folder is whole by itself
@@ -74,11 +74,14 @@ class SessionFolder:
 
     @classmethod
     def open(cls, path: Path) -> Self:
-        path = path.parent if (is_file := path.is_file()) else path
+        is_file = path.is_file()
+        if is_file:
+            path = path.parent
         if not (path / HEADER_FILE).is_file():
             inside = [] if is_file else sessions_under(path)
             remedy = f"Did you mean '{inside[-1]}'?" if inside else "Give the folder that 'assr-rig run' made."
-            remedy += " For someone else's recording, add --protocol and --out." * is_file
+            if is_file:
+                remedy += " For someone else's recording, add --protocol and --out."
             raise InputError(f"{path}: is not a session folder, as it has no {HEADER_FILE}. {remedy}")
         try:
             return cls(path, SessionHeader.model_validate(json.loads(read_text(path / HEADER_FILE))))
@@ -95,9 +98,10 @@ class SessionFolder:
     @property
     def n_samples(self) -> int:
         data = self.path / DATA_FILE
-        return (
-            data.stat().st_size // (4 * len(self.header.eeg.labels)) if data.exists() and self.header.eeg.labels else 0
-        )
+        n_channels = len(self.header.eeg.labels)
+        if not (n_channels and data.exists()):
+            return 0
+        return data.stat().st_size // (4 * n_channels)  # float32
 
     def events(self) -> Iterator[Event]:
         if (lock := self.path / LOCK_FILE).exists():
@@ -139,22 +143,25 @@ class SessionFolder:
         return name
 
 
-def _claim(path: Path) -> tuple[Path, Path] | None:
-    """With the hidden draft that stands for it until it is whole."""
-    draft = path.parent.parent / f".{path.parent.name}-{path.name}"
-    try:
-        draft.mkdir(mode=0o700)
-    except FileExistsError:
-        return None
-    if path.exists():
+def _claim_free_name(parent: Path, stamp: str) -> tuple[Path, Path]:
+    """The session's path, and the hidden draft that stands for it until it is whole."""
+    number = 0
+    while True:
+        number += 1
+        path = parent / (stamp if number == 1 else f"{stamp}-{number}")
+        draft = parent.parent / f".{parent.name}-{path.name}"
+        try:
+            draft.mkdir(mode=0o700)
+        except FileExistsError:  # another session is starting in this second
+            continue
+        if not path.exists():
+            return path, draft
         draft.rmdir()
-        return None
-    return path, draft
 
 
 def sessions_under(path: Path) -> list[Path]:
-    found = (one.parent for depth in ("*", "*/*") for one in path.glob(f"{depth}/{HEADER_FILE}"))
-    return sorted(one for one in found if one.name != EARLIER_FOLDER and not one.name.startswith("."))
+    folders = [header.parent for depth in ("*", "*/*") for header in path.glob(f"{depth}/{HEADER_FILE}")]
+    return sorted(folder for folder in folders if folder.name != EARLIER_FOLDER and not folder.name.startswith("."))
 
 
 def link_or_copy(source: str, target: str) -> None:
@@ -168,11 +175,13 @@ def all_sessions(out: Path, subject_folder: str = "*") -> list[SessionFolder]:
     """Newest first. Folders that cannot be opened are passed over."""
     found = []
     for path in out.glob(f"{subject_folder}/*/{HEADER_FILE}"):
-        with suppress(InputError):
-            found += [] if path.parent.parent.name.startswith(".") else [SessionFolder.open(path)]
-    return sorted(found, key=lambda one: (one.header.started_at.astimezone(), one.path), reverse=True)
+        is_draft = path.parent.parent.name.startswith(".")
+        if not is_draft:
+            with suppress(InputError):
+                found.append(SessionFolder.open(path))
+    return sorted(found, key=lambda folder: (folder.header.started_at.astimezone(), folder.path), reverse=True)
 
 
 def subject_sessions(out: Path, subject: str) -> list[SessionFolder]:
     """Oldest first."""
-    return [one for one in reversed(all_sessions(out, safe_name(subject))) if one.header.subject == subject]
+    return [folder for folder in reversed(all_sessions(out, safe_name(subject))) if folder.header.subject == subject]

@@ -11,7 +11,8 @@ from assr_rig.gui.widgets import button, column, label, row
 from assr_rig.hardware.events import Answer, Pause
 from assr_rig.results.question import Question
 
-_MOST_CHOICES, _EDGE = 4, 30
+_MOST_CHOICES = 4
+_EDGE_PX = 30
 _HINTS = {"choice": "Click it, or press its number.", "line": "Drag it, or use the arrow keys. Then press Enter."}
 
 
@@ -28,13 +29,14 @@ class Line(QAbstractSlider):
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.setValue(round(self.maximum() * (event.position().x() - _EDGE) / (self.width() - 2 * _EDGE)))
+        self.setValue(round(self.maximum() * (event.position().x() - _EDGE_PX) / (self.width() - 2 * _EDGE_PX)))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        end, middle = _EDGE + (self.width() - 2 * _EDGE) * self.value() // self.maximum(), self.height() // 2
+        end = _EDGE_PX + (self.width() - 2 * _EDGE_PX) * self.value() // self.maximum()
+        middle = self.height() // 2
         with QPainter(self) as painter:
             colour = QColor(theme().accent if self.isEnabled() else theme().line)
-            painter.fillRect(_EDGE, middle - 4, end - _EDGE, 8, colour)
+            painter.fillRect(_EDGE_PX, middle - 4, end - _EDGE_PX, 8, colour)
             painter.fillRect(end - 5, middle - 24, 10, 48, colour)
 
 
@@ -44,14 +46,17 @@ class ParticipantWindow(QWidget):
     def __init__(self, parent: QWidget | None) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Listening task")
-        self._answered = self._number = 0
-        self.prompt, self.feedback = label(kind="title"), label(kind="title")
+        self._number = 0
+        self._answered = 0
+        self.prompt = label(kind="title")
+        self.feedback = label(kind="title")
         self.choices = [button(str(n), partial(self._answer, n)) for n in range(1, _MOST_CHOICES + 1)]
         for n, choice in enumerate(self.choices, 1):
             choice.setShortcut(str(n))
             choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
             choice.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.line, self.next_button = Line(), button("Next", lambda: self._answer(self.line.value() / 10), "main")
+        self.line = Line()
+        self.next_button = button("Next", lambda: self._answer(self.line.value() / 10), "main")
         self.next_button.setShortcut("Return")
         self.line.valueChanged.connect(lambda: self.next_button.setEnabled(self.line.isEnabled()))
         for text in (self.prompt, self.feedback):

@@ -78,14 +78,14 @@ class ThresholdParadigm(ContinuousParadigm[ThresholdSettings]):
         tested = check.played.tested
         if gate is None or not check.sound(check.played.at_levels([settings.lowest_db] * len(tested))):
             return []
-        if settings.search == "adaptive":
-            loudest_mix_db = settings.alone_above_db
-        else:
-            loudest_mix_db = max(stimulus.level.db for stimulus in tested)
+        first_level_db = max(stimulus.level.db for stimulus in tested)
         loudest_mix = []
         for stimulus, limits in zip(tested, limits_on_rig(gate, check.played.stimuli, settings), strict=True):
             self._check_highest_level(check, gate, stimulus, limits)
-            loudest_mix.append(stimulus.at(min(limits.together_db, loudest_mix_db)))
+            if settings.search == "adaptive":
+                loudest_mix.append(stimulus.at(limits.in_a_mix_db(settings)))
+            else:
+                loudest_mix.append(stimulus.at(limits.on_the_ladder_db(first_level_db)))
         return check.sound(loudest_mix)
 
     def _check_highest_level(self, check: ConditionCheck, gate: Gate, stimulus: Stimulus, limits: LevelLimits) -> None:
