@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from assr_rig.analysis.detect.recording import detect_in
 from assr_rig.analysis.measures.ffr import probes
 from assr_rig.analysis.measures.transfer import Scalogram, delay_rows, mtf_rows
+from assr_rig.analysis.measures.transfer.settings import Transfer
 from assr_rig.analysis.registry import AnalysisInput
 from assr_rig.analysis.suite import run_analyses
 from assr_rig.analysis.sweeps import cleaning
@@ -23,7 +24,7 @@ from assr_rig.arrays import Array
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.errors import InputError, suggest
 from assr_rig.paradigms.loader import load_protocol
-from assr_rig.protocol.analyses import Cleaning, OnSweeps, Transfer
+from assr_rig.protocol.analyses import Cleaning, OnSweeps
 from assr_rig.recordings.open_recording import open_recording
 from assr_rig.recordings.readers.mne_formats import raw_recording, scale_of
 from assr_rig.recordings.recording import Recording, array_recording

@@ -37,7 +37,7 @@ class Analysis:
     run: Run[Any]
 
 
-ANALYSES: Registry[Analysis] = Registry("kind of analysis", "assr_rig.analysis.measures", "assr_rig.analysis.suite")
+ANALYSES: Registry[Analysis] = Registry("kind of analysis", "assr_rig.analysis.measures")
 
 
 def register_analysis(settings_type: type[Settings]) -> Callable[[Run[Settings]], Run[Settings]]:

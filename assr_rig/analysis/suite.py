@@ -1,55 +1,14 @@
 """Runs a protocol's `analyses:` list."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
-from assr_rig.analysis.measures import (
-    contours,
-    duration,
-    ffr,
-    integration,
-    latency,
-    laterality,
-    peak,
-    sine_fit,
-    spectrum,
-    transfer,
-)
-from assr_rig.analysis.registry import ANALYSES, AnalysisInput, register_sweep_analysis
-from assr_rig.analysis.sweeps.trial_set import TrialSet
+from assr_rig.analysis.registry import ANALYSES, AnalysisInput
 from assr_rig.errors import InputError
 from assr_rig.progress import part_of
-from assr_rig.protocol import analyses as a
 from assr_rig.results.table import Row, Table
 from assr_rig.storage.tables import store_tables
-
-_ON_TRIALS: dict[str, Callable[[TrialSet, Any, str], list[Table]]] = {
-    "spectrum": spectrum.spectrum,
-    "latency": latency.latency,
-    "laterality": laterality.laterality,
-    "sine-fit": sine_fit.sine_fit,
-    "duration": duration.duration,
-    "contours": contours.contours,
-    "integration": integration.integration,
-    "transfer": transfer.transfer,
-    "ffr": ffr.ffr,
-    "peak": peak.peak,
-}
-for _settings in (
-    a.Spectrum,
-    a.Latency,
-    a.Laterality,
-    a.SineFit,
-    a.Duration,
-    a.Contours,
-    a.Integration,
-    a.Transfer,
-    a.Ffr,
-    a.Peak,
-):
-    register_sweep_analysis(_settings)(_ON_TRIALS[_settings.model_fields["kind"].default])
 
 
 @dataclass

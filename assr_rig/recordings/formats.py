@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from assr_rig.progress import Progress
 from assr_rig.recordings.contents import Contents
 from assr_rig.registry import Registry
 
@@ -19,7 +20,7 @@ class ReadRequest:
     path: Path
     stream: str | None
     """The user's choice, by name or number, in a format that holds several."""
-    on_progress: Callable[[float], None]
+    on_progress: Progress
 
 
 @dataclass(frozen=True)

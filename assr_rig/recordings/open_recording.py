@@ -1,9 +1,9 @@
 """Opens a recording in whatever format it has."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 from assr_rig.errors import InputError
+from assr_rig.progress import Progress, ignore_progress
 from assr_rig.recordings.formats import ReadRequest, format_of, is_folder_recording, main_file
 from assr_rig.recordings.recording import Recording, make_recording
 from assr_rig.recordings.units import scale_from
@@ -22,7 +22,7 @@ def open_recording(
     sample_rate_hz: float | None = None,
     unit: str | None = None,
     stream: str | None = None,
-    on_progress: Callable[[float], None] = lambda share: None,
+    on_progress: Progress = ignore_progress,
 ) -> Recording:
     """`sample_rate_hz` and `unit` are for files that do not give their own, and `stream` is for XDF."""
     path = _file_to_read(path)

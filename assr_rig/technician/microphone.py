@@ -1,12 +1,11 @@
 """Takes the wizard's readings with a coupler microphone, referenced to an acoustic calibrator."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.calibration.measure import ToneMeasure, a_weighted_dbfs, measure_tone
 from assr_rig.errors import InputError, RigError
+from assr_rig.progress import Progress, ignore_progress
 from assr_rig.schema import EarName
 from assr_rig.technician.bench import Place, drive
 from assr_rig.technician.wizard import Point, Wizard
@@ -43,7 +42,7 @@ class Microphone:
     def _record(self, place: Place, duration_s: float = _RECORD_S) -> Array:
         return self._wizard.bench.record(duration_s, place)
 
-    def measure(self, ear: EarName, on_progress: Callable[[float], None] = lambda share: None) -> list[str]:
+    def measure(self, ear: EarName, on_progress: Progress = ignore_progress) -> list[str]:
         """Response, linearity, noise floor and crosstalk of the earphone in the coupler. Returns any doubts."""
         wizard, doubts = self._wizard, list[str]()
         points = [point for point in wizard.points("response") + wizard.points("linearity") if point.ear == ear]

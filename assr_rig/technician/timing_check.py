@@ -1,6 +1,6 @@
 """Measures how much later than its sync mark a sound arrives, by recording both."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -22,6 +22,7 @@ from assr_rig.hardware.real import join_devices, open_real_devices
 from assr_rig.hardware.rig import Rig
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.hardware.sound_card import SoundCard
+from assr_rig.progress import Progress, ignore_progress
 from assr_rig.schema import FORMAT, EarName
 from assr_rig.simulation.devices import virtual_devices
 from assr_rig.simulation.listener import Listener
@@ -75,7 +76,7 @@ def check_timing(
     output_dbfs: float,
     *,
     duration_s: float = DURATION_S,
-    on_progress: Callable[[float], None] = lambda share: None,
+    on_progress: Progress = ignore_progress,
 ) -> Timing:
     rig, gate = rig_file.rig, uncalibrated_gate(rig_file.rig)
     rate_hz = gate.sample_rate_hz
@@ -147,7 +148,7 @@ def _open(rig_file: RigFile, gate: Gate, loopback: Loopback) -> Iterator[tuple[D
             yield stack.enter_context(join_devices(rig_file, card, NoEeg())), recorder
 
 
-def _play(devices: Devices, rig: Rig, duration_s: float, on_progress: Callable[[float], None]) -> Iterator[Event]:
+def _play(devices: Devices, rig: Rig, duration_s: float, on_progress: Progress) -> Iterator[Event]:
     sender, rate_hz = SyncSender(devices, rig), rig.audio.sample_rate_hz
     devices.audio.start()
     while (share := devices.audio.frame / rate_hz / duration_s) < 1:

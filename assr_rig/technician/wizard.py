@@ -2,7 +2,6 @@
 
 import getpass
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -22,6 +21,7 @@ from assr_rig.files.text import save_text
 from assr_rig.files.yaml_tree import with_values
 from assr_rig.hardware.portaudio import Card, list_cards
 from assr_rig.hardware.rig_file import RigFile, rig_from
+from assr_rig.progress import Progress
 from assr_rig.schema import EARS, FORMAT, EarName
 from assr_rig.technician.bench import LOUDEST_DBFS, Bench, drive, open_bench, uncalibrated_gate
 from assr_rig.technician.draft import Choices, Draft, Work, read_draft, write_draft
@@ -266,7 +266,7 @@ class Wizard:
         self._trims_db.pop(point, None)
         self.note(readings=self.work.readings | {str(point): reading})
 
-    def check_timing(self, loopback: Loopback, on_progress: Callable[[float], None], **options: Any) -> Timing:
+    def check_timing(self, loopback: Loopback, on_progress: Progress, **options: Any) -> Timing:
         self.close()
         output_dbfs = self.output_dbfs(Point(loopback.ear, _REFERENCE_HZ))
         timing = check_timing(self.rig_file, loopback, output_dbfs, on_progress=on_progress, **options)

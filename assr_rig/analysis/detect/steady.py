@@ -1,6 +1,6 @@
 """The live detector run over a recording that has no clock but its own."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from assr_rig.arrays import Array
@@ -10,6 +10,7 @@ from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.montage import Montage
 from assr_rig.detection.response import Response
 from assr_rig.detection.settings import DetectionSettings
+from assr_rig.progress import Progress, ignore_progress
 from assr_rig.recordings.recording import SHORTEST_S, Recording, too_short
 
 _CHUNK_S = 4.0
@@ -41,7 +42,7 @@ class CleanRecording:
     rates_hz: Sequence[float]
     mains_hz: float | None
     """`None` has it looked for."""
-    on_progress: Callable[[float], None] = lambda share: None
+    on_progress: Progress = ignore_progress
 
     def front_end(self, harmonics: int = 1) -> FrontEnd:
         if self.recording.duration_s < SHORTEST_S:

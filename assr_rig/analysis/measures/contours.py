@@ -1,18 +1,29 @@
 """How the response's amplitude and phase develop during the longest bursts."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from assr_rig.analysis.measures.burst_average import BurstAverage, longest_bursts
 from assr_rig.analysis.measures.rows import columns, curve_rows, thinned
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
-from assr_rig.protocol.analyses import Contours
+from assr_rig.protocol.analyses import OnSweeps
+from assr_rig.protocol.fields import Window
 from assr_rig.results.table import Row, Table
+from assr_rig.schema import Positive
 
 _SHOWN_STEP_S = 0.01
 """A judgement: fine enough to draw what a filter 20 Hz wide lets through, in a small table."""
+
+
+class Contours(OnSweeps):
+    kind: Literal["contours"] = "contours"
+    amplitude_width_hz: Positive = 5.0
+    phase_width_hz: Positive = 20.0
+    steady_s: Window = (0.3, 0.7)
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,7 @@ class Contour:
     phase_shift_deg: Array
 
 
+@register_sweep_analysis(Contours)
 def contours(trials: TrialSet, settings: Contours, name: str) -> list[Table]:
     rows: list[Row] = []
     for burst in longest_bursts(trials, settings, settings.steady_s):

@@ -1,17 +1,21 @@
 """Amplitude, SNR and detection against the length of a burst."""
 
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from assr_rig.analysis.measures.half_duration import Outcome, half_duration_table
 from assr_rig.analysis.measures.rates import ModulatedStimulus, modulated_stimuli
 from assr_rig.analysis.measures.rows import columns
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.detection.sweeps import f_test_p, neighbours_hz, waves
-from assr_rig.protocol.analyses import Duration
+from assr_rig.protocol.analyses import OnSweeps
 from assr_rig.results.table import Row, Table
+from assr_rig.schema import Positive
 
 _PADDED_S = 1.0
 """The temporal integration study pads each burst to a resolution of 1 Hz."""
@@ -21,6 +25,13 @@ _END_SLACK_SAMPLES = 2
 """A sweep's last sample is one step short of its window's end; a second step allows for rounding."""
 _ROUNDING_S = 1e-9
 """Far less than a sample, so that one which falls exactly on the burst's end is always left out."""
+
+
+class Duration(OnSweeps):
+    kind: Literal["duration"] = "duration"
+    noise_bins: Annotated[int, Field(ge=2, le=100)] = 16
+    criterion_sd: Positive = 2.0
+    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
 
 
 @dataclass(frozen=True)
@@ -56,6 +67,7 @@ class Burst:
     against_control: AgainstControl | None
 
 
+@register_sweep_analysis(Duration)
 def duration(trials: TrialSet, settings: Duration, name: str) -> list[Table]:
     runs = list(trials.each(settings, pooled=False))
     controls = {sweeps.repeat: sweeps for sweeps in runs if sweeps.condition.silent}

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 from scipy import optimize
 
 from assr_rig.analysis.measures.burst_average import BurstAverage, longest_bursts
+from assr_rig.analysis.measures.contours import Contours
 from assr_rig.analysis.measures.rates import at_nearest_rate
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
-from assr_rig.protocol.analyses import Integration
+from assr_rig.protocol.fields import Window
 from assr_rig.results.table import Row, Table
+from assr_rig.schema import Positive
 
 _START_TAU_S = 0.1
 """The temporal integration study's starting value."""
@@ -33,6 +38,12 @@ _FLAT_DB = 1e-9
 """A prediction that varies by no more than rounding has no correlation with anything."""
 _FEWEST_POINTS = 3
 """One more than the power model has parameters."""
+
+
+class Integration(Contours):
+    kind: Literal["integration"] = "integration"  # type: ignore[assignment]
+    fitted_s: Window = (0.01, 0.7)
+    latency_ms: Annotated[dict[Positive, float], Field(min_length=1)] = {40.0: 28.0, 80.0: 17.0}
 
 
 @dataclass(frozen=True)
@@ -111,6 +122,7 @@ class Growth:
         return (levels_db - levels_db[self._burst.steady].mean())[self._fitted]
 
 
+@register_sweep_analysis(Integration)
 def integration(trials: TrialSet, settings: Integration, name: str) -> list[Table]:
     rows = []
     for burst in longest_bursts(trials, settings, settings.steady_s):

@@ -1,8 +1,10 @@
 """The response's phase delay at the modulation rate, and the latency that it implies."""
 
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from assr_rig.analysis.measures.rates import (
     ModulatedStimulus,
@@ -11,16 +13,26 @@ from assr_rig.analysis.measures.rates import (
     modulated_stimuli,
 )
 from assr_rig.analysis.measures.rows import columns
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.detection.sweeps import f_test_p
-from assr_rig.protocol.analyses import Latency
+from assr_rig.protocol.analyses import OnSweeps
 from assr_rig.results.table import Row, Table
+from assr_rig.schema import Positive
 
 _ALPHA = 0.05
 """The customary level. Noise has a phase too, so none is given for a response that does not reach it."""
 _NEAR_WRAP_DEG = 15
 """A judgement, about 1 ms at 40 Hz: a wider margin catches more wrapped latencies, and warns more often for nothing."""
+
+
+class Latency(OnSweeps):
+    kind: Literal["latency"] = "latency"
+    cycles: Annotated[int, Field(ge=0, le=20)] = 1
+    """Whole cycles that precede the measured phase delay."""
+    near_ms: dict[Positive, Positive] = {}
+    """By rate. Where it is given, the number of cycles is that which brings the latency nearest."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +61,7 @@ class StimulusDelays:
     channels: list[ChannelDelay]
 
 
+@register_sweep_analysis(Latency)
 def latency(trials: TrialSet, settings: Latency, name: str) -> list[Table]:
     measured = measure_delays(trials, settings)
     rows = [delays.labels | columns(channel) for delays in measured for channel in delays.channels]

@@ -1,12 +1,24 @@
 """The response on the side of the stimulated ear, against that on the other side."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
-from assr_rig.analysis.measures.latency import ChannelDelay, measure_delays
+from assr_rig.analysis.measures.latency import ChannelDelay, Latency, measure_delays
 from assr_rig.analysis.measures.rows import column_names, columns
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.trial_set import TrialSet
-from assr_rig.protocol.analyses import Laterality
 from assr_rig.results.table import Table
+from assr_rig.schema import Name
+
+
+class Laterality(Latency):
+    kind: Literal["laterality"] = "laterality"  # type: ignore[assignment]
+    left: Name = "Cz-M1"
+    right: Name = "Cz-M2"
+
+    def named_channels(self) -> dict[str, Sequence[str]]:
+        return super().named_channels() | {"left": [self.left], "right": [self.right]}
 
 
 @dataclass(frozen=True)
@@ -21,6 +33,7 @@ class Sides:
     difference_ms: float | None
 
 
+@register_sweep_analysis(Laterality)
 def laterality(trials: TrialSet, settings: Laterality, name: str) -> list[Table]:
     left_then_right = settings.model_copy(update={"channels": (settings.left, settings.right)})
     rows = []

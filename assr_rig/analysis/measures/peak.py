@@ -1,20 +1,30 @@
 """A peak of the average waveform, such as the cortical P1."""
 
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
 import numpy as np
 from scipy import signal
 
 from assr_rig.analysis.measures.rows import column_names, columns, curve_rows, thinned
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
 from assr_rig.detection.shape import ShapeTest, time_bins
-from assr_rig.protocol.analyses import Peak
+from assr_rig.protocol.analyses import OnSweeps
+from assr_rig.protocol.fields import Window
 from assr_rig.results.table import Row, Table
+from assr_rig.schema import AnyCase
 
 _SHOWN_STEP_S = 0.002
 """A judgement: fine enough to draw a cortical response, which lies under 30 Hz, in a small table."""
+
+
+class Peak(OnSweeps):
+    kind: Literal["peak"] = "peak"
+    search_s: Window = (0.04, 0.1)
+    sign: Annotated[Literal["positive", "negative"], AnyCase] = "positive"
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,7 @@ class Waveform:
     """Of the whole waveform, once there are enough sweeps to test it."""
 
 
+@register_sweep_analysis(Peak)
 def peak(trials: TrialSet, settings: Peak, name: str) -> list[Table]:
     peak_rows: list[Row] = []
     waveform_rows: list[Row] = []

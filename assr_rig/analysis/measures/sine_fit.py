@@ -1,19 +1,22 @@
 """The average period from each gap's onset and from its offset, and the sine that fits it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from assr_rig.analysis.measures.rates import ModulatedStimulus, modulated_stimuli
 from assr_rig.analysis.measures.rows import column_names, columns, curve_rows
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
 from assr_rig.detection.sweeps import f_test_p
-from assr_rig.protocol.analyses import SineFit
+from assr_rig.protocol.analyses import OnSweeps
 from assr_rig.results.table import Row, Table
+from assr_rig.schema import Name
 from assr_rig.stimuli.envelopes import Gap
 from assr_rig.timing.resample import REACH, resample
 
@@ -22,6 +25,15 @@ _POINTS = 24
 _FEWEST_SWEEPS = 2
 """The test needs a variance across sweeps."""
 _ANGLES = 2 * np.pi * np.arange(_POINTS) / _POINTS
+
+
+class SineFit(OnSweeps):
+    kind: Literal["sine-fit"] = "sine-fit"
+    heartbeat: tuple[Name, ...] = ()
+    """Channels in which to find the beats."""
+
+    def named_channels(self) -> dict[str, Sequence[str]]:
+        return super().named_channels() | {"heartbeat": self.heartbeat}
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,7 @@ class AveragePeriod:
     sine: Sine
 
 
+@register_sweep_analysis(SineFit)
 def sine_fit(trials: TrialSet, settings: SineFit, name: str) -> list[Table]:
     limit_uv = settings.reject_uv or trials.reject_uv
     periods: list[AveragePeriod] = []

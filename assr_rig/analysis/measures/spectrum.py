@@ -1,17 +1,21 @@
 """The amplitude at each modulation rate, its F-test against the neighbouring bins, and the spectrum around it."""
 
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from assr_rig.analysis.measures.rates import complex_amplitudes_nv, modulated_stimuli
 from assr_rig.analysis.measures.rows import column_names, columns, curve_rows
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
 from assr_rig.detection.sweeps import criterion_db, f_test_p, neighbours_hz
-from assr_rig.protocol.analyses import Spectrum
+from assr_rig.protocol.analyses import OnSweeps
 from assr_rig.results.table import Row, Table
+from assr_rig.schema import Positive
 
 _SHOWN_MULTIPLE = 2.4
 """A judgement: a spectrum that ends at this multiple of the highest rate shows its second harmonic and some noise."""
@@ -19,6 +23,15 @@ _MOST_SHOWN_BINS = 600
 """A judgement: it bounds the size of the table for long sweeps, whose spectrum then ends lower."""
 _LEAST_SHOWN_GAIN = 0.5
 """A judgement: bins that the filters cut by 6 dB or more are not drawn, since undoing that would inflate noise."""
+
+
+class Spectrum(OnSweeps):
+    kind: Literal["spectrum"] = "spectrum"
+    pool_repeats: bool = False
+    noise_bins: Annotated[int, Field(ge=2, le=200)] = 10
+    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    most_noise_nv: Positive | None = None
+    least_amplitude_nv: Positive | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +47,7 @@ class FTest:
     response: bool
 
 
+@register_sweep_analysis(Spectrum)
 def spectrum(trials: TrialSet, settings: Spectrum, name: str) -> list[Table]:
     return [_test_table(trials, settings, name), _curve_table(trials, settings, name)]
 

@@ -1,6 +1,6 @@
 """Numbers from delimited text, however it was saved."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -10,6 +10,7 @@ import numpy as np
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
 from assr_rig.files.text import encoding_of
+from assr_rig.progress import Progress
 from assr_rig.recordings.readers.row_store import RowStore
 from assr_rig.recordings.readers.text_cells import is_comment
 from assr_rig.recordings.readers.text_layout import Layout, Line, find_layout
@@ -37,7 +38,7 @@ class Table:
     warnings: list[str]
 
 
-def read_table(path: Path, on_progress: Callable[[float], None]) -> Table:
+def read_table(path: Path, on_progress: Progress) -> Table:
     lines = _lines(path)
     first_lines = list(islice(lines, _SNIFFED_LINES))
     layout = find_layout(path, first_lines)

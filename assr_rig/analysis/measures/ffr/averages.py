@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from assr_rig.analysis.measures.ffr.settings import Ffr
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.arrays import Array
-from assr_rig.protocol.analyses import Ffr
 
 _HIGHEST_SHARE_OF_RATE = 0.45
 """A judgement: harmonics are measured up to a tenth short of the Nyquist frequency, where filters roll off."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from assr_rig.analysis.measures.ffr.averages import Average, FfrSweeps
 from assr_rig.analysis.measures.ffr.harmonics import Harmonic, harmonics_p, measure_harmonics
 from assr_rig.analysis.measures.ffr.latency import EnvelopeLag, measure_latency
+from assr_rig.analysis.measures.ffr.settings import Ffr
 from assr_rig.analysis.measures.ffr.size import Size, measure_size
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
-from assr_rig.protocol.analyses import Ffr
 from assr_rig.protocol.model import Condition
 from assr_rig.results.table import Row
 

@@ -2,10 +2,11 @@
 
 from assr_rig.analysis.measures.ffr.latency import EnvelopeLag
 from assr_rig.analysis.measures.ffr.responses import Response, measure_responses
+from assr_rig.analysis.measures.ffr.settings import Ffr
 from assr_rig.analysis.measures.ffr.size import Size
 from assr_rig.analysis.measures.rows import column_names, columns, curve_rows
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.trial_set import TrialSet
-from assr_rig.protocol.analyses import Ffr
 from assr_rig.protocol.timing_needs import LEAST_KEPT
 from assr_rig.results.table import Row, Table
 
@@ -13,6 +14,7 @@ _SHOWN_RATE_HZ = 4000
 """A judgement: at least four points to a cycle of the FFR study's ninth harmonic, in a table of modest size."""
 
 
+@register_sweep_analysis(Ffr)
 def ffr(trials: TrialSet, settings: Ffr, name: str) -> list[Table]:
     responses = measure_responses(trials, settings)
     heard = [response for response in responses if not response.clamped]

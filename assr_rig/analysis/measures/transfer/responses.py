@@ -7,10 +7,10 @@ import numpy as np
 
 from assr_rig.analysis.measures.transfer.estimate import Estimate, Noise
 from assr_rig.analysis.measures.transfer.scalogram import Scalogram
+from assr_rig.analysis.measures.transfer.settings import Transfer
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
-from assr_rig.protocol.analyses import Transfer
 from assr_rig.protocol.model import Condition
 from assr_rig.results.table import Row
 from assr_rig.stimuli.envelopes import Am, Sweep

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import fft
 
 from assr_rig.analysis.measures.transfer.estimate import Estimate, Noise
+from assr_rig.analysis.measures.transfer.settings import Transfer
 from assr_rig.arrays import Array
-from assr_rig.protocol.analyses import Transfer
 
 _POOLED_HZ = 2
 """To each side. One rate has only a dozen independent values of noise, too few for a percentile."""

@@ -7,9 +7,10 @@ import numpy as np
 from assr_rig.analysis.measures.rows import curve_rows, thinned
 from assr_rig.analysis.measures.transfer.estimate import Estimate
 from assr_rig.analysis.measures.transfer.responses import Image, measure_responses
+from assr_rig.analysis.measures.transfer.settings import Transfer
+from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.statistics.intervals import bca
 from assr_rig.analysis.sweeps.trial_set import TrialSet
-from assr_rig.protocol.analyses import Transfer
 from assr_rig.results.table import Row, Table
 
 _IMPULSE_S = 0.4
@@ -23,6 +24,7 @@ _LEAST_POWER = 1e-12
 _LINES = ("condition", "channel")
 
 
+@register_sweep_analysis(Transfer)
 def transfer(trials: TrialSet, settings: Transfer, name: str) -> list[Table]:
     gains: list[Row] = []
     delays: list[Row] = []
