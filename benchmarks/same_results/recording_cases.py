@@ -41,10 +41,10 @@ def detect_cases() -> list[Case]:
     marked = "--rate 45 --rate 40.054 --window 0 3"
     settings = [
         f"{marked} --event 1 --json",
-        f"{marked} --event 2 --phase free --combine-channels --channel TP9 --channel TP10 --json",
+        f"{marked} --event 2 --phase free --channel TP9 --channel TP10 --json",
         f"{marked} --event 1 --event 2 --phase locked --stop fixed --channel TP9 --reference AF7 --json",
         f"{marked} --event 2",
-        "--rate 45 --json",
+        "--rate 45 --combine-channels --json",
     ]
     for name in ("muse-run-1", "muse-run-2"):
         cases.append(Case(f"detect/{name}", [detect(f"assr-40hz/{name}.csv", flags) for flags in settings]))
@@ -69,13 +69,14 @@ def detect_cases() -> list[Case]:
 
 def average_cases() -> list[Case]:
     """Someone else's finished average."""
-    vowel = {"name": "da", "level": "80 dB SPL", "carrier": {"kind": "vowel", "f0_hz": 100}, "duration_s": 0.17}
+    vowel = {"kind": "vowel", "f0_hz": 100, "formants_hz": [700], "bandwidths_hz": [90]}
+    stimulus = {"name": "da", "ear": "right", "level": "80 dB SPL", "carrier": vowel, "duration_s": 0.17}
     protocol = yaml_text(
         name="da",
         paradigm="trials",
         eeg={"channels": ["Cz"]},
         trials={"interval_s": 0.25, "window_s": [-0.04, 0.19], "band_hz": [20, 3000]},
-        conditions=[{"name": "da", "stimuli": [vowel | {"ear": "right"}]}],
+        conditions=[{"name": "da", "stimuli": [stimulus]}],
         analyses=[{"kind": "ffr", "from_s": 0.06, "to_s": 0.16}, {"kind": "peak", "search_s": [0.005, 0.015]}],
     )
     command = f"analyze {shlex.quote(str(SHARED / 'data' / 'ffr' / 'da-response.csv'))} --protocol da.yaml --out tables"
