@@ -48,6 +48,11 @@ class Paradigm(ABC, Generic[Settings]):
         """Its own section of the protocol, or the detection section if it has none."""
         return getattr(self.protocol, self.name if self.settings_type else "detection")
 
+    @property
+    def reported_settings(self) -> Model:
+        """The section that the report prints."""
+        return self.settings
+
     @abstractmethod
     def controller(self, context: SessionContext) -> Controller: ...
 

@@ -150,7 +150,7 @@ class _Report:
         calibration = self._calibration
         chain = calibration.valid_for
         channels = ", ".join(plan.protocol.eeg.channels[:20])
-        settings = paradigm_of(plan.protocol).settings
+        settings = paradigm_of(plan.protocol).reported_settings
         facts = [
             ("EEG", f"{channels} of {header.eeg.name}, {header.eeg.sample_rate_hz:g} Hz"),
             ("Quality", _quality(self._responses)),

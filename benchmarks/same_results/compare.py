@@ -41,13 +41,15 @@ class Comparison:
         for key in current:
             if key not in earlier:
                 self._differ(f"{place}/{key}: is new")
-        earlier_order = [key for key in earlier if key in current]
-        current_order = [key for key in current if key in earlier]
+        common = [key for key in earlier if key in current]
+        # The order of keys becomes that of CSV columns, but `warnings` is no column.
+        earlier_order = [key for key in common if key != "warnings"]
+        current_order = [key for key in current if key in earlier and key != "warnings"]
         for was, now in zip(earlier_order, current_order, strict=True):
             if was != now:
                 self._differ(f"{place}: the order has changed, with '{now}' where '{was}' was")
                 break
-        for key in earlier_order:
+        for key in common:
             self.add(f"{place}/{key}", earlier[key], current[key])
 
     def _add_lists(self, place: str, earlier: list[Any], current: list[Any]) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from assr_rig.gui.window import Window
-from tests.promises.pdf import pdf_text
+from tests.support.pdf import pdf_text
 from tests.support.studies import read_csv
 from tests.support.tools import SAMPLES, cli, cli_json
 

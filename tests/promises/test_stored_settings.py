@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.promises.describe import promised, read_yaml
-from tests.promises.pdf import pdf_text
+from tests.support.pdf import pdf_text
 from tests.support.tools import SAMPLES, cli, cli_json, write_yaml
 
 SHIPPED = SAMPLES / "format-1" / "shipped"

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 
 import jsonschema
 import pytest
@@ -8,6 +9,8 @@ from ruamel.yaml import YAML
 
 from assr_rig.files.shipped import ROOT, shipped
 from assr_rig.report.strokes import strokes
+from assr_rig.results.thresholds import Threshold
+from tests.support.pdf import pdf_text
 from tests.support.tools import SAMPLES, cli, run_virtual, write_protocol
 
 
@@ -23,8 +26,14 @@ def test_a_steady_session_has_a_report_and_a_table(tmp_path):
     assert "left alone" in cli("report", results["session"], "--out", f"{results['session']}/eeg.eeg", status=2).output
 
 
+def test_an_audiograms_report_states_the_settings_of_its_tests(tmp_path):
+    session = shutil.copytree(SAMPLES / "format-1" / "descending-threshold-session", tmp_path / "session")
+    cli("report", session, "--out", tmp_path / "r.pdf")
+    assert "Settings alpha" in pdf_text(tmp_path / "r.pdf")
+
+
 def test_no_response_is_an_arrow_that_no_line_joins():
-    common = {"ear": "left", "conduction": "air"}
+    common = {"ear": "left", "conduction": "air", "stimulus": "a", "unit": "dB HL", "correction": "adult"}
     measured = common | {
         "frequency_hz": 500,
         "status": "measured",
@@ -33,7 +42,7 @@ def test_no_response_is_an_arrow_that_no_line_joins():
         "high_db_hl": 50,
     }
     none = common | {"frequency_hz": 1000, "status": "no response", "no_response_at_db_hl": 90, "low_db_hl": 75}
-    drawn = list(strokes([measured, none]))
+    drawn = list(strokes([Threshold(**measured), Threshold(**none)]))
     assert [stroke.kind for stroke in drawn] == ["interval", *["symbol"] * 6]
     assert max(stroke.levels_db.max() for stroke in drawn) > 98
 

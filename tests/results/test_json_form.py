@@ -1,9 +1,12 @@
+import dataclasses
 import json
 import pickle
 
 import pytest
 from pydantic import ValidationError
 
+from assr_rig.detection.response import Response
+from assr_rig.results.responses import ChannelResponse
 from assr_rig.results.session import SessionResults
 from tests.support.tools import SAMPLES
 
@@ -25,3 +28,7 @@ def test_results_are_frozen_and_must_be_whole():
     del stored["clock"]
     with pytest.raises(ValidationError, match="clock"):
         SessionResults.from_json(stored)
+
+
+def test_all_that_the_detector_knows_of_a_response_is_reported():
+    assert list(ChannelResponse.model_fields) == [field.name for field in dataclasses.fields(Response)]

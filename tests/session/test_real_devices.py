@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from tests.support.booth import FULL_SCALE_DB_SPL
-from tests.support.tools import by_stimulus, cli_json, dbfs, results_of, start, tone, write_protocol
+from tests.support.pdf import pdf_text
+from tests.support.tools import by_stimulus, cli, cli_json, dbfs, results_of, start, tone, write_protocol
 
 pytestmark = pytest.mark.realtime
 
@@ -41,6 +42,8 @@ def test_a_session_finds_the_hearing_ear_and_the_drift(booth, sync, eeg):
     assert levels == pytest.approx((60, 60), abs=0.5)
 
     assert cli_json("analyze", results["session"]) == results
+    cli("report", results["session"], "--out", booth.folder / "report.pdf")
+    assert "1 present" in pdf_text(booth.folder / "report.pdf")
     raw = mne.io.read_raw_brainvision(f"{results['session']}/eeg.vhdr", verbose="error")
     assert raw.ch_names == ["Cz", "M2", "TRIG"]
     assert raw.get_data("Cz").mean() == pytest.approx(800e-6, rel=0.01)

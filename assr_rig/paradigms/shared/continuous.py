@@ -2,7 +2,7 @@
 
 from assr_rig.paradigms.paradigm import KeyPath, Paradigm, Settings
 from assr_rig.protocol.model import Condition
-from assr_rig.schema import problem
+from assr_rig.schema import Model, problem
 
 EXTEND_S = 60.0
 """What one press of Extend adds."""
@@ -10,6 +10,10 @@ EXTEND_S = 60.0
 
 class ContinuousParadigm(Paradigm[Settings]):
     sets_levels = True
+
+    @property
+    def reported_settings(self) -> Model:
+        return self.protocol.detection
 
     def sounding_s(self, condition: Condition) -> float:
         return self.protocol.detection.max_s
