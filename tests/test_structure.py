@@ -20,6 +20,7 @@ OTHER_DICTS = {
     "api.py": {"loc", "msg"},  # pydantic's errors
     "cli/recordings.py": {"loc", "msg", "input"},
     "storage/session_folder.py": {"loc", "msg"},
+    "results/session.py": {"loc"},
     "paradigms/json_schema.py": {"$defs", "properties", "required", "channels", "Condition", "EegSettings", "Stimulus"},
     "paradigms/trials/settings.py": {"anyOf"},
     "analysis/statistics/logistic.py": {"converged"},  # statsmodels

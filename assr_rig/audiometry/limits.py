@@ -19,7 +19,7 @@ from assr_rig.stimuli.stimulus import Stimulus
 _AUDIOMETER_STEP_DB = 5.0
 """The rig's limit is found to the step of a clinical audiometer."""
 
-# The next four are judgements, tried in simulation only: lower values wake fewer sleepers, and take longer.
+# The next four are judgements between a quick test and a subject who stays asleep. None has been tried on a person.
 _MODERATE_DB = 60.0
 """About the level of speech. The search may go this high without evidence of a loss."""
 _ABOVE_LIKELIEST_DB = 45.0

@@ -14,7 +14,7 @@ from assr_rig.cli.progress import progress_bar
 from assr_rig.cli.tables import console, table
 from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.rig_file import RigFile
-from assr_rig.schema import EARS
+from assr_rig.schema import EarName
 from assr_rig.technician import daily
 from assr_rig.technician.microphone import Microphone
 from assr_rig.technician.timing_check import Loopback
@@ -83,7 +83,8 @@ def _ears(wizard: Wizard) -> None:
             wizard.play(point, change_db)
             answer = _ask(f"Playing {point.ear}. Which earphone sounds? (l, r, or + for louder)").lower()[:1]
             change_db = STEP_DB * (answer == "+")
-        typer.echo(wizard.confirm_ear(point.ear, EARS[answer == "r"]) or f"The {point.ear} earphone is confirmed.")
+        heard_in: EarName = "right" if answer == "r" else "left"
+        typer.echo(wizard.confirm_ear(point.ear, heard_in) or f"The {point.ear} earphone is confirmed.")
 
 
 def _by_meter(wizard: Wizard, stage: Stage) -> None:

@@ -83,10 +83,8 @@ def _entries(out: Path) -> list[Entry]:
 def _cells(folder: "SessionFolder") -> tuple[str, ...]:
     header = folder.header
     date = f"{header.started_at:%Y-%m-%d %H:%M}"
-    results = folder.read_results()
-    if results is None:
-        return date, header.subject, "", "interrupted", "", "", header.operator, ""
-    duration = minutes_text(results.test_time_s)
-    rig = f"{results.rig} (simulated)" if results.simulated else results.rig
-    notes = "; ".join(note.note for note in results.notes if note.note)
-    return date, header.subject, results.protocol, results.status, duration, rig, header.operator, notes
+    outline = folder.read_outline()
+    duration = "" if outline.test_time_s is None else minutes_text(outline.test_time_s)
+    rig = f"{outline.rig} (simulated)" if outline.simulated else outline.rig
+    notes = "; ".join(note.note for note in outline.notes if note.note)
+    return date, header.subject, outline.protocol, outline.status, duration, rig, header.operator, notes

@@ -38,7 +38,9 @@ class Paradigm(ABC, Generic[Settings]):
     """The keys of a condition that only some paradigms use, and this one does."""
     records_eeg: ClassVar[bool] = True
     sets_levels: ClassVar[bool] = False
-    """Whether levels can change while it runs. Each `SoundOn` then lists them."""
+    """Whether the operator can set a level, or have a test repeated."""
+    logs_levels: ClassVar[bool] = True
+    """Whether each `Play` lists the true levels. If not, exports and announcements give the protocol's."""
 
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol

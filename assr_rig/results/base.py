@@ -11,6 +11,10 @@ Flag = Annotated[bool, OMIT_IF_EMPTY]
 """In JSON, the key is there only when it is true."""
 
 
+KEEP_UNKNOWN_KEYS = ConfigDict(extra="allow")
+"""For stored results, to which a user or a later version may have added."""
+
+
 class Result(BaseModel):
     """Its fields are its JSON keys, which are public. A field that is `None` does not apply, and is left out."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, InstanceOf
 
 from assr_rig.arrays import Array
-from assr_rig.results.base import OMIT_IF_EMPTY, Flag, Result
+from assr_rig.results.base import KEEP_UNKNOWN_KEYS, OMIT_IF_EMPTY, Flag, Result
 from assr_rig.schema import Decision
 
 if TYPE_CHECKING:  # the window imports this module before it has any need of SciPy
@@ -23,6 +23,8 @@ _RATE_DECIMALS = 9
 
 class ChannelResponse(Result):
     """One rate in one channel: the detector's `Response`, rounded. docs/commands.md explains each field."""
+
+    model_config = KEEP_UNKNOWN_KEYS
 
     channel: str
     rate_hz: float | None = None

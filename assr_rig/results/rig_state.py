@@ -27,8 +27,8 @@ class LoggedFault(Result):
 class DosePercent(Result):
     """Of each ear's daily noise dose."""
 
-    left: float
-    right: float
+    left: float = 0.0
+    right: float = 0.0
 
 
 class Electrode(Result):

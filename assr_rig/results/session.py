@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, SerializeAsAny, SerializerFunctionWrapHandler, model_serializer
+from pydantic import SerializeAsAny, SerializerFunctionWrapHandler, ValidationError, model_serializer
 
-from assr_rig.results.base import OMIT_IF_EMPTY, Result, Status
+from assr_rig.results.base import KEEP_UNKNOWN_KEYS, OMIT_IF_EMPTY, Result, Status
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.rig_state import ClockStatus, DosePercent, LoggedFault
 from assr_rig.results.table import Row
@@ -22,9 +22,15 @@ class Findings(Result):
     subclass's keys as they are, so that they open even where their paradigm is not installed.
     """
 
-    model_config = ConfigDict(extra="allow")
+    model_config = KEEP_UNKNOWN_KEYS
 
     thresholds: Annotated[tuple[Threshold, ...], OMIT_IF_EMPTY] = ()
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        taken = sorted(cls.model_fields.keys() & SessionResults.model_fields.keys())
+        if taken:
+            raise TypeError(f"{cls.__name__}.{taken[0]} would hide the session's own '{taken[0]}'. Rename the field.")
 
     def lines(self) -> list[str]:
         """The findings so far in words, for the operator of a task that has no EEG to show."""
@@ -37,6 +43,27 @@ class OperatorNote(Result):
     at_s: float
     note: str | None = None
     action: str | None = None
+
+
+class Outline(Result):
+    """What is needed of a session that is not being opened. It can be read from results that are not whole."""
+
+    status: str = "interrupted"
+    protocol: str = ""
+    rig: str = ""
+    simulated: bool = False
+    test_time_s: float | None = None
+    dose_percent: DosePercent | None = None
+    notes: tuple[OperatorNote, ...] = ()
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        """A value that cannot be read is passed over."""
+        try:
+            return cls.model_validate(stored)
+        except ValidationError as refusal:
+            unreadable = {error["loc"][0] for error in refusal.errors()}
+            return cls.model_validate({key: value for key, value in stored.items() if key not in unreadable})
 
 
 class SessionResults(Result):

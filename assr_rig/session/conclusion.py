@@ -77,20 +77,24 @@ def _trial_set(engine: Engine, folder: SessionFolder) -> TrialSet | None:
 
 def _stored(results: SessionResults, folder: SessionFolder) -> SessionResults:
     """Earlier results that differ are kept: someone may have acted on them."""
+    earlier = folder.read_results()
     try:
-        if folder.has_results and not _decides_alike(folder.read_results(), results):
+        if earlier and not _decides_alike(earlier, results):
             name = folder.keep_results()
             results = results.with_warnings(
                 f"These decisions differ from those stored before, which are kept as {name}."
             )
+        elif earlier is None and folder.has_results:
+            name = folder.keep_results()
+            results = results.with_warnings(f"The results stored before were not whole. They are kept as {name}.")
         folder.write_results(results)
     except OSError as error:
         results = results.with_warnings(f"The results could not be saved in the session folder ({error.strerror}).")
     return results
 
 
-def _decides_alike(earlier: SessionResults | None, results: SessionResults) -> bool:
-    if earlier is None or earlier.thresholds != results.thresholds:
+def _decides_alike(earlier: SessionResults, results: SessionResults) -> bool:
+    if earlier.thresholds != results.thresholds:
         return False
     then = [(response.decision, response.decided_at_s) for response in earlier.responses]
     now = [(response.decision, response.decided_at_s) for response in results.responses]

@@ -26,9 +26,12 @@ def dose_today(request: Request) -> dict[EarName, float]:
 
 
 def _dose_after(folder: SessionFolder) -> Dose:
-    if results := folder.read_results():
-        percent = results.dose_percent
-        return _NONE if results.simulated else Dose(percent.left / 100, percent.right / 100)
+    outline = folder.read_outline()
+    if outline.simulated:
+        return _NONE
+    percent = outline.dose_percent
+    if percent and percent.model_fields_set:
+        return Dose(percent.left / 100, percent.right / 100)
     dose = _NONE
     with suppress(InputError, RigError):
         for event in folder.events():  # after a crash, only the log knows

@@ -120,8 +120,7 @@ def _load_listener(path: Path | None, rig_file: RigFile) -> tuple[Listener, str 
 def _continuing(request: Request, earlier: SessionFolder, rig_file: RigFile) -> Request:
     """The request, with the earlier session's seed and listener."""
     plan = stored_plan(earlier)
-    results = earlier.read_results()
-    if results and results.status == "completed":
+    if earlier.read_outline().status == "completed":
         raise InputError(f"{earlier.path}: this session is complete. Start a new one.")
     if earlier.header.subject != request.subject:
         raise InputError(

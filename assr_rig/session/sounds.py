@@ -8,7 +8,7 @@ from assr_rig.protocol.model import Condition, Protocol
 class SoundIndex:
     def __init__(self, protocol: Protocol, seed: int) -> None:
         self._presentations = protocol.presentations(seed)
-        self._levels_are_logged = paradigm_of(protocol).sets_levels
+        self._levels_are_logged = paradigm_of(protocol).logs_levels
 
     def condition_of(self, event: SoundOn | TokenOn) -> Condition | None:
         """`None` for silence."""

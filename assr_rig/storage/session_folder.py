@@ -18,7 +18,7 @@ from assr_rig.files.locks import take
 from assr_rig.files.text import read_text, safe_name, write_bytes, write_text
 from assr_rig.hardware.events import Event
 from assr_rig.hardware.ports import EegInfo
-from assr_rig.results.session import SessionResults
+from assr_rig.results.session import Outline, SessionResults
 from assr_rig.schema import Format, Model
 from assr_rig.storage.brainvision import DATA_FILE
 from assr_rig.storage.journal import LOCK_FILE, Journal, read_events
@@ -123,6 +123,9 @@ class SessionFolder:
     def has_results(self) -> bool:
         """Even ones that are not whole."""
         return bool(self._results_json())
+
+    def read_outline(self) -> Outline:
+        return Outline.from_json(self._results_json())
 
     def read_results(self) -> SessionResults | None:
         """`None` unless they are there and whole."""

@@ -22,7 +22,7 @@ from assr_rig.files.yaml_tree import with_values
 from assr_rig.hardware.portaudio import Card, list_cards
 from assr_rig.hardware.rig_file import RigFile, rig_from
 from assr_rig.progress import Progress
-from assr_rig.schema import EARS, FORMAT, EarName
+from assr_rig.schema import EARS, FORMAT, EarName, opposite_ear
 from assr_rig.technician.bench import LOUDEST_DBFS, Bench, drive, open_bench, uncalibrated_gate
 from assr_rig.technician.draft import Choices, Draft, Work, read_draft, write_draft
 from assr_rig.technician.timing_check import Loopback, check_timing
@@ -168,7 +168,7 @@ class Wizard:
         if played == heard:
             self.note(confirmed=tuple(dict.fromkeys((*self.work.confirmed, played))))
             return None
-        self.choose(channels={EARS[1 - EARS.index(ear)]: channel for ear, channel in self.choices.channels.items()})
+        self.choose(channels={opposite_ear(ear): channel for ear, channel in self.choices.channels.items()})
         self.note(confirmed=())
         return "The ears were crossed, so the rig's channels have been swapped. Check both again."
 

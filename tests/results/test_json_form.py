@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from assr_rig.detection.response import Response
 from assr_rig.results.responses import ChannelResponse
-from assr_rig.results.session import SessionResults
+from assr_rig.results.session import Findings, SessionResults
 from tests.support.tools import SAMPLES
 
 STORED = sorted(SAMPLES.glob("format-*/*/results.json"))
@@ -32,3 +32,10 @@ def test_results_are_frozen_and_must_be_whole():
 
 def test_all_that_the_detector_knows_of_a_response_is_reported():
     assert list(ChannelResponse.model_fields) == [field.name for field in dataclasses.fields(Response)]
+
+
+def test_findings_cannot_take_a_key_of_the_session():
+    with pytest.raises(TypeError, match="would hide the session's own 'status'"):
+
+        class Reliability(Findings):
+            status: str

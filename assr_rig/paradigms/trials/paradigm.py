@@ -25,6 +25,7 @@ class TrialsParadigm(Paradigm[TrialSettings]):
     name = "trials"
     settings_type = TrialSettings
     analysis_types = (OnSweeps,)
+    logs_levels = False
     condition_keys = frozenset({"code", "inverted_code", "count", "band_hz", "window_s", "clamped"})
 
     @property
