@@ -196,4 +196,4 @@ def test_the_window_lists_and_reopens_a_stored_session(folder, home, qtbot):
     window.library.open_button.click()
     qtbot.waitUntil(lambda: window.pages.currentWidget() is window.running, timeout=60_000)
     qtbot.waitUntil(lambda: not window.running.worker.busy, timeout=60_000)
-    assert window.running.report_button.isVisible()
+    assert window.running.afterwards.report_button.isVisible()
