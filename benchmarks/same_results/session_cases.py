@@ -11,6 +11,8 @@ AFTER_A_RUN = [
     f"export {SESSION} --csv results.csv",
 ]
 BIDS = f"export {SESSION} --bids bids"
+WITH_WARNINGS = ("temporal-integration", "two-channel")
+"""They are run from a copy: a warning names the file, and a tree's path would move the report's line breaks."""
 WITH_BIDS = ("screening-80hz", "gap-detection", "two-channel")
 VOWEL_DURATIONS = "[0.05, 0.075, 0.1, 0.125, 0.15, 0.175]"
 
@@ -101,10 +103,15 @@ def short_cases(tree: Path) -> list[Case]:
 def full_run_cases(tree: Path) -> list[Case]:
     cases = []
     for name in shipped_protocols(tree):
-        commands = [run(name), *AFTER_A_RUN]
+        files: dict[str, str | bytes] = {}
+        protocol = name
+        if name in WITH_WARNINGS:
+            protocol = f"{name}.yaml"
+            files[protocol] = (tree / "protocols" / protocol).read_bytes()
+        commands = [run(protocol), *AFTER_A_RUN]
         if name in WITH_BIDS:
             commands.append(BIDS)
-        cases.append(Case(f"run/{name}", commands))
+        cases.append(Case(f"run/{name}", commands, files))
     return cases
 
 
