@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from assr_rig.detection.detector import Average
-from assr_rig.detection.response import Decision
+from assr_rig.schema import Decision
 from assr_rig.stimuli.stimulus import Stimulus
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from assr_rig.arrays import Array
-from assr_rig.detection.response import Decision
 from assr_rig.detection.saved import StatePart, in_column
+from assr_rig.schema import Decision
 
 EMERGING_P = 0.05
 """A single look's p below which something seems to be there. It is the customary level, whatever the test's alpha."""

@@ -14,11 +14,12 @@ from assr_rig.detection.layout import Layout
 from assr_rig.detection.measures import EpochMeasures
 from assr_rig.detection.quality import REJECTING, Flaw
 from assr_rig.detection.readout import Average, Readout
-from assr_rig.detection.response import Decision, Response
+from assr_rig.detection.response import Response
 from assr_rig.detection.saved import SavedTest, StatePart
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.detection.statistics import combined_evidence, f_evidence, p_value
 from assr_rig.detection.stop_rules import Look, fewest_absent_epochs, make_stop_rule, rules_out
+from assr_rig.schema import Decision
 
 __all__ = ["Average", "Detector", "SavedTest", "n_epochs_in"]
 

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from assr_rig import schema
-
-Decision = schema.Decision
+from assr_rig.schema import Decision
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """The whole protocol file: the common keys, with a section for each paradigm and every kind of analysis."""
 
-import operator
-from functools import cache, reduce
+from functools import cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, create_model, model_validator
@@ -12,6 +11,7 @@ from assr_rig.paradigms.rules import validate_protocol
 from assr_rig.protocol.analyses import AnalysisSettings
 from assr_rig.protocol.model import Protocol
 from assr_rig.schema import AnyCase
+from assr_rig.stimuli.kinds import any_of
 
 MAX_ANALYSES = 50
 
@@ -34,8 +34,8 @@ def _model_for(
     paradigms: tuple[type[Paradigm[Any]], ...], analyses: tuple[type[AnalysisSettings], ...]
 ) -> type[Protocol]:
     names: Any = Literal[tuple(paradigm.name for paradigm in paradigms)]
-    any_analysis: Any = reduce(operator.or_, analyses)
-    analysis_list = tuple[Annotated[any_analysis, Field(discriminator="kind")], ...]
+    any_analysis: Any = any_of(analyses)
+    analysis_list = tuple[any_analysis, ...]
     fields: dict[str, Any] = {
         "paradigm": (Annotated[names, AnyCase], ...),
         "analyses": (Annotated[analysis_list, Field(max_length=MAX_ANALYSES)], ()),

@@ -9,14 +9,13 @@ from pydantic import Field, InstanceOf
 
 from assr_rig.arrays import Array
 from assr_rig.results.base import KEEP_UNKNOWN_KEYS, OMIT_IF_EMPTY, Flag, Result
+from assr_rig.results.table import to_reported_digits
 from assr_rig.schema import Decision
 
 if TYPE_CHECKING:  # the window imports this module before it has any need of SciPy
     from assr_rig.detection.response import Response
     from assr_rig.stimuli.stimulus import Stimulus
 
-_DIGITS = 6
-"""Far more than any measurement here can tell apart."""
 _RATE_DECIMALS = 9
 """A rate that is given back to `detect` must hold its phase for hours."""
 
@@ -69,7 +68,7 @@ def _rounded(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _rounded(item) for key, item in value.items()}
     if isinstance(value, float):
-        return float(f"{value:.{_DIGITS}g}")
+        return to_reported_digits(value)
     return value
 
 

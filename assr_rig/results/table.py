@@ -68,8 +68,12 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
-        return float(f"{value:.{_SIGNIFICANT_DIGITS}g}")
+        return to_reported_digits(value)
     return value
+
+
+def to_reported_digits(value: float) -> float:
+    return float(f"{value:.{_SIGNIFICANT_DIGITS}g}")
 
 
 def low_column(measure: str) -> str:

@@ -42,7 +42,12 @@ class ByKind:
         return _union_of(tuple(self._registry.parts()))
 
 
+def any_of(parts: tuple[type[Model], ...]) -> Any:
+    """The type of a value that is one of these, told apart by `kind`."""
+    union: Any = reduce(operator.or_, parts)
+    return Annotated[union, Field(discriminator="kind")]
+
+
 @cache
 def _union_of(parts: tuple[type[Model], ...]) -> TypeAdapter[Any]:
-    union: Any = reduce(operator.or_, parts)
-    return TypeAdapter(Annotated[union, Field(discriminator="kind")])
+    return TypeAdapter(any_of(parts))

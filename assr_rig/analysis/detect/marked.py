@@ -8,6 +8,7 @@ import numpy as np
 
 from assr_rig.analysis.detect.steady import CleanRecording, Detections
 from assr_rig.arrays import Array
+from assr_rig.detection.average import DOUBTFUL_SHARE
 from assr_rig.detection.bands import LEAST_NOISE_BINS, untestable
 from assr_rig.detection.front_end import FrontEnd
 from assr_rig.detection.hum import notch_gain
@@ -24,8 +25,6 @@ LONGEST_WINDOW_S = 30.0
 """A trial is read whole from the front end's buffer. A judgement between long tokens and that buffer's size."""
 _LEAST_SPACING = 0.95
 """Between markers, in windows. A judgement: trials that abut are kept despite jitter, and share little noise."""
-_MOST_FLAWED_SHARE = 0.1
-"""With this share of the averaged trials flawed, nothing is absent. A judgement: so few cannot hide a response."""
 _LEAST_NOTCH_GAIN = 0.5
 """The notch's loss is made up by no more than a factor of two. A judgement: deeper in, that would only raise hum."""
 
@@ -185,7 +184,7 @@ def _test(
         return Response(channel, rate_hz, "inconclusive", len(band) * trials.window_s, reason=_advice(flaws))
 
     test = TrialTest(kept[:, 0], kept[:, 1:], settings, alpha=alpha, phase=trials.phase)
-    can_be_absent = bool(np.mean(flaws[accepted] != 0) < _MOST_FLAWED_SHARE)
+    can_be_absent = bool(np.mean(flaws[accepted] != 0) < DOUBTFUL_SHARE)
     response = test.response(channel, rate_hz, trials.window_s, can_be_absent=can_be_absent)
     if response.decision == "inconclusive":
         too_few = f"{len(kept)} trials can neither show nor rule out a response. Record more"

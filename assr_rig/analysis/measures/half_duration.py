@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from assr_rig.analysis.statistics.logistic import fit_logistic
-from assr_rig.results.table import Row, Table
+from assr_rig.results.table import Row, Table, to_reported_digits
 
-_DIGITS = 6
-"""The significant digits that a table keeps. Values that are the same in the table count as the same here."""
 _POOLED = ("condition", "repeat")
 """A series runs across conditions and repeats."""
 
@@ -62,4 +60,5 @@ def _restates_duration(factor: str, outcomes: Sequence[Outcome]) -> bool:
 
 
 def _rounded(value: Any) -> Any:
-    return float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value
+    """Values that are the same in the table count as the same here."""
+    return to_reported_digits(value) if isinstance(value, float) else value

@@ -6,14 +6,12 @@ import numpy as np
 
 from assr_rig.acquisition.cutter import Cutter
 from assr_rig.detection import sweeps
+from assr_rig.detection.average import DOUBTFUL_SHARE
 from assr_rig.detection.bands import shared_rate, untestable
 from assr_rig.detection.quality import ADVICE, Flaw
 from assr_rig.detection.response import Response
 from assr_rig.detection.stop_rules import rules_out
 from assr_rig.paradigms.trials.average import ConditionAverage
-
-_DOUBTFUL_SHARE = 0.1
-"""As for steady sounds: with more flawed sweeps than this, the EEG cannot speak against a response."""
 
 
 def decided(
@@ -33,7 +31,7 @@ def decided(
         if significant:
             return replace(response, decision="present", amplitude_inflated=stopped_early or None)
         expected_ratio = np.array((smallest_nv / response.noise_nv) ** 2)
-        sound_eeg = average.n_doubtful < _DOUBTFUL_SHARE * average.n_accepted
+        sound_eeg = average.n_doubtful < DOUBTFUL_SHARE * average.n_accepted
         if sound_eeg and rules_out(np.array(response.f_ratio), expected_ratio, only_look=True):
             return replace(response, decision="absent")
     too_few = f"this many sweeps can neither show nor rule out a response of {smallest_nv:g} nV"
@@ -63,6 +61,6 @@ def _refusal(rate_number: int, average: ConditionAverage, cutter: Cutter) -> str
 def _flaw_reason(average: ConditionAverage) -> str | None:
     commonest = max(Flaw, key=lambda flaw: average.flaws[flaw])
     n_flawed = average.flaws[commonest]
-    if n_flawed > _DOUBTFUL_SHARE * average.n_played:
+    if n_flawed > DOUBTFUL_SHARE * average.n_played:
         return f"in {n_flawed} of {average.n_played} epochs {ADVICE[commonest]}"
     return None
