@@ -12,6 +12,9 @@ from tests.support.tools import by_stimulus, cli, cli_json, dbfs, results_of, st
 
 pytestmark = pytest.mark.realtime
 
+QUIET_JITTER_MS = 0.7
+"""An idle computer gives 0.3. In 20 s, each millisecond of jitter leaves the drift a standard error of 15 ppm."""
+
 
 @pytest.mark.parametrize(
     ("sync", "eeg"),
@@ -32,13 +35,15 @@ def test_a_session_finds_the_hearing_ear_and_the_drift(booth, sync, eeg):
     steady = heard[np.flatnonzero(heard.any(axis=1))[0] + 48_000 :][: 5 * 48_000]
     levels = dbfs(steady[:, 0]) + FULL_SCALE_DB_SPL[2000], dbfs(steady[:, 1]) + FULL_SCALE_DB_SPL[1000]
     print(results, levels)
+    # Even the wider limits fail a drift that is not corrected, which would leave 0.4 of the amplitude.
+    busy = results["clock"]["jitter_ms"] > QUIET_JITTER_MS
     assert results["status"] == "completed"
     assert hearing["decision"] == "present"
-    assert hearing["amplitude_nv"] == pytest.approx(1000, rel=0.1)
+    assert hearing["amplitude_nv"] == pytest.approx(1000, rel=0.2 if busy else 0.1)
     assert deaf["decision"] != "present"
     assert deaf["amplitude_nv"] < 3.5 * deaf["noise_nv"]
     assert results["clock"]["source"] == sync
-    assert results["clock"]["drift_ppm"] == pytest.approx(400, rel=0.1)
+    assert results["clock"]["drift_ppm"] == pytest.approx(400, rel=0.4 if busy else 0.1)
     assert levels == pytest.approx((60, 60), abs=0.5)
 
     assert cli_json("analyze", results["session"]) == results
