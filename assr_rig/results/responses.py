@@ -81,6 +81,7 @@ class PlayedSound(Result):
     level: str
     level_db: float
     masked: Flag = False
+    masker_db_spl: float | None = None
     superseded: Flag = False
     """The operator had it repeated."""
 

@@ -5,6 +5,7 @@ from typing import Literal
 from assr_rig.results.base import KEEP_UNKNOWN_KEYS, Flag, Result
 
 ThresholdStatus = Literal["measured", "provisional", "no response", "untested"]
+Finding = Literal["normal", "raised", "unknown"]
 
 
 class Threshold(Result):
@@ -19,12 +20,23 @@ class Threshold(Result):
     frequency_hz: int | float | None = None
     """`None` for a broadband sound."""
     status: ThresholdStatus
+    finding: Finding | None = None
+    ear_specific: bool | None = None
+    """False where the other ear may have answered. Only results stored by the first release lack these two."""
     assr_db_hl: int | float | None = None
     estimated_db_hl: int | float | None = None
     low_db_hl: int | float | None = None
     high_db_hl: int | float | None = None
     """The ends of the 90 % interval. With no response, it has no upper end."""
     lowest_present_db_hl: int | float | None = None
+    highest_absent_db_hl: int | float | None = None
+    """Below the lowest present."""
     no_response_at_db_hl: int | float | None = None
     masked: Flag = False
+    masker_db_spl: int | float | None = None
+    """The noise in the other ear, in the test that the threshold rests on."""
+    reason: str | None = None
+    """What it rests on, or what it still lacks, in a sentence."""
+    masking_note: str | None = None
+    """Why it is not ear-specific."""
     correction: str
