@@ -134,7 +134,7 @@ class AdaptiveSearch:
             return {target.limits.capped_db(target.stimulus.level.db): 1.0}
         levels_db = self._candidate_levels_db(target)
         averages = [test.average for test in belief.tests.values() if test.average]
-        noise_density = np.median([average.noise_nv[0] ** 2 * average.averaged_s for average in averages])
+        noise_density = np.median([average.noise_nv[0, 0] ** 2 * average.averaged_s for average in averages])
         noise_nv = float(noise_density / _LOOK_AHEAD_S) ** 0.5
         variance_removed, power_ratios = self._model.prospects(target, levels_db, noise_nv)
         width_ratio = min(belief.estimate.width_db / self._settings.measured_width_db, _MOST_WIDTH_RATIO)

@@ -28,6 +28,8 @@ class LevelEvidence:
     exhausted: bool = False
     """Its test has had all the time that it may have."""
     n_epochs: int = 0
+    p: float = 1.0
+    """Of a single look at the test as it now stands, allowing for the channels or statistics that share alpha."""
 
 
 class StimulusEvidence(Protocol):

@@ -101,7 +101,7 @@ class GrowthModel:
         # Of a masked and an unmasked test at one level, the longer comes last and is kept.
         for setting in sorted(belief.tests, key=lambda setting: belief.tests[setting].n_epochs):
             if average := belief.tests[setting].average:
-                measurements[setting.level_db] = Measurement(average.orders, average.signal_nv, average.noise_nv)
+                measurements[setting.level_db] = Measurement(average.orders, average.signal_nv[0], average.noise_nv[0])
         self._posterior.update(target.number, measurements)
 
     def _interval(self, target: Target, scatter_db: float = 0.0) -> Interval:
@@ -152,8 +152,8 @@ def _rules_out(test: LevelEvidence, response_nv: float) -> bool:
     """Whether a response of this size at the fundamental would have shown."""
     if not (test.average and test.average.sound and test.n_epochs >= FIRST_ABSENT_EPOCHS):
         return False
-    signal_nv = test.average.signal_nv[:1]
-    noise_nv = test.average.noise_nv[:1]
+    signal_nv = test.average.signal_nv[0, :1]
+    noise_nv = test.average.noise_nv[0, :1]
     ratio = np.abs(signal_nv / noise_nv) ** 2
     expected_ratio = (response_nv / noise_nv) ** 2
     return bool(rules_out(ratio, expected_ratio, only_look=False)[0])

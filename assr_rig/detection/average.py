@@ -5,6 +5,7 @@ whole record; with unequal ones, the soft edges keep strong neighbours from leak
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -29,6 +30,8 @@ _FEWEST_BINS_FOR_LINES = 40
 """A judgement: with fewer, the median is rough enough for noise to be taken for a line."""
 _MARGINS_IN_EPOCH = 8
 """A judgement: a longer cross-fade leaks less, but lets a flaw spoil more of the neighbouring epochs."""
+_RIDGE = 1e-6
+"""Lets channels depend on each other, as Cz-M1, Cz-M2 and M1-M2 do."""
 _TINY = 1e-300
 """Keeps an empty average from being divided by zero."""
 
@@ -53,6 +56,19 @@ class Spectrum:
     @property
     def ratio(self) -> Array:
         return np.abs(self.signal) ** 2 / self.noise_power
+
+    @property
+    def has_noise(self) -> Array:
+        """False where the average is empty or flat."""
+        return self.noise_power > 2 * _NOISE_FLOOR_UV**2
+
+    @cached_property
+    def correlation(self) -> Array:
+        """Of the channels' noise, from the neighbouring bins. Shape (n_bands, n_channels, n_channels)."""
+        mask = self.neighbour_mask.all(axis=0)
+        n_bins = np.maximum(mask.sum(axis=1), 1)
+        noise = (self.neighbours * (mask / np.sqrt(self.noise_power)[..., None])).transpose(1, 0, 2)
+        return noise @ noise.conj().transpose(0, 2, 1) / n_bins[:, None, None] + _RIDGE * np.eye(len(self.signal))
 
 
 class RunningAverage:

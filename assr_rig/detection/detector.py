@@ -138,6 +138,9 @@ class Detector:
     def average(self, rate: int) -> Average | None:
         return self._readout.average(rate)
 
+    def p_now(self, rate: int) -> float:
+        return self._readout.p_now(rate)
+
     def spectrum_nv(self) -> tuple[Array, Array]:
         """Frequencies, and each channel's amplitudes, of the bins that the noise is taken from."""
         return self._readout.spectrum_nv()

@@ -21,18 +21,28 @@ _CLEAR_OF_BOUNDARY_TIMES = 2
 """With less than this many times the boundary's evidence, an amplitude is marked as inflated. A judgement."""
 _LEAST_SHOWN_SHARE = 0.25
 """Of the longest average's epochs. A shorter one has over twice the noise, and would dwarf the rest of a spectrum."""
+_UNKNOWN_NV = 1e6
+"""The noise given to a channel that has nothing to say: far above any EEG, and still safe to square and invert."""
 
 
 @dataclass(frozen=True)
 class Average:
-    """One rate's average in the first channel, for each harmonic in use."""
+    """One rate's average in every channel, for each harmonic in use."""
 
     orders: Array
+    """(n_harmonics,)"""
     signal_nv: Array
-    noise_nv: Array
+    """Complex, (n_channels, n_harmonics). Zero in a channel that has nothing to say."""
+    covariance_nv2: Array
+    """Of the noise in `signal_nv`: complex, (n_harmonics, n_channels, n_channels). Huge for such a channel."""
     averaged_s: float
     sound: bool
     """Whether the EEG was good enough to speak against a response."""
+
+    @property
+    def noise_nv(self) -> Array:
+        """(n_channels, n_harmonics)"""
+        return np.sqrt(np.einsum("hcc->ch", self.covariance_nv2).real)
 
 
 @dataclass(frozen=True)
@@ -67,17 +77,32 @@ class Readout:
     def average(self, rate: int) -> Average | None:
         column = self.layout.columns.get(rate)
         spectrum = self.running_average.spectrum
-        if column is None or spectrum is None or not self.counts.n_accepted[0, column]:
+        if column is None or spectrum is None or not self.counts.n_accepted[:, column].any():
             return None
         bands = self.layout.bands_of(rate)
-        gains = self.layout.gains[bands]
+        live = (self.counts.n_accepted[:, column] > 0) & spectrum.has_noise[:, bands[0]]
+        sound = live & (self.running_average.doubtful_share[:, bands[0]] < DOUBTFUL_SHARE)
+        used = sound if sound.any() else live
+        nv_per_uv = 1000 / self.layout.gains[bands]
+        identity = np.eye(used.size)
+        correlation = spectrum.correlation[bands] if self.layout.combined else identity
+        noise_nv = np.where(used, np.sqrt(spectrum.noise_power[:, bands].T) * nv_per_uv[:, None], _UNKNOWN_NV)
+        correlation = np.where(np.outer(used, used), correlation, identity).astype(complex)
         return Average(
             orders=np.rint(self.layout.bands.frequencies_hz[bands] / self.layout.rates_hz[rate]).astype(int),
-            signal_nv=1000 * spectrum.signal[0, bands] / gains,
-            noise_nv=1000 * np.sqrt(spectrum.noise_power[0, bands]) / gains,
-            averaged_s=self._seconds(self.counts.n_accepted[0, column]),
-            sound=bool(self.running_average.doubtful_share[0, bands[0]] < DOUBTFUL_SHARE),
+            signal_nv=spectrum.signal[:, bands] * nv_per_uv * used[:, None],
+            covariance_nv2=correlation * noise_nv[:, :, None] * noise_nv[:, None, :],
+            averaged_s=self._seconds(self.counts.n_accepted[:, column].max()),
+            sound=bool(sound.any()),
         )
+
+    def p_now(self, rate: int) -> float:
+        """Of a single look at the test as it stands, allowing for the channels that share alpha."""
+        column = self.layout.columns.get(rate)
+        if column is None:
+            return 1.0
+        by_row = p_value(self.decisions.evidence[:, column], self.layout.n_components[:, column])
+        return min(float(by_row.min()) * self.layout.n_rows, 1.0)
 
     def spectrum_nv(self) -> tuple[Array, Array]:
         spectrum = self.running_average.spectrum
@@ -133,7 +158,7 @@ class Readout:
     ) -> Response:
         band = int(self.layout.fundamentals[column])
         signal_uv = complex(spectrum.signal[channel, band]) / float(self.layout.gains[band])
-        noise_uv = float(spectrum.noise_power[channel, band]) ** 0.5
+        noise_uv = float(spectrum.noise_power[channel, band]) ** 0.5 / float(self.layout.gains[band])
 
         test = (self.layout.row_of(channel), column)
         evidence = float(self.decisions.evidence[test])

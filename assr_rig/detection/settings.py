@@ -16,6 +16,7 @@ class DetectionSettings(Model):
     smallest_response_nv: Positive = 30.0
     harmonics: Annotated[int, Field(ge=1, le=8)] = 1
     combine_channels: bool = False
+    informed: bool = True
     weighting: bool | None = None
     reject_uv: Positive = 200.0
     sweep_epochs: Annotated[int, Field(ge=1, le=64)] = 16

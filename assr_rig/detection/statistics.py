@@ -18,13 +18,8 @@ def f_evidence(ratio: Array, n_noise: Array | float) -> Array:
 def combined_evidence(spectrum: Spectrum) -> Array:
     """The multivariate F-test, with the channels' noise covariance from the neighbouring bins. Shape (1, n_bands)."""
     n_channels = len(spectrum.signal)
-    scale = np.sqrt(spectrum.noise_power)
-    mask = spectrum.neighbour_mask.all(axis=0)
-    n_bins = np.maximum(mask.sum(axis=1), 1)
-    noise = (spectrum.neighbours / scale[..., None] * mask).transpose(1, 0, 2)
-    # The ridge lets channels depend on each other, as Cz-M1, Cz-M2 and M1-M2 do.
-    covariance = noise @ noise.conj().transpose(0, 2, 1) / n_bins[:, None, None] + 1e-6 * np.eye(n_channels)
-    signal = (spectrum.signal / scale).T
+    covariance = spectrum.correlation
+    signal = (spectrum.signal / np.sqrt(spectrum.noise_power)).T
     distance = np.einsum("bc,bc->b", signal.conj(), np.linalg.solve(covariance, signal[..., None])[..., 0]).real
     n_noise = spectrum.n_noise_dimensions.min(axis=0)
     n_free = n_noise - n_channels + 1

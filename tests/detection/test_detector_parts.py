@@ -111,7 +111,7 @@ def test_a_test_that_is_put_aside_comes_back_whole_while_the_others_go_on(stop):
     detector.take_up(0, saved)
     assert detector.responses(final=True, rates=[0]) == before
     assert detector.average(1).averaged_s == 30
-    assert abs(detector.average(1).signal_nv[0]) == pytest.approx(300, abs=60)
+    assert abs(detector.average(1).signal_nv[0, 0]) == pytest.approx(300, abs=60)
 
 
 @pytest.mark.parametrize(

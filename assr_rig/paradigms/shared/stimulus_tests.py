@@ -67,6 +67,7 @@ class StimulusTests:
         detector = self._detector()
         test = self.tests[self.held]
         test.average = detector.average(self._number)
+        test.p = detector.p_now(self._number)
         test.present = detector.is_present(self._number)
         test.decision = detector.decision(self._number)
         test.exhausted = detector.exhausted(self._number)
