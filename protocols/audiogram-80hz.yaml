@@ -7,10 +7,12 @@ description: >
 paradigm: threshold
 
 eeg:
-  channels: [Cz-M2]
+  channels: [Cz-M2, Cz-M1]
+  least_channels: 1          # a rig with one mastoid still runs, with a note
   epoch_s: 1.0
 
 detection:
+  combine_channels: true
   alpha: 0.01                # for each level: a search tries several
   max_s: 300                 # at one level
   harmonics: 3

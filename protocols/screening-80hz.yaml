@@ -7,10 +7,12 @@ description: >
 paradigm: steady
 
 eeg:
-  channels: [Cz-M2]
+  channels: [Cz-M2, Cz-M1]
+  least_channels: 1          # a rig with one mastoid still runs, with a note
   epoch_s: 1.0
 
 detection:
+  combine_channels: true
   alpha: 0.01                # a false "present" passes an ear that does not hear
   stop: sequential
   max_s: 480

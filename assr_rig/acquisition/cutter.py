@@ -59,7 +59,7 @@ class Cutter(TimeBase):
         self.n_samples = round(self.epoch_s * front_end.sample_rate_hz)
         """In an epoch, without its margins."""
         self.rejected: deque[tuple[float, float]] = deque(maxlen=_KEPT_REJECTIONS)
-        """The first and last raw sample of each of the latest epochs that a channel left out."""
+        """The first and last raw sample of each of the latest epochs that no channel used."""
         self._front_end = front_end
         self._top_rate_hz = top_rate_hz
         self._sound_gaps: deque[_Span] = deque(maxlen=_KEPT_GAPS)
@@ -70,7 +70,7 @@ class Cutter(TimeBase):
 
     def note_use(self, index: int, accepted: Array) -> None:
         """Takes which channels used an epoch."""
-        if not accepted.all():
+        if not accepted.any():
             self.note_rejected(index * self.epoch_s, (index + 1) * self.epoch_s)
 
     def note_rejected(self, start_s: float, stop_s: float) -> None:

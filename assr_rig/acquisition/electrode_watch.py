@@ -29,9 +29,9 @@ class ElectrodeWatch:
         """Takes each electrode's flaws and each channel's RMS over half a second. A fault is told as it begins."""
         self._follow_rms(rms_uv)
         faults = {_flawed(montage.electrodes[row], flaws[row]) for row in np.flatnonzero(flaws)}
-        if not faults:  # a flawed electrode would explain a loud channel
-            loud_rows = np.flatnonzero(self._n_loud_blocks >= _LOUD_BLOCKS)
-            faults = {_loud(montage.channels[row]) for row in loud_rows}
+        explained = (montage.matrix[:, flaws != 0] != 0).any(axis=1)  # by a flawed electrode of its own
+        loud_rows = np.flatnonzero((self._n_loud_blocks >= _LOUD_BLOCKS) & ~explained)
+        faults |= {_loud(montage.channels[row]) for row in loud_rows}
         begun = sorted(faults - self._ongoing)
         self._ongoing = faults
         return begun

@@ -10,6 +10,10 @@ from assr_rig.arrays import Array
 from assr_rig.errors import InputError, suggest
 
 
+class MissingElectrodeError(InputError):
+    electrode = ""
+
+
 @dataclass(frozen=True)
 class Montage:
     channels: tuple[str, ...]
@@ -62,4 +66,8 @@ def _terms(channel: str, labels: Sequence[str]) -> list[tuple[int, float]]:
             return [(active, 1), (reference, -1)]
         missing = channel[:cut] if active is None else channel[cut + 1 :]
     usable = [label for label in labels if label]
-    raise InputError(f"there is no electrode '{missing.strip()}' for channel '{channel}'. {suggest(missing, usable)}")
+    error = MissingElectrodeError(
+        f"there is no electrode '{missing.strip()}' for channel '{channel}'. {suggest(missing, usable)}"
+    )
+    error.electrode = missing.strip()
+    raise error

@@ -47,7 +47,7 @@ def channel_scales(
         if integers or (live and (samples[live] == np.rint(samples[live])).all()):
             raise RigError(f"{name} sends whole numbers, whose size is unknown. Set eeg.uv_per_count in the rig.")
         sizes = [spreads[row] for row in unknown if row in live]
-        fits = [x for x in (1.0, 1e6) if sizes and all(_SURELY_UV[0] < size * x < _SURELY_UV[1] for size in sizes)]
+        fits = [scale for scale in (1.0, 1e6) if _mostly_eeg([size * scale for size in sizes])]
         if not fits or any(units[row].casefold() not in ("", "unknown", "none", "n/a") for row in unknown):
             raise RigError(f"{name} gives no voltage unit for '{labels[unknown[0]]}'. Set eeg.unit in the rig.")
         scales = [
@@ -66,6 +66,12 @@ def channel_scales(
             "what the stream really sends."
         )
     return [scale if row in used or roles[row] in SIGNALS else None for row, scale in enumerate(scales)], warnings
+
+
+def _mostly_eeg(spreads_uv: Sequence[float]) -> bool:
+    """Most and not all, so that one electrode that is off does not hide the unit of the others."""
+    n_likely = sum(_SURELY_UV[0] < spread_uv < _SURELY_UV[1] for spread_uv in spreads_uv)
+    return n_likely > len(spreads_uv) / 2
 
 
 def _floor(values: Array, sample_rate_hz: float) -> float:

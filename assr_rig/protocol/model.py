@@ -33,9 +33,20 @@ class EegSettings(Model):
         BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
         Field(min_length=1, max_length=256),
     ]
+    least_channels: Annotated[int, Field(ge=1)] | None = None
+    """With this, a channel whose electrode is missing is left out, so long as this many remain."""
     epoch_s: Annotated[float, Field(ge=0.25, le=8)] = 1.0
     sample_rate_hz: Annotated[float, Field(ge=100, le=100_000)] | None = None
     """What the protocol was made for. The virtual amplifier takes it, and a slower real one is named."""
+
+    @model_validator(mode="after")
+    def _has_enough_channels(self) -> Self:
+        if self.least_channels and self.least_channels > len(self.channels):
+            raise problem(
+                f"least_channels {self.least_channels} is more than the {len(self.channels)} in channels. Lower it.",
+                "least_channels",
+            )
+        return self
 
 
 class Condition(Model):

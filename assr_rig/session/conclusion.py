@@ -41,6 +41,7 @@ def results_so_far(engine: Engine, folder: SessionFolder) -> SessionResults:
 def _warnings(engine: Engine, responses: Sequence[StimulusResponse]) -> tuple[str, ...]:
     warnings = [
         *engine.logbook.notices,
+        *engine.plan.channel_notes,
         *engine.sync.notices,
         *engine.health.warnings(),
         *engine.sync.warnings(),

@@ -1,13 +1,14 @@
 """Events in; commands out. It does no I/O and reads no clock, so a replay decides as the session did."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from assr_rig.acquisition.cutter import Cutter
 from assr_rig.acquisition.health import Health
 from assr_rig.acquisition.intake import EegIntake
 from assr_rig.acquisition.sync import Sync
 from assr_rig.calibration.limits import DOSE_WARNING
+from assr_rig.detection.montage import make_montage
 from assr_rig.errors import InputError
 from assr_rig.hardware import events
 from assr_rig.paradigms.commands import Sound
@@ -74,10 +75,17 @@ class Engine:
         earlier_rate_hz = self.plan.eeg.sample_rate_hz
         if plan.eeg.sample_rate_hz != earlier_rate_hz:
             raise InputError(f"The earlier EEG was sampled at {earlier_rate_hz:g} Hz. Set the amplifier to that.")
+        try:
+            make_montage(self.plan.protocol.eeg.channels, plan.eeg.labels)
+        except InputError as error:
+            raise InputError(
+                f"A continued session needs the channels that it began with, and {error} Connect it, or start a new "
+                "session."
+            ) from None
         self.logbook.carry_over([*self.sync.notices, *self.sync.warnings()])
         self.logbook.notes.append(OperatorNote(at_s=self.controller.test_time_s, action="continued the session"))
         self.controller.silence(0.0)
-        self._connect(plan)
+        self._connect(replace(plan, protocol=self.plan.protocol, channel_notes=self.plan.channel_notes))
 
     @property
     def question(self) -> Question | None:

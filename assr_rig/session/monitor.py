@@ -8,6 +8,7 @@ from scipy import signal
 
 from assr_rig.acquisition import electrodes
 from assr_rig.arrays import Array
+from assr_rig.detection.quality import electrode_flaws
 from assr_rig.detection.ring_buffer import RingBuffer
 from assr_rig.hardware.events import EegChunk, Event
 from assr_rig.paradigms.paradigm import USUAL_RATE_HZ
@@ -96,11 +97,19 @@ class Monitor:
         rate_hz = float(np.median(engine.plan.protocol.conditions[0].rates_hz or USUAL_RATE_HZ))
         mains_hz = engine.cutter.mains_hz
         examined = electrodes.examine(self._montage.electrodes, raw_uv, self._sample_rate_hz, rate_hz, mains_hz)
-        first_channel_uv = self._matrix[:1] @ np.nan_to_num(raw_uv)
-        noises_nv, _ = electrodes.noise_and_hum(first_channel_uv, self._sample_rate_hz, rate_hz, mains_hz)
-        self._noises_nv.append(float(noises_nv[0]))
+        self._noises_nv.append(self._best_noise_nv(raw_uv, rate_hz))
         expected_s = engine.paradigm.expected_s(float(np.median(self._noises_nv)), rate_hz)
         return replace(snapshot, electrodes=tuple(examined), expected_s=expected_s)
+
+    def _best_noise_nv(self, raw_uv: Array, rate_hz: float) -> float:
+        """Of the quietest channel whose electrodes work, since one bad electrode does not hold up the others."""
+        channels_uv = self._matrix @ np.nan_to_num(raw_uv, posinf=0, neginf=0)
+        noises_nv, _ = electrodes.noise_and_hum(
+            channels_uv, self._sample_rate_hz, rate_hz, self._engine.cutter.mains_hz
+        )
+        flawed_electrodes = electrode_flaws(raw_uv, self._sample_rate_hz) != 0
+        working = ~(self._matrix[:, flawed_electrodes] != 0).any(axis=1)
+        return float(noises_nv[working].min() if working.any() else noises_nv[0])
 
 
 def snapshot_of(engine: Engine, results: SessionResults) -> Snapshot:

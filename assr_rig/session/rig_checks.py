@@ -8,6 +8,7 @@ from assr_rig.hardware.rig_file import CalibrationFile, RigFile
 from assr_rig.paradigms.checks import check_protocol
 from assr_rig.protocol.checks import Problems, RigFacts
 from assr_rig.protocol.file import ProtocolFile
+from assr_rig.protocol.recorded_channels import on_electrodes
 from assr_rig.protocol.timing_needs import measured_harmonics
 from assr_rig.simulation.devices import virtual_eeg_info
 
@@ -38,6 +39,7 @@ def check_on_rig(
     if labels and protocol.eeg.channels:
         try:
             checked_montage(protocol_file, rig_file, labels)
+            problems.warnings += on_electrodes(protocol, labels).notes
         except InputError as error:
             problems.errors += error.messages
     return problems
@@ -47,7 +49,7 @@ def checked_montage(protocol_file: ProtocolFile, rig_file: RigFile, labels: Sequ
     rig = rig_file.rig
     place = protocol_file.document.place("eeg", "channels")
     try:
-        montage = make_montage(protocol_file.protocol.eeg.channels, labels)
+        montage = make_montage(on_electrodes(protocol_file.protocol, labels).protocol.eeg.channels, labels)
     except InputError as error:
         relabel = "" if rig.virtual else " If the stream's labels are missing or wrong, set eeg.labels in the rig."
         raise InputError(f"{place}: {error}{relabel}") from None

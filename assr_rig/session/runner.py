@@ -68,7 +68,8 @@ def _record(
     if problems.errors:
         raise InputError(*problems.errors)
     plan = setup.plan(eeg)
-    warnings = setup.rig_file.cautions(setup.calibration_file.calibration) + problems.warnings
+    warnings = setup.rig_file.cautions(setup.calibration_file.calibration)
+    warnings += [warning for warning in problems.warnings if warning not in plan.channel_notes]  # the plan tells those
     if engine:
         engine.go_on(plan)
     else:

@@ -14,6 +14,7 @@ from assr_rig.hardware.rig_file import CalibrationFile, RigFile, load_rig
 from assr_rig.paradigms.loader import load_protocol, protocol_from, stored_protocol
 from assr_rig.paradigms.paradigm import Paradigm, paradigm_of
 from assr_rig.protocol.file import ProtocolFile
+from assr_rig.protocol.recorded_channels import on_electrodes
 from assr_rig.schema import FORMAT
 from assr_rig.session.plan import Plan, stored_plan
 from assr_rig.session.request import Request
@@ -60,14 +61,16 @@ class Setup:
         return self.rig_file.gate(self.calibration_file, ramp_s=ramp_s, loud_confirmed=loud_confirmed)
 
     def plan(self, eeg: EegInfo) -> Plan:
+        recorded = on_electrodes(self.protocol_file.protocol, eeg.labels)
         return Plan(
-            protocol=self.protocol_file.protocol,
+            protocol=recorded.protocol,
             rig=self.rig_file.rig,
             transducer=self.rig_file.transducer,
             eeg=eeg,
             seed=self.seed,
             delay_s=self.rig_file.delay_s(self.calibration_file.calibration),
             correction=self.protocol_file.correction,
+            channel_notes=recorded.notes,
         )
 
     def electrode_rows(self, labels: Sequence[str]) -> Sequence[int]:
