@@ -24,6 +24,14 @@ def response_nv(sensation_level_db: Array) -> Array:
     return 55 * (np.clip(sensation_level_db, 0, 90) / 42) ** 1.25
 
 
+def tabled_response_nv(sensation_level_db: Array, growth_nv: Mapping[float, float]) -> Array:
+    """Nothing at or below threshold, and the last entry's amplitude beyond the table."""
+    table = {0.0: 0.0, **growth_nv}
+    levels_db = sorted(table)
+    sizes_nv = np.interp(sensation_level_db, levels_db, [table[level_db] for level_db in levels_db])
+    return np.where(sensation_level_db > 0, sizes_nv, 0.0)
+
+
 class Cochleae:
     """Arrays are (ears, places, samples)."""
 
@@ -32,6 +40,7 @@ class Cochleae:
         gap_db = np.array([listener.gap_db(ear, places_hz) for ear in EARS])
         cochlear_db = np.array([listener.air_db_hl(ear, places_hz) for ear in EARS]) - gap_db
         onset_db = cochlear_db + [interpolate_db(places_hz, traits.offset_db[ear]) for ear in EARS]
+        onset_db += [listener.late_db(ear, places_hz) for ear in EARS]
         octaves = np.log2(places_hz[:, None] / places_hz)
         spread = 10 ** (-np.maximum(_UPWARD_DB_PER_OCTAVE * octaves, -_DOWNWARD_DB_PER_OCTAVE * octaves) / 10)
         # Level is judged over the octave around each place, however closely the places lie.
@@ -47,6 +56,8 @@ class Cochleae:
         self._paths = (paths * 10 ** (-onset_db[..., None, None] / 10)).reshape(2 * n, 2 * n)
         left_db = np.maximum(_CATCH_UP_DB_HL - cochlear_db, 1)
         self._steepness = np.clip((_CATCH_UP_DB_HL - NORMAL_DB_HL) / left_db, 1, _STEEPEST)[..., None]
+        self._recruiting_span_db = listener.recruiting_span_db
+        self._growth_nv = listener.growth_nv
         size_db = np.array([interpolate_db(places_hz, traits.size_db[ear]) for ear in EARS])
         self._size = listener.size * 10 ** (size_db[..., None] / 20)
         self._delay_per_db = traits.latency_s_per_db * NEURAL_RATE_HZ
@@ -59,10 +70,11 @@ class Cochleae:
     def drive_nv(self, excitation: Array, adapted: Array) -> Array:
         """(generators, ears, samples), fast then slow. `adapted` is the running mean of `excitation`."""
         local = self._octave @ adapted + 1e-12
-        level_db = np.maximum(10 * np.log10(local), 0) * self._steepness
+        sensation_db = np.maximum(10 * np.log10(local), 0)
+        level_db = sensation_db + np.minimum(sensation_db, self._recruiting_span_db) * (self._steepness - 1)
         # Sounds compete: the 40 Hz generator at any level, and the fast one only when they are loud.
         n_sounds = np.maximum((adapted / local * np.minimum(level_db / 20, 1)).sum(axis=(0, 1)), 1)
-        size = self._size * response_nv(level_db) / _SWING
+        size = self._size * self._response_nv(level_db) / _SWING
         sizes = np.array([size * (8 / n_sounds) ** (0.2 * np.clip(level_db / 20 - 2, 0, 1)), size * n_sounds**-0.44])
         n_samples = excitation.shape[2]
         swing = np.minimum((excitation - _spread_out(adapted, n_samples)) / _spread_out(local, n_samples), 5)
@@ -71,6 +83,11 @@ class Cochleae:
         if sizes.shape[3] == 1:
             return (sizes.swapaxes(2, 3) @ swing)[:, :, 0]
         return np.einsum("gepn,epn->gen", _spread_out(sizes, n_samples), swing)
+
+    def _response_nv(self, level_db: Array) -> Array:
+        if self._growth_nv:
+            return tabled_response_nv(level_db, self._growth_nv)
+        return response_nv(level_db)
 
     def _delayed(self, swing: Array, delays: Array) -> Array:
         """A soft sound is answered later."""

@@ -14,6 +14,8 @@ from assr_rig.stimuli.carriers import AudibleHz
 NORMAL_DB_HL = 5.0
 Scale = Annotated[float, Field(ge=0, le=1000)]
 Audiogram = Annotated[dict[AudibleHz, Annotated[float, Field(ge=-20, le=200)]], Field(min_length=1)]
+Shift = Annotated[dict[AudibleHz, Annotated[float, Field(ge=-40, le=60)]], Field(min_length=1)]
+Growth = dict[Annotated[float, Field(ge=0, le=140)], Annotated[float, Field(ge=0, le=100_000)]]
 Latency = Annotated[float, Field(ge=1, le=100)]
 BuildUp = Annotated[float, Field(ge=0.1, le=2000)]
 _SITES_HZ = (250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0)
@@ -44,6 +46,12 @@ class Listener(Model):
     """The part of the loss that lies before the cochlea."""
     individual: Annotated[int, Field(ge=0)] | None = None
     """Draws this person's traits. Without it, the listener is the average person."""
+    growth_nv: Growth = {}
+    """The response's amplitude by sensation level in dB, in place of the built-in law."""
+    onset_db: dict[Ear, Shift] = {}
+    """How far above the behavioural threshold the response begins."""
+    recruitment_db: Annotated[float, Field(ge=0, le=140)] | None = None
+    """How far above threshold a cochlear loss steepens growth. By default everywhere, or nowhere with `growth_nv`."""
     response_scale: Scale = 1.0
     noise_scale: Scale = 1.0
     artefacts: bool = True
@@ -67,6 +75,15 @@ class Listener(Model):
 
     def gap_db(self, ear: EarName, frequencies_hz: Array) -> Array:
         return interpolate_db(frequencies_hz, self.conductive_db.get(ear, {1000.0: 0.0}))
+
+    def late_db(self, ear: EarName, frequencies_hz: Array) -> Array:
+        return interpolate_db(frequencies_hz, self.onset_db.get(ear, {1000.0: 0.0}))
+
+    @property
+    def recruiting_span_db(self) -> float:
+        if self.recruitment_db is not None:
+            return self.recruitment_db
+        return 0.0 if self.growth_nv else np.inf
 
     @property
     def size(self) -> float:

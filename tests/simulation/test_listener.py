@@ -74,3 +74,27 @@ def test_low_frequencies_are_answered_later():
 def test_infants_are_smaller_and_individuals_differ():
     assert size_nv(50, age="infant") == pytest.approx(0.4 * size_nv(50))
     assert 0.2 < np.std(np.log([size_nv(50, individual=n) for n in range(20)])) < 0.55
+
+
+@pytest.mark.parametrize("threshold_db", [5, 40])
+@pytest.mark.parametrize(("sensation_db", "expected_nv"), [(-5, 0), (5, 12.5), (10, 25), (35, 57.5)])
+def test_a_growth_table_replaces_the_built_in_law(threshold_db, sensation_db, expected_nv):
+    listener = {"growth_nv": {0: 0, 10: 25, 60: 90}, "thresholds_db_hl": {"right": {1000: threshold_db}}}
+    listener["thresholds_db_hl"]["left"] = {1000: 120}
+    assert size_nv(threshold_db + sensation_db, **listener) == pytest.approx(expected_nv, rel=0.2, abs=0.1)
+
+
+def test_a_growth_table_gives_nothing_below_threshold_and_is_scaled():
+    table = {"growth_nv": {0: 30, 60: 30}}
+    assert size_nv(-5, **table) < 0.1
+    assert size_nv(30, **table, response_scale=2) == pytest.approx(2 * size_nv(30, **table))
+
+
+def test_a_late_onset_shifts_the_growth():
+    assert size_nv(40, onset_db={"right": {1000: 10}}) == pytest.approx(size_nv(30), rel=0.02)
+
+
+def test_recruitment_can_end_near_threshold():
+    loss = {"thresholds_db_hl": {"right": {1000: 55}, "left": {1000: 120}}}
+    assert size_nv(63, **loss, recruitment_db=10) == pytest.approx(size_nv(63, **loss), rel=0.01)
+    assert size_nv(85, **loss, recruitment_db=10) < 0.7 * size_nv(85, **loss)
