@@ -43,7 +43,7 @@ class Bench:
         self.setup = load_setup(Request(protocol, "virtual", "-", Path(), seed=0))
         self.noise_s = noise_s
         self._gate = self.setup.gate(loud_confirmed=True)
-        self.plan = self.setup.plan(EegInfo("", 1000, (), ()))
+        self.plan = self.setup.plan(EegInfo("", 1000, ("Cz", "M1", "M2"), ("uV",) * 3))
         (self.reach,) = self.setup.paradigm.opening_events(self._gate, self.plan.transducer)
         self._powers: dict[Stimulus, Array] = {}
 
