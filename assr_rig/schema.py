@@ -39,6 +39,8 @@ Decision = Literal["present", "absent", "inconclusive"]
 EarName = Literal["left", "right"]
 Ear = Annotated[EarName, AnyCase]
 EARS: tuple[EarName, EarName] = ("left", "right")
+ConductionName = Literal["air", "bone"]
+Conduction = Annotated[ConductionName, AnyCase]
 
 
 def opposite_ear(ear: EarName) -> EarName:

@@ -76,7 +76,7 @@ def noise_against(crossovers: Sequence[Crossover]) -> Stimulus:
 def masking_noise(ear: EarName, crossed_db_hl: float) -> Stimulus:
     needed_db_spl = max(crossed_db_hl, _NORMAL_DB_HL) + _NOISE_OVER_DB
     level = Level(_NOISE_STEP_DB * np.ceil(needed_db_spl / _NOISE_STEP_DB), "dB SPL")
-    return Stimulus(name="masking noise", ear=ear, level=level, carrier=Noise(spectrum="pink"))
+    return Stimulus(name="masking noise", ear=ear, level=level, carrier=Noise(spectrum="pink"), conduction="air")
 
 
 def can_mask(gate: Gate, path: CrossPath, highest_db: float) -> bool:

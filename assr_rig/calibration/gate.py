@@ -8,7 +8,7 @@ import numpy as np
 
 from assr_rig.arrays import Array, raised_cosine
 from assr_rig.calibration.levels import Leveller, Voice
-from assr_rig.calibration.limits import Limits, check_limits, dose_per_s
+from assr_rig.calibration.limits import Limits, check_limits, dose_per_s, heard_in
 from assr_rig.errors import RigError
 from assr_rig.schema import EARS, EarName
 from assr_rig.stimuli.stimulus import Stimulus
@@ -98,13 +98,14 @@ class Gate:
             )
             token = replace(voice, waveform=TokenWaveform(waveform, frame, n_frames, ramp_frames, polarity))
             new.append(_Sounding(token, frame, token_end=frame + n_frames))
-            dose[voice.ear] = max(dose[voice.ear], n_frames / self.sample_rate_hz / self.limits.daily_dose)
+            for ear in voice.cochleae:
+                dose[ear] = max(dose[ear], n_frames / self.sample_rate_hz / self.limits.daily_dose)
         with self._lock:
             if frame < max([self.frame, *(one.end for one in self._sounding)]) or max(self.dose.values()) >= 1:
                 return False
             self._sounding = self._sounding + new
         for ear in EARS:
-            self.dose[ear] += dose[ear] * dose_per_s([voice for voice in voices if voice.ear == ear])
+            self.dose[ear] += dose[ear] * dose_per_s(heard_in(ear, voices))
         return True
 
     def _ended(self, sounding: list[_Sounding]) -> list[_Sounding]:
@@ -112,7 +113,7 @@ class Gate:
         return [replace(one, off_frame=min(one.off_frame, off_frame)) for one in sounding if one.on_frame < self.frame]
 
     def render(self, n_frames: int) -> Array:
-        """The next frames, as (n_frames, 2): left, right."""
+        """The next frames, as (n_frames, n_columns): left, right, then left and right of any vibrators worn beside."""
         with self._lock:
             if max(self.dose.values()) >= 1:
                 self._sounding = self._ended(self._sounding)
@@ -120,14 +121,14 @@ class Gate:
             self.frame += n_frames
             self._sounding = [one for one in self._sounding if one.end > first]
             sounding = [one for one in self._sounding if one.on_frame < self.frame]
-        block = np.zeros((len(EARS), n_frames), np.float32)
+        block = np.zeros((self.leveller.n_columns, n_frames), np.float32)
         for one in sounding:
             samples = one.voice.gain * one.voice.waveform.render(first, n_frames)
             if first < one.on_frame + self.ramp_frames and not one.token_end:
                 samples = samples * raised_cosine((np.arange(n_frames) + first - one.on_frame) / self.ramp_frames)
             if first + n_frames > one.off_frame - self.ramp_frames:
                 samples = samples * raised_cosine((one.off_frame - first - np.arange(n_frames)) / self.ramp_frames)
-            block[EARS.index(one.voice.ear)] += samples
+            block[one.voice.column] += samples
         if not (block.max(initial=0) <= 1 and block.min(initial=0) >= -1):
             raise RigError("A sample passed full scale although its sound was admitted. Please report this.")
         self._count_dose([one.voice for one in sounding if not one.token_end], n_frames / self.sample_rate_hz)
@@ -136,6 +137,6 @@ class Gate:
     def _count_dose(self, voices: list[Voice], duration_s: float) -> None:
         if voices != self._dosed:
             self._dosed = voices
-            self._dose_per_s = {ear: dose_per_s([voice for voice in voices if voice.ear == ear]) for ear in EARS}
+            self._dose_per_s = {ear: dose_per_s(heard_in(ear, voices)) for ear in EARS}
         for ear in EARS:
             self.dose[ear] += duration_s * self._dose_per_s[ear] / self.limits.daily_dose

@@ -1,7 +1,8 @@
 """Turns a stimulus with a stated level into a waveform with a gain."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from assr_rig.arrays import Array
 from assr_rig.calibration.transducer import Norm, interpolate_db
 from assr_rig.errors import InputError
-from assr_rig.schema import EarName
+from assr_rig.schema import EARS, EarName
 from assr_rig.stimuli.carriers import CannotMakeError, Carrier, Silence, WaveformRequest
 from assr_rig.stimuli.envelopes import Sweep
 from assr_rig.stimuli.stimulus import Level, Stimulus
@@ -36,6 +37,14 @@ _UNWEIGHTED = "SPL"
 _A_WEIGHTED = "A"
 _HEARING_LEVEL = "HL"
 
+_NO_EARPHONE = (
+    "this sound is for an earphone, and the rig has a bone vibrator on the {ear} ear. Use the earphones' rig."
+)
+_NO_VIBRATOR = (
+    "this sound is for a bone vibrator, and the rig has none for the {ear} ear. Calibrate one as a rig of its own, "
+    "and name that as audio.bone_rig."
+)
+
 
 class SoundRefusedError(InputError):
     """A sound cannot be played as stated. `stimulus` and `key` say which part of the protocol to change."""
@@ -54,6 +63,11 @@ class Output:
     retspl_db: dict[float, float]
     bone: bool = False
     """Its "dB SPL" are then decibels of force, re 1 µN."""
+    norms: Sequence[Norm] = ()
+    highest_db_hl: dict[float, float] = field(default_factory=dict)
+    ceiling_db_spl: float = math.inf
+    peak_ceiling_db_spl: float = math.inf
+    """Both are those of the rig that it is borrowed from, if it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +82,14 @@ class Voice:
     powers: dict[str, Array]
     """At the ear, at each of the waveform's frequencies, relative to 0 dB `SPL`, `A` and `HL`."""
     crest_at_ear: float
+    output: Output
+    column: int
+    """Of the gate's frames."""
+
+    @property
+    def cochleae(self) -> tuple[EarName, ...]:
+        """Where it counts towards the ceiling and the dose. The skull carries a vibrator's sound to both."""
+        return EARS if self.output.bone else (self.ear,)
 
     @property
     def level_db_spl(self) -> float:
@@ -80,7 +102,7 @@ class _Recipe:
 
     carrier: Carrier
     request: WaveformRequest
-    ear: EarName
+    column: int
     equalise: bool
     exact_peaks: bool
 
@@ -111,10 +133,14 @@ def a_weighting_db(frequencies_hz: Array) -> Array:
 
 
 class Leveller:
-    def __init__(self, sample_rate_hz: int, outputs: dict[EarName, Output], norms: Sequence[Norm] = ()) -> None:
+    def __init__(
+        self, sample_rate_hz: int, outputs: dict[EarName, Output], vibrators: dict[EarName, Output] | None = None
+    ) -> None:
         self.sample_rate_hz = sample_rate_hz
         self.outputs = outputs
-        self._norms = norms
+        self.vibrators = vibrators or {}
+        """Those that are worn beside the earphones of `outputs`."""
+        self.n_columns = len(EARS) * (2 if vibrators else 1)
         self._sounds: dict[_Recipe, _SoundAtEar] = {}
 
     def voices(self, stimulus: Stimulus, seed: int) -> list[Voice]:
@@ -122,7 +148,7 @@ class Leveller:
         if isinstance(stimulus.carrier, Silence):
             return []
         for ear in stimulus.ears:
-            if not self.outputs[ear].full_scale_db_spl:
+            if not self._output(stimulus, ear).full_scale_db_spl:
                 raise SoundRefusedError(f"the {ear} ear is not calibrated. Add readings for it.", stimulus, "ear")
         needs_duration = stimulus.carrier.needs_duration or isinstance(stimulus.envelope, Sweep)
         request = WaveformRequest(
@@ -135,9 +161,23 @@ class Leveller:
         )
         return [self._voice(stimulus, ear, request) for ear in stimulus.ears]
 
+    def _column(self, stimulus: Stimulus, ear: EarName) -> int:
+        beside_earphone = stimulus.conduction == "bone" and ear in self.vibrators
+        return EARS.index(ear) + (len(EARS) if beside_earphone else 0)
+
+    def _output(self, stimulus: Stimulus, ear: EarName) -> Output:
+        if self._column(stimulus, ear) >= len(EARS):
+            return self.vibrators[ear]
+        output = self.outputs[ear]
+        if stimulus.conduction == "air" and output.bone:
+            raise SoundRefusedError(_NO_EARPHONE.format(ear=ear), stimulus, "ear")
+        if stimulus.conduction == "bone" and not output.bone:
+            raise SoundRefusedError(_NO_VIBRATOR.format(ear=ear), stimulus, "ear")
+        return output
+
     def _band_hz(self, stimulus: Stimulus) -> tuple[float, float]:
         """The carrier's band, which must lie where every one of its ears is calibrated."""
-        tables = [self.outputs[ear].full_scale_db_spl for ear in stimulus.ears]
+        tables = [self._output(stimulus, ear).full_scale_db_spl for ear in stimulus.ears]
         low_hz = max(min(table) for table in tables)
         calibrated_to_hz = min(max(table) for table in tables)
         high_hz = min(calibrated_to_hz, _USABLE_SHARE * self.sample_rate_hz)
@@ -157,19 +197,21 @@ class Leveller:
 
     def _voice(self, stimulus: Stimulus, ear: EarName, request: WaveformRequest) -> Voice:
         sound = self._sound(stimulus, ear, request)
-        level_db_spl = self._level_db_spl(stimulus, stimulus.level, sound, self.outputs[ear])
+        output = self._output(stimulus, ear)
+        level_db_spl = self._level_db_spl(stimulus, stimulus.level, sound, output)
         power_gain = 10 ** (level_db_spl / 10) / sound.metered_power
         powers = {weighting: power_gain * unit_powers for weighting, unit_powers in sound.powers.items()}
-        return Voice(stimulus, ear, sound.waveform, float(np.sqrt(power_gain)), powers, sound.crest)
+        gain = float(np.sqrt(power_gain))
+        return Voice(stimulus, ear, sound.waveform, gain, powers, sound.crest, output, self._column(stimulus, ear))
 
     def _sound(self, stimulus: Stimulus, ear: EarName, request: WaveformRequest) -> _SoundAtEar:
         # Drawing a noise is slow, and its peak is bounded without that.
         exact_peaks = not stimulus.carrier.is_random or stimulus.level.unit in _PEAK_UNITS
-        recipe = _Recipe(stimulus.carrier, request, ear, stimulus.equalise, exact_peaks)
+        recipe = _Recipe(stimulus.carrier, request, self._column(stimulus, ear), stimulus.equalise, exact_peaks)
         sound = self._sounds.get(recipe)
         if sound is None:
             try:
-                sound = _make_sound(recipe, self.outputs[ear], stimulus.frequency_hz)
+                sound = _make_sound(recipe, self._output(stimulus, ear), stimulus.frequency_hz)
             except CannotMakeError as error:
                 raise SoundRefusedError(str(error), stimulus, error.key) from None
             if len(self._sounds) >= _KEPT_WAVEFORMS:
@@ -186,11 +228,11 @@ class Leveller:
         if level.unit == "dB HL":
             return level.db + _retspl_db(stimulus, level, output.retspl_db)
         if level.unit == "dB nHL":
-            return level.db + self._level_db_spl(stimulus, self._norm_for(stimulus).zero, sound, output)
+            return level.db + self._level_db_spl(stimulus, self._norm_for(stimulus, output).zero, sound, output)
         return level.db
 
-    def _norm_for(self, stimulus: Stimulus) -> Norm:
-        for norm in self._norms:
+    def _norm_for(self, stimulus: Stimulus, output: Output) -> Norm:
+        for norm in output.norms:
             if norm.fits(stimulus) and norm.zero.unit != "dB nHL":
                 return norm
         at = f" at {stimulus.frequency_hz:g} Hz" if stimulus.frequency_hz else ""
@@ -255,7 +297,7 @@ def _inverse_gain(table_db: dict[float, float], frequencies_hz: Array) -> Array:
 def token_shape(stimulus: Stimulus, sample_rate_hz: int) -> Array:
     """One token as a flat earphone gives it, at about unit RMS."""
     flat = Output(full_scale_db_spl={1.0: 0.0, float(sample_rate_hz): 0.0}, retspl_db={1000.0: 0.0})
-    in_one_ear = stimulus.model_copy(update={"level": Level(0, "dB SPL"), "ear": "left"})
+    in_one_ear = stimulus.model_copy(update={"level": Level(0, "dB SPL"), "ear": "left", "conduction": None})
     voices = Leveller(sample_rate_hz, {"left": flat}).voices(in_one_ear, seed=0)
     n_frames = round((stimulus.duration_s or 1) * sample_rate_hz)
     if not voices:

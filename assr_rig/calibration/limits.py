@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from assr_rig.calibration.levels import SoundRefusedError, Voice, decibels
-from assr_rig.schema import EARS
+from assr_rig.calibration.transducer import interpolate_db
+from assr_rig.schema import EARS, EarName
 
 LOUD_DB_HL = 100.0
 DOSE_WARNING = 0.5
@@ -18,7 +19,7 @@ class LoudSoundError(SoundRefusedError):
 
 
 class ClippingError(SoundRefusedError):
-    """The sound would be safe, but the sound card cannot give it."""
+    """The sound would be safe, but the sound card or the transducer cannot give it."""
 
 
 @dataclass(frozen=True)
@@ -47,43 +48,78 @@ def dose_per_s(voices: Sequence[Voice]) -> float:
     return float(2 ** ((summed_level_db(voices, "A") - 85) / 3) / (8 * 3600))
 
 
+def heard_in(ear: EarName, voices: Sequence[Voice]) -> list[Voice]:
+    return [voice for voice in voices if ear in voice.cochleae]
+
+
 def check_limits(voices: Sequence[Voice], limits: Limits) -> None:
-    ears = [heard for ear in EARS if (heard := [voice for voice in voices if voice.ear == ear])]
-    for heard in ears:
-        loudest, what = _describe(heard)
-        remedy = "Lower the level." if len(heard) == 1 else "Lower the levels or play fewer at once."
-        peak_at_ear = sum(10 ** (voice.level_db_spl / 20) * voice.crest_at_ear for voice in heard)
-        peak_at_card = sum(voice.gain * voice.waveform.peak for voice in heard)
-        for over_db, limit in (
-            (
-                summed_level_db(heard) - limits.ceiling_db_spl,
-                f"over this rig's ceiling of {limits.ceiling_db_spl:g} dB SPL",
-            ),
-            (
-                decibels(peak_at_ear**2) - limits.peak_ceiling_db_spl,
-                f"over this rig's peak ceiling of {limits.peak_ceiling_db_spl:g} dB SPL",
-            ),
-            (decibels(peak_at_card**2) + 2 * _ROUNDING_DB, "more than the sound card can give without clipping"),
-        ):
-            if over_db > _ROUNDING_DB:
-                kind = ClippingError if "clipping" in limit else SoundRefusedError
-                raise kind(f"{what} is {_excess(over_db)} {limit}. {remedy}", loudest.stimulus)
-    for heard in ears:
+    """Harm is judged at each cochlea, and what the rig can give at each of its outputs."""
+    by_ear = {ear: heard for ear in EARS if (heard := heard_in(ear, voices))}
+    for ear, heard in by_ear.items():
+        _check_ceilings(heard, ear, limits.ceiling_db_spl, limits.peak_ceiling_db_spl, "this rig's")
+    for column in sorted({voice.column for voice in voices}):
+        _check_output([voice for voice in voices if voice.column == column])
+    for ear, heard in by_ear.items():
         if not limits.loud_confirmed and (over_db := summed_level_db(heard, "HL") - LOUD_DB_HL) > 0.05:
-            loudest, what = _describe(heard)
             raise LoudSoundError(
-                f"{what} is {_excess(over_db)} over {LOUD_DB_HL:g} dB HL, which can hurt an ear that hears. "
-                "It plays only if the operator confirms it, in the window or with --allow-loud.",
-                loudest.stimulus,
+                f"{_describe(heard, ear)} is {_excess(over_db)} over {LOUD_DB_HL:g} dB HL, which can hurt an ear that "
+                "hears. It plays only if the operator confirms it, in the window or with --allow-loud.",
+                _loudest(heard).stimulus,
             )
 
 
-def _describe(heard: Sequence[Voice]) -> tuple[Voice, str]:
-    loudest, level_db_spl = max(heard, key=lambda voice: voice.level_db_spl), summed_level_db(heard)
-    if len(heard) > 1:
-        return loudest, f"the sum of the {len(heard)} sounds in the {loudest.ear} ear, {level_db_spl:.1f} dB SPL,"
-    level = loudest.stimulus.level
-    return loudest, f"level {level}" + ("" if level.unit == "dB SPL" else f" ({level_db_spl:.1f} dB SPL)")
+def _check_ceilings(
+    heard: Sequence[Voice], ear: EarName, ceiling_db_spl: float, peak_ceiling_db_spl: float, whose: str
+) -> None:
+    over_db = summed_level_db(heard) - ceiling_db_spl
+    _refuse_if_over(heard, ear, over_db, f"over {whose} ceiling of {ceiling_db_spl:g} dB SPL")
+    peak = sum(10 ** (voice.level_db_spl / 20) * voice.crest_at_ear for voice in heard)
+    over_db = decibels(peak**2) - peak_ceiling_db_spl
+    _refuse_if_over(heard, ear, over_db, f"over {whose} peak ceiling of {peak_ceiling_db_spl:g} dB SPL")
+
+
+def _check_output(voices: Sequence[Voice]) -> None:
+    """Of all that one transducer plays."""
+    output = voices[0].output
+    ear = voices[0].ear
+    if np.isfinite(output.ceiling_db_spl):
+        whose = "the bone rig's" if output.bone else "the masking rig's"
+        _check_ceilings(voices, ear, output.ceiling_db_spl, output.peak_ceiling_db_spl, whose)
+    peak = sum(voice.gain * voice.waveform.peak for voice in voices)
+    over_db = decibels(peak**2) + 2 * _ROUNDING_DB
+    _refuse_if_over(voices, ear, over_db, "more than the sound card can give without clipping", ClippingError)
+    if output.highest_db_hl:
+        over_db = decibels(sum(map(_share_of_highest_level, voices)))
+        _refuse_if_over(voices, ear, over_db, "more than the transducer can give without distortion", ClippingError)
+
+
+def _share_of_highest_level(voice: Voice) -> float:
+    """In power. As its hearing level is, a sound with a centre frequency is judged there."""
+    highest_db_hl = interpolate_db(
+        voice.stimulus.frequency_hz or voice.waveform.frequencies_hz, voice.output.highest_db_hl
+    )
+    return float((voice.powers["HL"] / 10 ** (highest_db_hl / 10)).sum())
+
+
+def _refuse_if_over(
+    voices: Sequence[Voice], ear: EarName, over_db: float, limit: str, kind: type[SoundRefusedError] = SoundRefusedError
+) -> None:
+    if over_db > _ROUNDING_DB:
+        remedy = "Lower the level." if len(voices) == 1 else "Lower the levels or play fewer at once."
+        raise kind(f"{_describe(voices, ear)} is {_excess(over_db)} {limit}. {remedy}", _loudest(voices).stimulus)
+
+
+def _loudest(voices: Sequence[Voice]) -> Voice:
+    return max(voices, key=lambda voice: voice.level_db_spl)
+
+
+def _describe(voices: Sequence[Voice], ear: EarName) -> str:
+    unit = "dB HL" if all(voice.output.bone for voice in voices) else "dB SPL"
+    summed = f"{summed_level_db(voices):.1f} {unit}"
+    if len(voices) > 1:
+        return f"the sum of the {len(voices)} sounds in the {ear} ear, {summed},"
+    level = voices[0].stimulus.level
+    return f"level {level}" + ("" if level.unit == unit else f" ({summed})")
 
 
 def _excess(db: float) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from assr_rig.arrays import Array
-from assr_rig.schema import Format, Model, Name, Positive
+from assr_rig.schema import ConductionName, Format, Model, Name, Positive
 from assr_rig.stimuli.stimulus import LevelField, Stimulus
 
 Status = Literal["two sources", "one source", "unconfirmed", "local"]
@@ -32,9 +32,11 @@ class Transducer(Model):
     format: Format
     name: Name
     title: str = ""
-    conduction: Literal["air", "bone"] = "air"
+    conduction: ConductionName = "air"
     interaural_db: Annotated[dict[Positive, float], Field(min_length=1)] = {1000.0: 40.0}
     """The least that is lost on the way to the other cochlea."""
+    highest_db_hl: dict[Positive, float] = {}
+    """The most that it gives without distortion, by frequency, if that is known."""
     tube_delay_ms: Annotated[float, Field(ge=0, le=20)] = 0.0
     couplers: Annotated[dict[Name, Reference], Field(min_length=1)]
 

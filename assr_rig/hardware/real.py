@@ -22,7 +22,7 @@ def open_real_devices(
     rig_file: RigFile, gate: Gate, rows_of: Callable[[Sequence[str]], Sequence[int]]
 ) -> Iterator[Devices]:
     with (
-        closing(SoundCard(rig_file.audio, gate)) as audio,
+        closing(SoundCard(rig_file.audio, gate, vibrator_channels=rig_file.vibrator_channels)) as audio,
         closing(LslAmplifier(rig_file.rig.eeg, rows_of)) as eeg,
         join_devices(rig_file, audio, eeg) as devices,
     ):
@@ -52,7 +52,8 @@ def join_devices(rig_file: RigFile, audio: SoundCard, eeg: EegIn) -> Iterator[De
 @contextmanager
 def open_sound_alone(rig_file: RigFile, gate: Gate) -> Iterator[Devices]:
     """For a listening task, whose window follows the sound closely."""
-    with closing(SoundCard(rig_file.audio, gate, report_s=0.0)) as audio:
+    card = SoundCard(rig_file.audio, gate, report_s=0.0, vibrator_channels=rig_file.vibrator_channels)
+    with closing(card) as audio:
         yield _announcing(Devices(audio, None, NoEeg(), lambda: time.sleep(POLL_S)), rig_file, audio)
 
 

@@ -37,6 +37,8 @@ class AudioSettings(Model):
     dose_limit_percent: Annotated[float, Field(gt=0, le=100)] = 100.0
     masking_rig: Name | None = None
     """For a bone conductor on one ear: the rig whose earphone masks the other."""
+    bone_rig: Name | None = None
+    """For earphones: the rig of the bone vibrators that are worn beside them."""
     nhl_table: Name | None = None
     sync_channel: ChannelNumber | None = None
     sync_level_dbfs: Annotated[float, Field(ge=-80, le=0)] = -20.0

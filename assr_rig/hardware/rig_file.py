@@ -2,7 +2,8 @@
 
 import glob
 import json
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import count
 from pathlib import Path
@@ -12,18 +13,21 @@ from assr_rig.calibration.gate import Gate
 from assr_rig.calibration.levels import Leveller, Output
 from assr_rig.calibration.limits import Limits
 from assr_rig.calibration.record import Calibration, Chain, Timing
+from assr_rig.calibration.routing import Routing
 from assr_rig.calibration.transducer import NormTable, Reference, Transducer
 from assr_rig.errors import InputError, suggest
 from assr_rig.files.document import Document
-from assr_rig.files.shipped import find, is_shipped
+from assr_rig.files.shipped import find, is_shipped, shipped
 from assr_rig.files.text import write_text
 from assr_rig.files.yaml_tree import to_yaml
 from assr_rig.hardware.box import Box
 from assr_rig.hardware.rig import AudioSettings, Rig
 from assr_rig.schema import EARS, FORMAT, EarName, Model
+from assr_rig.stimuli.stimulus import Stimulus
 
 M = TypeVar("M", bound=Model)
 VALID_FOR = timedelta(days=365)
+_VIRTUAL_VIBRATORS = "virtual-bone"
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,20 @@ class RigFile:
     texts: dict[str, str]
     """The tables as they were read."""
     masking: "RigFile | None" = None
+    bone: "RigFile | None" = None
+    """The vibrators beside the earphones. Only `equipped_for` reads them, so they never hinder a test by air."""
+
+    def equipped_for(self, stimuli: Sequence[Stimulus]) -> "RigFile":
+        """With its bone rig, if it has one and these stimuli need it."""
+        if self.bone or not any(stimulus.conduction == "bone" for stimulus in stimuli):
+            return self
+        if self.rig.audio.bone_rig:
+            bone = _bone_rig(self, self.rig.audio.bone_rig)
+        elif self.rig.virtual and self.transducer.conduction == "air":
+            bone = load_rig(shipped("rig")[_VIRTUAL_VIBRATORS])
+        else:
+            return self
+        return replace(self, bone=bone, texts=self.texts | _texts_as("bone", bone))
 
     @property
     def audio(self) -> AudioSettings:
@@ -52,16 +70,43 @@ class RigFile:
             own.model_copy(update={"channels": self.masking.rig.audio.channels | own.channels}) if self.masking else own
         )
 
+    @property
+    def vibrator_channels(self) -> dict[EarName, int]:
+        return self.bone.rig.audio.channels if self.bone else {}
+
+    @property
+    def routing(self) -> Routing:
+        at_ear = {ear: self.transducer_at(ear) for ear in self.audio.channels}
+        vibrators = dict.fromkeys(self.vibrator_channels, self.bone.transducer) if self.bone else {}
+        return Routing(self.transducer, at_ear, vibrators)
+
     def transducer_at(self, ear: EarName) -> Transducer:
         return self.masking.transducer if self.masking and ear not in self.rig.audio.channels else self.transducer
 
     def outputs(self, calibration: CalibrationFile) -> dict[EarName, Output]:
-        bone, tables = self.transducer.conduction == "bone", calibration.calibration.full_scale_db_spl()
-        outputs = {ear: Output(table, calibration.reference.retspl_db, bone) for ear, table in tables.items()}
+        outputs = {
+            ear: Output(
+                full_scale_db_spl=table,
+                retspl_db=calibration.reference.retspl_db,
+                bone=self.transducer.conduction == "bone",
+                norms=self.norms.norms if self.norms else (),
+                highest_db_hl=self.transducer.highest_db_hl,
+            )
+            for ear, table in calibration.calibration.full_scale_db_spl().items()
+        }
         if self.masking:
-            borrowed = self.masking.outputs(self.masking.load_calibration())
+            borrowed = self.masking.lent_outputs()
             outputs |= {ear: borrowed[ear] for ear in EARS if ear not in self.rig.audio.channels}
         return outputs
+
+    def lent_outputs(self) -> dict[EarName, Output]:
+        """For another rig to play through. They keep this rig's ceilings."""
+        audio = self.rig.audio
+        return {
+            ear: replace(output, ceiling_db_spl=audio.ceiling_db_spl, peak_ceiling_db_spl=audio.peak_ceiling_db_spl)
+            for ear, output in self.outputs(self.load_calibration()).items()
+            if ear in audio.channels
+        }
 
     @property
     def calibration_path(self) -> Path:
@@ -134,11 +179,13 @@ class RigFile:
         timing = calibration.timing if calibration and same else None
         return timing if timing and timing.valid_for == self.timing_chain else None
 
-    def delay_s(self, calibration: Calibration) -> float:
-        """From a frame's sync mark in the EEG to that frame's arrival at the ear."""
+    def delay_s(self, calibration: Calibration, through: Transducer | None = None) -> float:
+        """From a frame's sync mark in the EEG to that frame's arrival at the ear, by default through its own."""
         timing = self.valid_timing(calibration)
-        tube_ms = 0.0 if timing and timing.acoustic else self.transducer.tube_delay_ms
-        return (tube_ms + (timing.delay_ms if timing else 0.0)) / 1000
+        card_ms = timing.delay_ms if timing else 0.0
+        measured_tube_ms = self.transducer.tube_delay_ms if timing and timing.acoustic else 0.0
+        tube_ms = (through or self.transducer).tube_delay_ms - measured_tube_ms
+        return (tube_ms + card_ms) / 1000
 
     def cautions(self, calibration: Calibration) -> list[str]:
         found = []
@@ -169,9 +216,10 @@ class RigFile:
 
     def gate(self, calibration: CalibrationFile, *, ramp_s: float, loud_confirmed: bool = False) -> Gate:
         audio, record = self.rig.audio, calibration.calibration
-        norms = self.norms.norms if self.norms else ()
-        leveller = Leveller(record.valid_for.sample_rate_hz, self.outputs(calibration), norms)
-        limits = Limits(audio.ceiling_db_spl, audio.peak_ceiling_db_spl, loud_confirmed, audio.dose_limit_percent / 100)
+        vibrators = self.bone.lent_outputs() if self.bone else None
+        leveller = Leveller(record.valid_for.sample_rate_hz, self.outputs(calibration), vibrators)
+        dose_percent = min(one.rig.audio.dose_limit_percent for one in (self, self.masking, self.bone) if one)
+        limits = Limits(audio.ceiling_db_spl, audio.peak_ceiling_db_spl, loud_confirmed, dose_percent / 100)
         return Gate(leveller, limits, ramp_s=ramp_s)
 
     def new_calibration(self, **measured: Any) -> Calibration:
@@ -210,6 +258,14 @@ def load_rig(name: str | Path) -> RigFile:
 
 
 def rig_from(document: Document) -> RigFile:
+    alone = _rig_alone(document)
+    if alone.rig.audio.masking_rig is None:
+        return alone
+    masking = _masking_rig(alone, alone.rig.audio.masking_rig)
+    return replace(alone, masking=masking, texts=alone.texts | _texts_as("masking", masking))
+
+
+def _rig_alone(document: Document) -> RigFile:
     rig, texts = document.validate(Rig), {}
 
     def table(kind: str, name: str, model: type[M], *keys: str) -> M:
@@ -224,25 +280,61 @@ def rig_from(document: Document) -> RigFile:
     transducer = table("transducer", rig.audio.transducer, Transducer, "audio", "transducer")
     box = table("box", rig.triggers.box, Box, "triggers", "box") if rig.triggers else None
     norms = table("norms", rig.audio.nhl_table, NormTable, "audio", "nhl_table") if rig.audio.nhl_table else None
-    return RigFile(rig, document, transducer, box, norms, texts, _masking_rig(rig.audio, document, texts))
+    return RigFile(rig, document, transducer, box, norms, texts)
 
 
-def _masking_rig(audio: AudioSettings, document: Document, texts: dict[str, str]) -> RigFile | None:
-    if audio.masking_rig is None:
-        return None
-    other = Document.read(find("rig", audio.masking_rig, beside=document.path.parent))
-    theirs = other.validate(Rig).audio
-    same_card = all(getattr(audio, key) == getattr(theirs, key) for key in ("device", "host_api", "sample_rate_hz"))
+def _named_rig(rig_file: RigFile, key: str, name: str) -> RigFile:
+    document = rig_file.document
+    try:
+        path = find("rig", name, beside=document.path.parent)
+    except InputError as error:
+        raise InputError(f"{document.place('audio', key)}: {error}") from None
+    return _rig_alone(Document.read(path))
+
+
+def _same_card(ours: AudioSettings, theirs: AudioSettings) -> bool:
+    return all(getattr(ours, key) == getattr(theirs, key) for key in ("device", "host_api", "sample_rate_hz"))
+
+
+def _masking_rig(rig_file: RigFile, name: str) -> RigFile:
+    masking = _named_rig(rig_file, "masking_rig", name)
+    ours, theirs = rig_file.rig.audio, masking.rig.audio
+    channels = theirs.channels | ours.channels
     if (
         theirs.masking_rig
-        or not same_card
-        or len(set((theirs.channels | audio.channels).values()) - {audio.sync_channel}) != 2
-        or len(audio.channels) != 1
+        or not _same_card(ours, theirs)
+        or len(set(channels.values()) - {ours.sync_channel}) != 2
+        or len(ours.channels) != 1
     ):
         raise InputError(
-            f"{document.place('audio', 'masking_rig')}: {other.path} cannot mask for this rig. Give this rig one ear "
-            "under channels, and name an earphone rig that has the other ear on another output of the same sound card."
+            f"{rig_file.document.place('audio', 'masking_rig')}: {masking.document.path} cannot mask for this rig. "
+            "Give this rig one ear under channels, and name an earphone rig that has the other ear on another output "
+            "of the same sound card."
         )
-    masking = rig_from(other)
-    texts |= {"masking-rig": other.text, "masking-calibration": masking.load_calibration().document.text}
     return masking
+
+
+def _bone_rig(rig_file: RigFile, name: str) -> RigFile:
+    bone = _named_rig(rig_file, "bone_rig", name)
+    ours, theirs = rig_file.audio, bone.rig.audio
+    shared = sorted(set(theirs.channels.values()) & {*ours.channels.values(), ours.sync_channel or 0})
+    if rig_file.transducer.conduction == "bone":
+        fault = f"this rig's own {rig_file.transducer.name} is a vibrator. Put bone_rig in the earphones' rig"
+    elif bone.transducer.conduction != "bone":
+        fault = f"its {bone.transducer.name} is an earphone. Name a rig with a vibrator, such as the b71"
+    elif not _same_card(ours, theirs):
+        fault = "it is on another sound card. Give both the same device, host_api and sample_rate_hz"
+    elif shared:
+        fault = f"both use channel {shared[0]}. Give each vibrator an output of its own"
+    else:
+        return bone
+    raise InputError(
+        f"{rig_file.document.place('audio', 'bone_rig')}: {bone.document.path} cannot be this rig's bone rig: {fault}."
+    )
+
+
+def _texts_as(role: str, other: RigFile) -> dict[str, str]:
+    """The files of a rig that this one plays through, by their names in a session folder. It must be calibrated."""
+    texts = {"rig": other.document.text, "calibration": other.load_calibration().document.text}
+    texts |= {kind: text for kind, text in other.texts.items() if kind in ("transducer", "norms")}
+    return {f"{role}-{kind}": text for kind, text in texts.items()}

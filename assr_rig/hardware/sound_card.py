@@ -19,7 +19,7 @@ from assr_rig.hardware.playout import Playout
 from assr_rig.hardware.portaudio import find_device, host_settings, in_use, list_devices, load_sounddevice
 from assr_rig.hardware.rig import AudioSettings
 from assr_rig.hardware.sound_server import SHARED_NAMES, RouteWatch
-from assr_rig.schema import EARS
+from assr_rig.schema import EARS, EarName
 
 _BLOCK_S = 0.02
 _LEAD_S = 0.5
@@ -30,7 +30,14 @@ _UNATTENDED_S = 5.0
 
 
 class SoundCard:
-    def __init__(self, settings: AudioSettings, gate: Gate, *, report_s: float = 0.2) -> None:
+    def __init__(
+        self,
+        settings: AudioSettings,
+        gate: Gate,
+        *,
+        report_s: float = 0.2,
+        vibrator_channels: dict[EarName, int] | None = None,
+    ) -> None:
         self._settings, self._gate, self._report_s = settings, gate, report_s
         self._block_frames = round(_BLOCK_S * settings.sample_rate_hz)
         self._playout = Playout(self._block_frames, settings.sync_channel)
@@ -42,7 +49,11 @@ class SoundCard:
         self._feeder = threading.Thread(target=self._feed, name="sound", daemon=True)
         self._polled_s = self._called_s = self._reported_s = 0.0
         self._told_of_timing = False
-        self._n_channels = max(2, settings.sync_channel or 0, *settings.channels.values())
+        self._columns = {channel: EARS.index(ear) for ear, channel in settings.channels.items()}
+        """The column of the gate's frames that each channel plays."""
+        for ear, channel in (vibrator_channels or {}).items():
+            self._columns[channel] = len(EARS) + EARS.index(ear)
+        self._n_channels = max(2, settings.sync_channel or 0, *self._columns)
         sounddevice = load_sounddevice(settings.host_api)
         self._error = sounddevice.PortAudioError
         devices = list_devices(sounddevice)
@@ -156,10 +167,10 @@ class SoundCard:
     def _top_up(self) -> None:
         lead_frames = (_LEAD_S + self._settings.latency_s) * self._settings.sample_rate_hz
         while (first := self._gate.frame) < self._playout.frame + lead_frames:
-            ears = self._gate.render(4 * self._block_frames)
-            samples = np.zeros((len(ears), self._n_channels), np.float32)
-            for ear, channel in self._settings.channels.items():
-                samples[:, channel - 1] = ears[:, EARS.index(ear)]
+            sound = self._gate.render(4 * self._block_frames)
+            samples = np.zeros((len(sound), self._n_channels), np.float32)
+            for channel, column in self._columns.items():
+                samples[:, channel - 1] = sound[:, column]
             if self.render_sync and self._settings.sync_channel:
-                samples[:, self._settings.sync_channel - 1] = self.render_sync(first, len(ears))
+                samples[:, self._settings.sync_channel - 1] = self.render_sync(first, len(sound))
             self._playout.put(first, samples)

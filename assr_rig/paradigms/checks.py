@@ -1,6 +1,6 @@
 """What a valid protocol can still get wrong as a whole, alone or on a given rig."""
 
-from assr_rig.calibration.limits import DOSE_WARNING, dose_per_s
+from assr_rig.calibration.limits import DOSE_WARNING, dose_per_s, heard_in
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.protocol.checks import ConditionCheck, Problems, RigFacts
@@ -22,8 +22,7 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Problems:
         check = ConditionCheck(file, index, rig, problems)
         voices = paradigm.check_sound(check)
         for ear in EARS:
-            in_ear = [voice for voice in voices if voice.ear == ear]
-            dose[ear] += dose_per_s(in_ear) * paradigm.sounding_s(condition) * protocol.repeats
+            dose[ear] += dose_per_s(heard_in(ear, voices)) * paradigm.sounding_s(condition) * protocol.repeats
         if paradigm.records_eeg:
             check.rates()
             if not paradigm.cancels_artefact(condition):

@@ -28,7 +28,10 @@ class SessionContext:
     """The session's time, and its EEG."""
     seed: int
     transducer: Transducer
+    """The one that plays the tested stimuli."""
     correction: Correction | None = None
+    masking_transducer: Transducer | None = None
+    """The earphone in the other ear, if there is one. A masker says `conduction="air"`, so no vibrator plays it."""
 
 
 class Controller(ABC):

@@ -37,6 +37,8 @@ class Paradigm(ABC, Generic[Settings]):
     condition_keys: ClassVar[frozenset[str]] = frozenset()
     """The keys of a condition that only some paradigms use, and this one does."""
     records_eeg: ClassVar[bool] = True
+    tests_hearing: ClassVar[bool] = False
+    """Whether its one condition gives thresholds for each ear, which are then all by air or all by bone."""
     sets_levels: ClassVar[bool] = False
     """Whether the operator can set a level, or have a test repeated."""
     logs_levels: ClassVar[bool] = True

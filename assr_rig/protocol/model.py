@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from assr_rig.detection.settings import MAX_COMBINED_CHANNELS, DetectionSettings
 from assr_rig.detection.stop_rules import fewest_epochs
 from assr_rig.protocol.analyses import AnalysisSettings
 from assr_rig.protocol.fields import Band, Count, Window
 from assr_rig.protocol.statistics import Statistic
-from assr_rig.schema import AnyCase, Format, Model, Name, problem
+from assr_rig.schema import AnyCase, Conduction, Format, Model, Name, problem
 from assr_rig.stimuli.stimulus import Stimulus
 
 MAX_CONDITIONS = 2000
@@ -126,6 +126,8 @@ class Protocol(Model):
     title: str = ""
     description: str = ""
     paradigm: str
+    conduction: Conduction | None = None
+    """Of every stimulus that does not give its own."""
     eeg: EegSettings = Field(default_factory=lambda: EegSettings.model_construct(channels=()))
     detection: DetectionSettings = DetectionSettings()
     analyses: tuple[AnalysisSettings, ...] = ()
@@ -135,6 +137,21 @@ class Protocol(Model):
     order: Annotated[Literal["listed", "shuffled", "shuffled-blocks"], AnyCase] = "listed"
     ramp_s: Annotated[float, Field(ge=0.005, le=5)] = 0.05
     pause_s: Annotated[float, Field(ge=0, le=600)] = 0.0
+
+    @field_validator("conditions")
+    @classmethod
+    def _hand_down_conduction(cls, conditions: tuple[Condition, ...], info: ValidationInfo) -> tuple[Condition, ...]:
+        conduction = info.data.get("conduction")
+        if conduction is None:
+            return conditions
+        completed = []
+        for condition in conditions:
+            stimuli = tuple(
+                stimulus.model_copy(update={"conduction": stimulus.conduction or conduction})
+                for stimulus in condition.stimuli
+            )
+            completed.append(condition.model_copy(update={"stimuli": stimuli}))
+        return tuple(completed)
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -183,6 +200,10 @@ class Protocol(Model):
     def code(self, condition: Condition, polarity: int = 1) -> int:
         upright, inverted = self._codes[condition.name]
         return inverted if polarity < 0 else upright
+
+    @property
+    def stimuli(self) -> list[Stimulus]:
+        return [stimulus for condition in self.conditions for stimulus in condition.stimuli]
 
     @property
     def multichannel(self) -> bool:

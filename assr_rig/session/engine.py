@@ -50,7 +50,7 @@ class Engine:
         self.sounds = SoundIndex(plan.protocol, plan.seed)
         self.dose = events.Dose(0.0, 0.0)
         self._connect(plan)
-        context = SessionContext(self.cutter, plan.seed, plan.transducer, plan.correction)
+        context = SessionContext(self.cutter, plan.seed, plan.transducer, plan.correction, plan.masking_transducer)
         self.controller = self.paradigm.controller(context)
 
     def _connect(self, plan: Plan) -> None:

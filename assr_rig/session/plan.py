@@ -1,15 +1,21 @@
 """All that the engine knows before the first event."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from assr_rig.calibration.correction import Correction
+from assr_rig.calibration.record import Calibration
+from assr_rig.calibration.routing import Routing
 from assr_rig.calibration.transducer import Transducer
 from assr_rig.files.document import Document
+from assr_rig.files.shipped import shipped
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
 from assr_rig.paradigms.loader import stored_protocol
 from assr_rig.protocol.model import Protocol
 from assr_rig.protocol.recorded_channels import on_electrodes
+from assr_rig.schema import EARS, FORMAT
+from assr_rig.session.conduction import for_the_vibrators_ear
 from assr_rig.storage.session_folder import SessionFolder
 
 
@@ -18,17 +24,21 @@ class Plan:
     protocol: Protocol
     rig: Rig
     transducer: Transducer
+    """The one that plays the tested stimuli."""
     eeg: EegInfo
     seed: int
     delay_s: float = 0.0
     correction: Correction | None = None
     channel_notes: tuple[str, ...] = ()
     """Of the channels that the protocol's file names and `protocol` does without."""
+    masking_transducer: Transducer | None = None
 
 
 def stored_plan(folder: SessionFolder) -> Plan:
     """From the copies alone: nothing that they name outside the folder is needed."""
-    protocol_file = stored_protocol(folder.path)
+    routing = stored_routing(folder.path)
+    protocol_file = for_the_vibrators_ear(stored_protocol(folder.path), routing)
+    stimuli = protocol_file.protocol.stimuli
     first_part = folder
     while earlier := first_part.earlier():  # a continued session keeps the channels that it began with
         first_part = earlier
@@ -36,10 +46,35 @@ def stored_plan(folder: SessionFolder) -> Plan:
     return Plan(
         protocol=recorded.protocol,
         rig=Document.read(folder.path / "rig.yaml").validate(Rig),
-        transducer=Document.read(folder.path / "transducer.yaml").validate(Transducer),
+        transducer=routing.tested_transducer(stimuli),
         eeg=folder.header.eeg,
         seed=folder.header.seed,
         delay_s=folder.header.delay_s,
         correction=protocol_file.correction,
         channel_notes=recorded.notes,
+        masking_transducer=routing.masking_transducer(stimuli),
     )
+
+
+def stored_routing(folder: Path) -> Routing:
+    audio = Document.read(folder / "rig.yaml").validate(Rig).audio
+    main = Document.read(folder / "transducer.yaml").validate(Transducer)
+    at_ear = dict.fromkeys(audio.channels, main)
+    if audio.masking_rig:
+        at_ear = dict.fromkeys(EARS, _masking_earphone(folder)) | at_ear
+    if not (folder / "bone-rig.yaml").exists():
+        return Routing(main, at_ear)
+    ears = Document.read(folder / "bone-rig.yaml").validate(Rig).audio.channels
+    vibrator = Document.read(folder / "bone-transducer.yaml").validate(Transducer)
+    return Routing(main, at_ear, dict.fromkeys(ears, vibrator))
+
+
+def _masking_earphone(folder: Path) -> Transducer:
+    """Older sessions kept only its name. If no shipped table has that name, the cautious defaults stand in."""
+    path = folder / "masking-transducer.yaml"
+    if not path.exists():
+        name = Document.read(folder / "masking-calibration.yaml").validate(Calibration).valid_for.transducer
+        if name.lower() not in shipped("transducer"):
+            return Transducer.model_construct(format=FORMAT, name=name, couplers={})
+        path = shipped("transducer")[name.lower()]
+    return Document.read(path).validate(Transducer)

@@ -10,6 +10,7 @@ from assr_rig.protocol.checks import Problems, RigFacts
 from assr_rig.protocol.file import ProtocolFile
 from assr_rig.protocol.recorded_channels import on_electrodes
 from assr_rig.protocol.timing_needs import measured_harmonics
+from assr_rig.session.conduction import check_conduction, for_the_vibrators_ear
 from assr_rig.simulation.devices import virtual_eeg_info
 
 
@@ -20,6 +21,11 @@ def check_on_rig(
     eeg_rate_hz: float | None = None,
 ) -> Problems:
     """As far as the files tell; `eeg_rate_hz` is given once the stream is open."""
+    try:
+        rig_file = rig_file.equipped_for(protocol_file.protocol.stimuli)
+    except InputError as error:
+        return Problems(errors=list(error.messages))
+    protocol_file = for_the_vibrators_ear(protocol_file, rig_file.routing)
     protocol = protocol_file.protocol
     rig = rig_file.rig
     labels = rig.eeg.labels
@@ -32,6 +38,7 @@ def check_on_rig(
     timing = rig_file.valid_timing(calibration.calibration if calibration else rig_file.stored_calibration())
     jitter_s = timing.jitter_ms / 1000 if timing else 0.0
     problems = check_protocol(protocol_file, RigFacts(gate, rig.eeg.mains_hz, eeg_rate_hz, rig.sync, jitter_s))
+    check_conduction(protocol_file, rig_file, problems)
     if measured_harmonics(protocol) and not (timing or rig.virtual):
         problems.warnings.append(
             "This rig's delay has not been measured, so latencies include it. Run the timing check."

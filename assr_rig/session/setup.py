@@ -16,7 +16,8 @@ from assr_rig.paradigms.paradigm import Paradigm, paradigm_of
 from assr_rig.protocol.file import ProtocolFile
 from assr_rig.protocol.recorded_channels import on_electrodes
 from assr_rig.schema import FORMAT
-from assr_rig.session.plan import Plan, stored_plan
+from assr_rig.session.conduction import for_the_vibrators_ear
+from assr_rig.session.plan import Plan, stored_plan, stored_routing
 from assr_rig.session.request import Request
 from assr_rig.session.rig_checks import check_on_rig, checked_montage
 from assr_rig.simulation.listener import Listener
@@ -62,15 +63,19 @@ class Setup:
 
     def plan(self, eeg: EegInfo) -> Plan:
         recorded = on_electrodes(self.protocol_file.protocol, eeg.labels)
+        routing = self.rig_file.routing
+        stimuli = self.protocol_file.protocol.stimuli
+        transducer = routing.tested_transducer(stimuli)
         return Plan(
             protocol=recorded.protocol,
             rig=self.rig_file.rig,
-            transducer=self.rig_file.transducer,
+            transducer=transducer,
             eeg=eeg,
             seed=self.seed,
-            delay_s=self.rig_file.delay_s(self.calibration_file.calibration),
+            delay_s=self.rig_file.delay_s(self.calibration_file.calibration, transducer),
             correction=self.protocol_file.correction,
             channel_notes=recorded.notes,
+            masking_transducer=routing.masking_transducer(stimuli),
         )
 
     def electrode_rows(self, labels: Sequence[str]) -> Sequence[int]:
@@ -89,6 +94,8 @@ def load_setup(request: Request) -> Setup:
     else:
         protocol_file = protocol_from(Document.parse(Path(request.protocol), request.protocol_text))
     calibration_file = rig_file.load_calibration()
+    rig_file = rig_file.equipped_for(protocol_file.protocol.stimuli)
+    protocol_file = for_the_vibrators_ear(protocol_file, rig_file.routing)
     listener, listener_text = _load_listener(request.listener, rig_file)
     problems = check_on_rig(protocol_file, rig_file, calibration_file)
     if problems.errors:
@@ -129,7 +136,8 @@ def _continuing(request: Request, earlier: SessionFolder, rig_file: RigFile) -> 
         raise InputError(
             f"{earlier.path}: this session is of '{earlier.header.subject}', not '{request.subject}'. Start a new one."
         )
-    if plan.rig != rig_file.rig:
+    vibrators = rig_file.equipped_for(plan.protocol.stimuli).routing.vibrators
+    if plan.rig != rig_file.rig or stored_routing(earlier.path).vibrators != vibrators:
         raise InputError(
             f"{earlier.path}: was recorded on the rig '{plan.rig.name}' as it was then, and only that can add to its "
             "averages. Choose it, or start a new session."

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from assr_rig.arrays import Array, raised_cosine
-from assr_rig.calibration.transducer import interpolate_db
+from assr_rig.calibration.transducer import Transducer, interpolate_db
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.schema import EARS, EarName
 from assr_rig.simulation.cochlea import Cochleae
@@ -38,17 +38,43 @@ def transfer(rates_hz: Array, listener: Listener) -> Array:
 
 
 def filter_banks(rig_file: RigFile, retspl_db: dict[EarName, dict[float, float]]) -> list[FilterBank]:
+    """One for each column of the gate's frames."""
+    rate_hz = rig_file.rig.audio.sample_rate_hz
+    banks = _banks_of(rig_file, retspl_db, rate_hz)
+    if rig_file.bone:
+        force_db = rig_file.bone.load_calibration().reference.retspl_db
+        banks += _banks_of(rig_file.bone, dict.fromkeys(EARS, force_db), rate_hz)
+    return banks
+
+
+def _banks_of(rig_file: RigFile, retspl_db: dict[EarName, dict[float, float]], rate_hz: int) -> list[FilterBank]:
     earphones = rig_file.rig.virtual.earphone_db if rig_file.rig.virtual else {}
 
     def full_scale_db_hl(ear: EarName, hz: Array) -> Array:
         return FULL_SCALE_DB_SPL + response_db(earphones, ear, hz) - interpolate_db(hz, retspl_db[ear])
 
-    return [FilterBank(rig_file.rig.audio.sample_rate_hz, partial(full_scale_db_hl, ear)) for ear in EARS]
+    return [FilterBank(rate_hz, partial(full_scale_db_hl, ear)) for ear in EARS]
 
 
 def cochleae(listener: Listener, rig_file: RigFile) -> Cochleae:
     transducers = {ear: rig_file.transducer_at(ear) for ear in EARS}
-    return Cochleae(listener, places_hz(rig_file.rig.audio.sample_rate_hz), transducers)
+    at_hz = places_hz(rig_file.rig.audio.sample_rate_hz)
+    if rig_file.bone:
+        return _CochleaeWithVibrators(listener, at_hz, transducers, rig_file.bone.transducer)
+    return Cochleae(listener, at_hz, transducers)
+
+
+class _CochleaeWithVibrators(Cochleae):
+    """Takes the power at four transducers: the two earphones, then the two vibrators."""
+
+    def __init__(
+        self, listener: Listener, at_hz: Array, earphones: dict[EarName, Transducer], vibrator: Transducer
+    ) -> None:
+        super().__init__(listener, at_hz, earphones)
+        self._by_bone = Cochleae(listener, at_hz, dict.fromkeys(EARS, vibrator))
+
+    def excitation(self, power: Array) -> Array:
+        return super().excitation(power[: len(EARS)]) + self._by_bone.excitation(power[len(EARS) :])
 
 
 class Brain:
@@ -76,11 +102,11 @@ class Brain:
         self._n_silent = 10 * NEURAL_RATE_HZ
 
     def hear(self, sound: Array) -> Array:
-        """One hop of (n_frames, 2) from the sound card, to (2 ears, n_samples) in µV."""
+        """One hop of (n_frames, n_columns) from the sound card, to (2 ears, n_samples) in µV."""
         power = np.array([bank.hear(sound[:, n]) for n, bank in enumerate(self._banks)])
         # Taken from the sound itself, since the filter bank rings on after it.
         n = power.shape[2]
-        starts, nonzero = np.arange(n) * len(sound) // n, np.logical_or(*sound.T)
+        starts, nonzero = np.arange(n) * len(sound) // n, np.logical_or.reduce(sound.T)
         late = np.append(self._late, np.add.reduceat(nonzero, starts, dtype=int) > len(sound) / n / 2)
         sounds, self._late = late[:n].reshape(-1, _STRIDE).mean(axis=1) > 0.5, late[n:]
         drive = np.concatenate([self._held, self._drive_nv(self._cochleae.excitation(power), sounds)], axis=2)

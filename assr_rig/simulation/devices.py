@@ -17,6 +17,7 @@ from assr_rig.hardware.rig import Rig, VirtualSettings
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.protocol.model import Protocol
 from assr_rig.results.question import Question
+from assr_rig.schema import EARS
 from assr_rig.simulation import brainstem
 from assr_rig.simulation.brain import Brain
 from assr_rig.simulation.earphone import FULL_SCALE_DB_SPL
@@ -103,7 +104,9 @@ class VirtualAmplifier:
         rate_hz = self.info.sample_rate_hz
         self._true_rate_hz = rate_hz * (1 + settings.drift_ppm * 1e-6)
         self._box, self._stamp_jitter_s, self._analog = box, settings.stamp_jitter_ms / 1000, rig.sync == "audio"
-        self._card_delay_s, self._tube_s = settings.delay_ms / 1000, rig_file.transducer.tube_delay_ms / 1000
+        tested = rig_file.routing.tested_transducer(protocol.stimuli if protocol else ())
+        self._card_delay_s = settings.delay_ms / 1000
+        self._tube_s = tested.tube_delay_ms / 1000
         mains_hz = 50.0 if rig.eeg.mains_hz is None else rig.eeg.mains_hz
         sites = head(rig, protocol)
         self._scalp = Scalp(listener, rate_hz, mains_hz=mains_hz, hum_uv=settings.hum_uv, seed=seed, sites=sites)
@@ -125,7 +128,7 @@ class VirtualAmplifier:
         self.now_s = 0.0
 
     def take(self, response_uv: Array, sound: Array, heard: Array) -> None:
-        """`sound` drives the earphones, and `heard` is what gets through their tubes."""
+        """`sound` drives the transducers, and `heard` is what gets through the earphones' tubes."""
         self._response.write(response_uv)
         stop = math.floor((self._response.stop - REACH - 3) / NEURAL_RATE_HZ * self._true_rate_hz)
         times_s = np.arange(self._sampled.stop, stop) / self._true_rate_hz
@@ -134,7 +137,7 @@ class VirtualAmplifier:
             eeg += self._surroundings.record(times_s.size)
         rows = [eeg, self._codes(times_s)]
         if self._wire:
-            self._wire.write(sound.T)
+            self._wire.write(sound.T.reshape(-1, len(EARS), len(sound)).sum(axis=0))  # by side of the head
             looped = _read_at(self._wire, (times_s - self._card_delay_s) * self._frame_rate_hz)
             eeg += self._pick_up @ looped
             rows += [_WIRE_UV * looped.sum(axis=0) + self._random.normal(0, 1, times_s.size)] * self._loopback
@@ -144,7 +147,7 @@ class VirtualAmplifier:
         if self._brainstem is None:
             return _read_at(self._response, times_s * NEURAL_RATE_HZ)
         # At these rates both are smooth enough to be read along straight lines, which costs far less.
-        self._following.write(self._brainstem.hear(heard))
+        self._following.write(self._brainstem.hear(heard[:, : len(EARS)]))
         coarse_s = np.linspace(times_s[0], times_s[-1], round((times_s[-1] - times_s[0]) * FAST_RATE_HZ) + 2)
         slow = [np.interp(times_s, coarse_s, row) for row in _read_at(self._response, coarse_s * NEURAL_RATE_HZ)]
         frames = times_s * self._frame_rate_hz
@@ -216,14 +219,13 @@ def virtual_devices(
     amplifier = VirtualAmplifier(rig_file, listener, box, amplifier_seed, loopback=loopback, protocol=protocol)
     brain = Brain(listener, rig_file, {ear: output.retspl_db for ear, output in gate.leveller.outputs.items()})
 
-    through_tubes = 1.0
+    through_tubes = np.ones(gate.leveller.n_columns, np.float32)
 
     def hear(sound: Array) -> None:
         amplifier.take(brain.hear(heard := sound * through_tubes), sound, heard)
 
     def clamp(question: Question) -> list[Event]:
-        nonlocal through_tubes
-        through_tubes = 10 ** (-_CLAMP_DB / 20)
+        through_tubes[: len(EARS)] = 10 ** (-_CLAMP_DB / 20)
         return [Answer(1)]
 
     def wait() -> None:

@@ -26,7 +26,7 @@ class Participant:
         self._answered = 0
 
     def hear(self, sound: Array) -> None:
-        self._heard = [*self._heard[-200:], sound]
+        self._heard = [*self._heard[-200:], sound[:, : len(EARS)]]
 
     def answer(self, question: Question) -> list[Event]:
         ended = bool(self._heard) and not self._heard[-1][-1000:].any()

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
-from assr_rig.schema import EARS, AnyCase, EarName, Model, Name, problem
+from assr_rig.schema import EARS, AnyCase, Conduction, EarName, Model, Name, problem
 from assr_rig.stimuli.carriers import CARRIERS, Carrier, Pulse, Silence, Tone
 from assr_rig.stimuli.envelopes import ENVELOPES, Envelope, Gap, Repeat, Sweep
 from assr_rig.stimuli.kinds import ByKind, kind_of
@@ -62,6 +62,8 @@ class Stimulus(Model):
     """Alternating inverts every other period, so that the sound's own artefact cancels at the rate."""
     equalise: bool = False
     """Undo the earphone's measured response, so that the spectrum at the ear is the one described."""
+    conduction: Conduction | None = None
+    """Through the earphone or the bone vibrator. Without it, through whichever the rig's own channel drives."""
 
     duration_s: Annotated[float, Field(ge=0.002, le=LONGEST_TOKEN_S)] | None = None
     """With this, the sound is a token, played once in each trial."""

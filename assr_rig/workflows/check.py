@@ -76,7 +76,7 @@ def summarise(file: ProtocolFile, rig: str | Path | None) -> ProtocolSummary:
 
 def _problems(file: ProtocolFile, rig: str | Path | None) -> Problems:
     """Where there is no calibration, the virtual one stands in, so that levels still meet the ceiling."""
-    virtual = load_rig("virtual")
+    virtual = load_rig("virtual").equipped_for(file.protocol.stimuli)
     stand_in = virtual.load_calibration()
     if rig is None:
         return check_protocol(file, RigFacts(virtual.gate(stand_in, ramp_s=file.protocol.ramp_s)))

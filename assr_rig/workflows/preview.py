@@ -34,6 +34,7 @@ def preview(stimulus: Stimulus) -> Preview:
     """A whole token, or a few periods of a steady sound."""
     if stimulus.level.unit == "dB nHL":  # its norm is the clinic's; the shape is the same
         stimulus = stimulus.model_copy(update={"level": Level(stimulus.level.db, "dB SPL")})
+    stimulus = stimulus.model_copy(update={"conduction": None})  # the plots are of pressure
     rig_file = load_rig("virtual")
     leveller = rig_file.gate(rig_file.load_calibration(), ramp_s=0).leveller
     voices = leveller.voices(stimulus, 0)

@@ -21,11 +21,14 @@ LONGEST_S = 3600.0
 
 
 def render_protocol(file: ProtocolFile, out: Path, seconds: float, seed: int = 0) -> list[Path]:
-    """One stereo file for each condition, ramped at both ends or one token long, at the virtual rig's calibration."""
+    """One stereo file for each condition, ramped at both ends or one token long, at the virtual rig's calibration.
+
+    A protocol with bone conduction has two more channels, for the vibrators.
+    """
     protocol = file.protocol
     if not 2 * protocol.ramp_s <= seconds <= LONGEST_S:
         raise InputError(f"--seconds {seconds:g} is out of range. Give {2 * protocol.ramp_s:g} to {LONGEST_S:g}.")
-    rig_file = load_rig("virtual")
+    rig_file = load_rig("virtual").equipped_for(protocol.stimuli)
     calibration = rig_file.load_calibration()
     problems = check_protocol(file, RigFacts(rig_file.gate(calibration, ramp_s=protocol.ramp_s)))
     if problems.errors:
@@ -37,7 +40,7 @@ def render_protocol(file: ProtocolFile, out: Path, seconds: float, seed: int = 0
         gate = rig_file.gate(calibration, ramp_s=protocol.ramp_s, loud_confirmed=True)
         try:
             out.mkdir(parents=True, exist_ok=True)
-            with soundfile.SoundFile(path, "w", gate.sample_rate_hz, 2, "FLOAT") as wav:
+            with soundfile.SoundFile(path, "w", gate.sample_rate_hz, gate.leveller.n_columns, "FLOAT") as wav:
                 for block in _blocks(gate, protocol.as_played(condition), seconds, seed):
                     wav.write(block)
         except (OSError, soundfile.LibsndfileError) as error:

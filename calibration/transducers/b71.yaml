@@ -3,6 +3,7 @@ name: b71
 title: Radioear B71 bone conductor, on the mastoid
 conduction: bone  # wherever the product says dB SPL, read dB re 1 µN
 interaural_db: {1000: 0}
+highest_db_hl: {500: 70, 1000: 80}  # about the most that it gives; from one source
 couplers:
   artificial-mastoid:
     status: unconfirmed

@@ -32,6 +32,7 @@ _LADDER_LEVELS = 6
 class ThresholdParadigm(ContinuousParadigm[ThresholdSettings]):
     name = "threshold"
     settings_type = ThresholdSettings
+    tests_hearing = True
 
     @property
     def correction_name(self) -> str:

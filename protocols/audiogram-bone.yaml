@@ -1,0 +1,82 @@
+format: 1
+name: audiogram-bone
+title: Audiogram by bone conduction
+description: >
+  Bone thresholds at 0.5, 1, 2 and 4 kHz from octave-band chirps at 81-95 Hz, with a vibrator on each mastoid and
+  inserts in both ears for masking. Each starts at 30 dB HL. A rig with one vibrator tests that ear.
+paradigm: threshold
+conduction: bone
+
+eeg:
+  channels: [Cz-M2, Cz-M1]
+  least_channels: 1          # a rig with one mastoid still runs, with a note
+  epoch_s: 1.0
+
+detection:
+  combine_channels: true
+  alpha: 0.01                # for each level: a search tries several
+  max_s: 300                 # at one level
+  harmonics: 3
+  smallest_response_nv: 25   # what "absent" at one level rules out
+
+threshold:
+  highest_db: 60             # above 40 dB HL, a response by bone may be artefact, and is marked so
+  interval_db: 20            # a stimulus is finished when its 90 % interval is this narrow
+  enough_db: 30              # and the session, when all are this narrow
+  neighbour_db: 10           # octave bands touch, so they mask each other sooner than tones do
+  max_s: 2400
+  typical_nv_per_db: 1.5
+  no_response_nv: 90          # what "no response" at the highest level rules out
+  correction: extrapolated
+
+conditions:
+  - name: audiogram
+    stimuli:
+      - name: right-500
+        ear: right
+        level: 30 dB HL
+        carrier: {kind: chirp, frequency_hz: 500}
+        envelope: {kind: repeat, rate_hz: 81}
+        polarity: alternating
+      - name: right-1k
+        ear: right
+        level: 30 dB HL
+        carrier: {kind: chirp, frequency_hz: 1000}
+        envelope: {kind: repeat, rate_hz: 85}
+        polarity: alternating
+      - name: right-2k
+        ear: right
+        level: 30 dB HL
+        carrier: {kind: chirp, frequency_hz: 2000}
+        envelope: {kind: repeat, rate_hz: 89}
+        polarity: alternating
+      - name: right-4k
+        ear: right
+        level: 30 dB HL
+        carrier: {kind: chirp, frequency_hz: 4000}
+        envelope: {kind: repeat, rate_hz: 93}
+        polarity: alternating
+      - name: left-500
+        ear: left
+        level: 30 dB HL
+        carrier: {kind: chirp, frequency_hz: 500}
+        envelope: {kind: repeat, rate_hz: 83}
+        polarity: alternating
+      - name: left-1k
+        ear: left
+        level: 30 dB HL
+        carrier: {kind: chirp, frequency_hz: 1000}
+        envelope: {kind: repeat, rate_hz: 87}
+        polarity: alternating
+      - name: left-2k
+        ear: left
+        level: 30 dB HL
+        carrier: {kind: chirp, frequency_hz: 2000}
+        envelope: {kind: repeat, rate_hz: 91}
+        polarity: alternating
+      - name: left-4k
+        ear: left
+        level: 30 dB HL
+        carrier: {kind: chirp, frequency_hz: 4000}
+        envelope: {kind: repeat, rate_hz: 95}
+        polarity: alternating
