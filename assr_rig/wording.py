@@ -34,9 +34,12 @@ def dose_text(dose: DosePercent) -> str:
 
 
 def note_text(note: OperatorNote) -> str:
-    if note.note is None:
-        return f"Operator at {minutes_text(note.at_s)}: {note.action}"
-    return f"Note at {minutes_text(note.at_s)}: {note.note}"
+    if note.note is not None:
+        return f"Note at {minutes_text(note.at_s)}: {note.note}"
+    text = f"Operator at {minutes_text(note.at_s)}: {note.action}"
+    if note.level_db is None or text.endswith(" dB"):  # Set level's action has its level already
+        return text
+    return f"{text} at {note.level_db:g} dB"
 
 
 def column_title(key: str) -> str:

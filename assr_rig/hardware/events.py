@@ -106,6 +106,7 @@ class Override:
     stimulus: str
     action: OverrideAction
     level_db: float | None = None
+    """Extend and Repeat may leave it out, and then mean the level that the stimulus is at."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The part of a paradigm that runs a session: it is told each event, and says what to play."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +12,15 @@ from assr_rig.arrays import Array
 from assr_rig.calibration.correction import Correction
 from assr_rig.calibration.transducer import Transducer
 from assr_rig.errors import InputError
-from assr_rig.hardware.events import Event
+from assr_rig.hardware.events import Event, Override
 from assr_rig.paradigms.commands import Sound
 from assr_rig.results.question import Question
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.session import Findings
 from assr_rig.stimuli.stimulus import Stimulus
+
+Admit = Callable[[Sequence[Stimulus]], object]
+"""Raises `InputError` if the gate would refuse to play these together."""
 
 
 @dataclass(frozen=True)
@@ -87,9 +90,13 @@ class Controller(ABC):
         """Where each trial lies in the recording, for the analyses."""
         return []
 
-    def sound_with(self, name: str, level_db: float) -> list[Stimulus]:
-        """What would play if the operator set this stimulus to this level."""
-        raise InputError("the levels of an average are fixed. Change them in the protocol.")
+    def vetted(self, event: Override, admit: Admit) -> Override:
+        """The operator's command as it is logged and obeyed, or `InputError` with the reason that it cannot be."""
+        if event.action == "level":
+            raise InputError("the levels of an average are fixed. Change them in the protocol.")
+        if event.action == "repeat":
+            raise InputError("an average cannot be begun again. Extend it, or run the protocol once more.")
+        return Override(event.stimulus, event.action)
 
     def spectrum_nv(self) -> tuple[Array, Array]:
         """Frequencies, and (n_channels, n_frequencies) amplitudes, for display."""

@@ -43,6 +43,8 @@ class OperatorNote(Result):
     at_s: float
     note: str | None = None
     action: str | None = None
+    level_db: float | None = None
+    """At which Set level, Extend or Repeat had the stimulus play."""
 
 
 class Outline(Result):

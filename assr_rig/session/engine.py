@@ -191,10 +191,12 @@ class Engine:
             text = event.text
             self.logbook.notes.append(OperatorNote(at_s=at_s, note=text))
         else:
-            text = f"{event.stimulus}: {event.action}"
+            action = text = f"{event.stimulus}: {event.action}"
             if event.level_db is not None:
                 text += f" {event.level_db:g} dB"
-            self.logbook.notes.append(OperatorNote(at_s=at_s, action=text))
+            if event.action == "level":
+                action = text
+            self.logbook.notes.append(OperatorNote(at_s=at_s, action=action, level_db=event.level_db))
         return Mark(self._sample_at(self.cutter.now_s), text)
 
     def _watch_the_rig(self) -> None:

@@ -1,6 +1,7 @@
 """The loop of a running session: devices to disk to engine, and the engine's commands back to the devices."""
 
 import gc
+import itertools
 import sys
 import time
 from collections.abc import Iterator
@@ -105,6 +106,15 @@ class Loop:
         return [dose] if has_grown or is_spent else []
 
     def _take(self, events: list[Event]) -> None:
+        # An override is vetted against all that came before it, so it begins a batch.
+        starts = [number for number, event in enumerate(events) if number and isinstance(event, Override)]
+        for start, stop in itertools.pairwise([0, *starts, len(events)]):
+            self._take_batch(events[start:stop])
+        resumed = any(isinstance(event, Resume) for event in events)
+        if resumed and not self._engine.paused and not self._operator.wants_silence:
+            self._devices.audio.unsilence()
+
+    def _take_batch(self, events: list[Event]) -> None:
         events = [self._vetted(event) for event in events]
         self._journal.append(events)
         commands = [command for event in events for command in self._engine.handle(event)]
@@ -116,9 +126,6 @@ class Loop:
                 self._journal.mark(command.sample, command.text, command.kind)
             elif self._engine.status is None:
                 self._take(self._sound(command))
-        resumed = any(isinstance(event, Resume) for event in events)
-        if resumed and not self._engine.paused and not self._operator.wants_silence:
-            self._devices.audio.unsilence()
 
     def _sound(self, command: Sound) -> list[Event]:
         answer: SoundOn | TokenOn
@@ -138,13 +145,15 @@ class Loop:
         return [answer]
 
     def _vetted(self, event: Event) -> Event:
-        """A level that the gate would refuse is turned away here, so that the session goes on."""
-        if isinstance(event, Override) and event.level_db is not None:
-            try:
-                self._gate.admit(self._engine.controller.sound_with(event.stimulus, event.level_db))
-            except InputError as refusal:
+        """A command that cannot be obeyed is turned away here, so that it is not logged and the session goes on."""
+        if not isinstance(event, Override):
+            return event
+        try:
+            return self._engine.controller.vetted(event, self._gate.admit)
+        except InputError as refusal:
+            if event.action == "level":
                 return Notice(f"The level of '{event.stimulus}' was not changed: {refusal}")
-        return event
+            return Notice(f"{event.action.capitalize()} was refused for '{event.stimulus}': {refusal}")
 
     def _fail(self, message: str) -> None:
         self._devices.audio.silence()

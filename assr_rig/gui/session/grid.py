@@ -22,9 +22,23 @@ class _Cell(NamedTuple):
 
 
 class Choice(NamedTuple):
-    stimulus: str
-    response: StimulusResponse | None
+    stimulus: str = ""
+    response: StimulusResponse | None = None
     """`None` for a level at which the stimulus was not tried."""
+    level_db: float | None = None
+    """Of the test that the operator chose. `None` means whichever level the stimulus is at."""
+    playing_db: float | None = None
+    """The stimulus's level now; while it is silent, the highest that it has had."""
+    is_over: bool = False
+    """It belongs to a condition that has been left."""
+
+
+class _Pick(NamedTuple):
+    stimulus: str
+    row: str | None = None
+    """`None` follows the stimulus from level to level."""
+    response: StimulusResponse | None = None
+    """As it was when it was picked, since its row may go."""
 
 
 class Grid(QTableWidget):
@@ -42,34 +56,39 @@ class Grid(QTableWidget):
         self._rows: list[str] = []
         self._stimuli: list[str] = []
         self._responses: dict[_Cell, StimulusResponse] = {}
-        self._picked: _Cell | None = None
+        self._running: list[StimulusResponse] = []
+        """Those of the latest condition."""
+        self._picked = _Pick("")
         self._followed_row = -1
         self.itemSelectionChanged.connect(self._pick)
 
     def forget(self) -> None:
-        self._picked = None
+        self.follow("")
+
+    def follow(self, stimulus: str) -> None:
+        """Chooses this stimulus at whatever level it is."""
+        self._picked = _Pick(stimulus)
         self.clearSelection()
 
     @property
     def chosen(self) -> Choice:
-        """The operator's choice, or else something that is playing."""
-        if picked := self._visible_pick:
-            return Choice(picked.stimulus, self._responses.get(picked))
-        if not self._responses:
-            return Choice("", None)
-        best = max(self._responses.values(), key=lambda shown: (shown.display.live, shown.decision == "present"))
-        return Choice(best.stimulus, best)
-
-    @property
-    def _visible_pick(self) -> _Cell | None:
-        picked = self._picked
-        if picked and picked.row in self._rows and picked.stimulus in self._stimuli:
-            return picked
-        return None
+        """It stays where it is, whatever the search does."""
+        stimulus, row, picked = self._picked
+        own = [response for response in self._running if response.stimulus == stimulus]
+        loudest = max(own, key=lambda response: (response.display.live, response.level_db), default=None)
+        playing_db = loudest.level_db if loudest else None
+        if row is None:
+            shown = [response for cell, response in self._responses.items() if cell.stimulus == stimulus]
+            response = max(shown, key=lambda shown: _interest(shown, loudest), default=None)
+            return Choice(stimulus, response, None, playing_db, is_over=not own)
+        is_over = not own or (picked is not None and _run(picked) != _run(own[0]))
+        level_db = picked.level_db if picked else None
+        return Choice(stimulus, self._responses.get(_Cell(row, stimulus)), level_db, playing_db, is_over)
 
     def _pick(self) -> None:
         for index in self.selectedIndexes():
-            self._picked = _Cell(self._rows[index.row()], self._stimuli[index.column()])
+            cell = _Cell(self._rows[index.row()], self._stimuli[index.column()])
+            self._picked = _Pick(cell.stimulus, cell.row, self._responses.get(cell))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -81,7 +100,8 @@ class Grid(QTableWidget):
 
     def show_responses(self, responses: Sequence[StimulusResponse]) -> None:
         """Takes those that still count."""
-        several_runs = len({(response.condition, response.repeat) for response in responses}) > 1
+        several_runs = len({_run(response) for response in responses}) > 1
+        self._running = [response for response in responses if _run(response) == _run(responses[-1])]
         playing = self._fill_cells(responses, several_runs)
         by_stimulus = {response.stimulus: response for response in responses}
         self._rows = list(dict.fromkeys(cell.row for cell in self._responses))
@@ -96,11 +116,23 @@ class Grid(QTableWidget):
             for row, title in enumerate(self._rows):
                 cell = _Cell(title, response.stimulus)
                 self._paint(row, column, self._responses.get(cell), playing=cell in playing)
-        if playing and not self._picked:
-            self._follow(max(self._rows.index(cell.row) for cell in playing))
-        if picked := self._visible_pick:
-            self.setCurrentCell(self._rows.index(picked.row), self._stimuli.index(picked.stimulus))
+        self._show_pick(playing)
         self.blockSignals(False)
+
+    def _show_pick(self, playing: set[_Cell]) -> None:
+        stimulus, row, _ = self._picked
+        if row in self._rows and stimulus in self._stimuli:
+            self.setCurrentCell(self._rows.index(row), self._stimuli.index(stimulus))
+            return
+        self.clearSelection()
+        if row is not None:
+            return
+        if playing:
+            self._scroll_to(max(self._rows.index(cell.row) for cell in playing))
+        running = [response.stimulus for response in self._running]
+        candidates = [cell.stimulus for cell in playing if cell.stimulus not in running] + running
+        if candidates and stimulus not in candidates:  # at the start, and with each new condition
+            self._picked = _Pick(min(candidates, key=self._stimuli.index))
 
     def _fill_cells(self, responses: Sequence[StimulusResponse], several_runs: bool) -> set[_Cell]:
         """Returns those that are playing."""
@@ -116,7 +148,7 @@ class Grid(QTableWidget):
             self._responses[cell] = max(self._responses.get(cell, response), response, key=_weight)
         return playing
 
-    def _follow(self, row: int) -> None:
+    def _scroll_to(self, row: int) -> None:
         if row != self._followed_row:
             self._followed_row = row
             self.scrollTo(self.model().index(row, 0))
@@ -152,6 +184,16 @@ def _background(response: StimulusResponse | None) -> QBrush:
     if response and response.decision == "absent":
         return QBrush(QColor(theme().line))
     return QBrush()
+
+
+def _run(response: StimulusResponse) -> tuple[str, int | None]:
+    return response.condition, response.repeat
+
+
+def _interest(response: StimulusResponse, now: StimulusResponse | None) -> tuple[bool, bool, float]:
+    """Of one stimulus's tests: the one that is playing, or else its lowest present."""
+    is_playing = now is not None and now.display.live and (_run(now), now.level) == (_run(response), response.level)
+    return is_playing or response.display.live, response.decision == "present", -response.level_db
 
 
 def _run_title(response: StimulusResponse) -> str:

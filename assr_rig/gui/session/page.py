@@ -29,8 +29,8 @@ _ANSWER_LINES = 10
 class ResponseView(QWidget):
     """What a session that records EEG shows."""
 
-    chosen = Signal(str)
-    """The name of the stimulus that the details are about."""
+    chosen = Signal(object)
+    """The `Choice` that the details are about."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -67,11 +67,15 @@ class ResponseView(QWidget):
             self.table.fill(rows)
         self._show_chosen()
 
+    def follow(self, stimulus: str) -> None:
+        self.grid.follow(stimulus)
+        self._show_chosen()
+
     def _show_chosen(self) -> None:
         choice = self.grid.chosen
         self.details.show_choice(choice)
         self.average.show_response(choice.response)
-        self.chosen.emit(choice.stimulus)
+        self.chosen.emit(choice)
 
 
 class SessionPage(Page):
@@ -97,6 +101,7 @@ class SessionPage(Page):
         self.controls.sent.connect(self.sent)
         self.participant.sent.connect(self.sent)
         self.responses.chosen.connect(self.controls.aim_at)
+        self.controls.level_set.connect(self.responses.follow)
         self.afterwards.changed.connect(self._redraw)
         self.lay_out(
             self.heading.top_row,
@@ -116,6 +121,7 @@ class SessionPage(Page):
     def begin(self, *, running: bool) -> None:
         self.running = running
         self.controls.setVisible(running)
+        self.controls.reset()
         self.afterwards.setVisible(not running)
         self.notice.say(None)
         self.afterwards.reset()

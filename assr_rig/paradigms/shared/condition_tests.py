@@ -125,11 +125,12 @@ class ConditionTests:
             if tests.is_steady_in(index):
                 tests.count_epoch(self._cutter.epoch_s, watched=self._cutter.watched)
 
-    def start_over(self, tests: StimulusTests) -> None:
-        """What was measured of this stimulus stays visible, but no longer counts."""
+    def start_over(self, tests: StimulusTests, level_db: float | None) -> None:
+        """What was measured at this level, or with `None` at all, stays visible but no longer counts."""
         for response in self._responses_of(tests, final=True):
-            self._superseded.append(response.model_copy(update={"superseded": True}))
-        tests.forget()
+            if level_db is None or (response.level_db == level_db and (response.averaged_s or response.rejected_s)):
+                self._superseded.append(response.model_copy(update={"superseded": True}))
+        tests.forget(level_db)
 
     def responses(self, *, final: bool) -> list[StimulusResponse]:
         current = [response for tests in self.stimuli for response in self._responses_of(tests, final=final)]

@@ -87,12 +87,13 @@ class StimulusTests:
     def extend(self, duration_s: float) -> None:
         self._detector().extend(self._number, duration_s)
 
-    def forget(self) -> None:
-        """Drops every test, and begins the held one again."""
-        setting = self.held
-        self.tests = {}
-        self.held = None
-        self._hold(setting)
+    def forget(self, level_db: float | None) -> None:
+        """Drops the tests at this level, or with `None` at every level. The held one, if among them, begins again."""
+        self.tests = {setting: test for setting, test in self.tests.items() if level_db not in (None, setting.level_db)}
+        if self.held not in self.tests:
+            setting = self.held
+            self.held = None
+            self._hold(setting)
 
     def responses_at(self, setting: LevelSetting, *, final: bool) -> list[Response]:
         """One for each channel."""

@@ -1,16 +1,20 @@
 """Plays each condition until all its stimuli are decided, and then the next."""
 
 from assr_rig.arrays import Array
-from assr_rig.detection.detector import n_epochs_in
+from assr_rig.errors import InputError
 from assr_rig.hardware.events import Event, Override, SoundOn
 from assr_rig.paradigms.commands import Play, silence
-from assr_rig.paradigms.controller import Controller, SessionContext
+from assr_rig.paradigms.controller import Admit, Controller, SessionContext
 from assr_rig.paradigms.shared.condition_tests import ConditionTests
-from assr_rig.paradigms.shared.continuous import EXTEND_S
+from assr_rig.paradigms.shared.manual import ManualControl
 from assr_rig.paradigms.shared.stimulus_tests import StimulusTests
 from assr_rig.protocol.model import Protocol
 from assr_rig.results.responses import StimulusResponse
-from assr_rig.stimuli.stimulus import Stimulus
+
+_LOWEST_DB = -20.0
+"""Under the threshold of the keenest ear, in any of the units."""
+_HIGHEST_DB = 150.0
+"""Over the ceiling of any rig. Up to here, the gate judges a level."""
 
 
 class SteadyController(Controller):
@@ -30,11 +34,16 @@ class SteadyController(Controller):
         presentation = self._presentations[index]
         repeat = self._protocol.reported_repeat(presentation)
         self._condition = ConditionTests(self._protocol, presentation.condition, self._cutter, repeat)
-        self._levels_db: dict[StimulusTests, float | None] = {
-            tests: tests.stimulus.level.db for tests in self._condition.stimuli
+        self._manual = ManualControl(self._condition, self._cutter.epoch_s)
+
+    @property
+    def _levels_db(self) -> dict[StimulusTests, float | None]:
+        """`None` for a stimulus that is skipped. The operator's level stays for the rest of the presentation."""
+        manual_db = self._manual.levels_db
+        return {
+            tests: None if self._manual.is_skipped(tests) else manual_db.get(tests, tests.stimulus.level.db)
+            for tests in self._condition.stimuli
         }
-        """`None` for a stimulus that the operator has skipped."""
-        self._extended_to_epoch = 0
 
     def _close(self, next_index: int) -> None:
         self._closed += self._condition.responses(final=True)
@@ -64,11 +73,17 @@ class SteadyController(Controller):
         stimuli = tuple(presentation.condition.at_levels(levels_db))
         return [Play(self._index, stimuli, levels_db, presentation.noise_seed, pause_s, keep)]
 
-    def sound_with(self, name: str, level_db: float) -> list[Stimulus]:
-        stimuli = [stimulus for play in self.play() for stimulus in play.stimuli if stimulus.name != name]
-        if tests := self._condition.named(name):
-            stimuli.append(tests.stimulus.at(level_db))
-        return stimuli
+    def vetted(self, event: Override, admit: Admit) -> Override:
+        if self.finished:
+            raise InputError("the session is over.")
+        event = self._manual.with_level(event)
+        if event.level_db is None:
+            return event
+        if not _LOWEST_DB <= event.level_db <= _HIGHEST_DB:
+            raise InputError(f"{event.level_db:g} dB is outside {_LOWEST_DB:g} to {_HIGHEST_DB:g} dB. Choose another.")
+        levels_db = self._levels_db | {self._manual.tests_of(event): event.level_db}
+        admit(self._presentations[self._index].condition.at_levels(list(levels_db.values())))
+        return event
 
     def silence(self, from_s: float) -> list[Play]:
         self._condition.sound_off(from_s)
@@ -84,15 +99,9 @@ class SteadyController(Controller):
         return []
 
     def _override(self, event: Override) -> list[Play]:
-        tests = self._condition.named(event.stimulus)
-        if tests is None:
+        if self._condition.named(event.stimulus) is None:  # the first release logged these too
             return []
-        if event.action == "extend":
-            tests.extend(EXTEND_S)
-            self._extended_to_epoch = (self._condition.next_epoch or 0) + n_epochs_in(EXTEND_S, self._cutter.epoch_s)
-        elif event.action == "repeat":
-            self._condition.start_over(tests)
-        self._levels_db[tests] = _level_after(event, tests)
+        self._manual.obey(event)
         if all(level_db is None for level_db in self._levels_db.values()):
             return self._next_presentation()
         return self.play(keep=True)
@@ -102,8 +111,9 @@ class SteadyController(Controller):
             condition = self._condition
             next_epoch = condition.next_epoch or 0
             self._count_time(next_epoch)
+            self._manual.count_epoch()
             decided = all(level_db is None or tests.decided for tests, level_db in self._levels_db.items())
-            if condition.was_playing and decided and condition.caught_up and next_epoch >= self._extended_to_epoch:
+            if condition.was_playing and decided and condition.caught_up and not self._manual.pending:
                 return self._next_presentation()
         return []
 
@@ -124,11 +134,3 @@ class SteadyController(Controller):
 
     def spectrum_nv(self) -> tuple[Array, Array]:
         return self._condition.spectrum_nv()
-
-
-def _level_after(event: Override, tests: StimulusTests) -> float | None:
-    if event.action == "skip":
-        return None
-    if event.action == "level":
-        return event.level_db
-    return tests.held.level_db if tests.held else tests.stimulus.level.db

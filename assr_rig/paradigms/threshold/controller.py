@@ -3,6 +3,7 @@
 from assr_rig.arrays import Array
 from assr_rig.audiometry.adaptive import AdaptiveSearch
 from assr_rig.audiometry.descending import DescendingSearch
+from assr_rig.audiometry.evidence import LevelSetting
 from assr_rig.audiometry.interpretation import cautions, reported
 from assr_rig.audiometry.limits import LevelLimits
 from assr_rig.audiometry.masking import CrossPath, crossover, noise_against
@@ -10,17 +11,17 @@ from assr_rig.audiometry.search import Mix, Search
 from assr_rig.audiometry.targets import Target
 from assr_rig.calibration.correction import Correction
 from assr_rig.detection.detector import n_epochs_in
+from assr_rig.errors import InputError
 from assr_rig.hardware.events import Event, Override, Reach, SoundOn
 from assr_rig.paradigms.commands import Play, silence
-from assr_rig.paradigms.controller import Controller, SessionContext
+from assr_rig.paradigms.controller import Admit, Controller, SessionContext
 from assr_rig.paradigms.shared.condition_tests import ConditionTests
 from assr_rig.paradigms.shared.continuous import EXTEND_S
-from assr_rig.paradigms.threshold.manual import ManualControl
+from assr_rig.paradigms.shared.manual import ManualControl
 from assr_rig.paradigms.threshold.settings import ThresholdSettings
 from assr_rig.protocol.model import Protocol
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.session import Findings
-from assr_rig.stimuli.stimulus import Stimulus
 
 _ADAPTIVE_CHOICE_S = 12.0
 """A judgement: each change of level costs an epoch or two, and a new level is not used before 8 s."""
@@ -53,7 +54,7 @@ class ThresholdController(Controller):
         ]
         search_type = AdaptiveSearch if self._settings.search == "adaptive" else DescendingSearch
         self._search: Search = search_type(self._targets, self._settings, self._correction)
-        self._manual = ManualControl()
+        self._manual = ManualControl(self._condition, self._context.cutter.epoch_s)
         self._resting: set[Target] = set()
         """Those that need no more time."""
         self._n_epochs = 0
@@ -93,9 +94,30 @@ class ThresholdController(Controller):
         stimuli += [stimulus for stimulus in self._played.stimuli if not stimulus.envelope]
         return [Play(0, tuple(stimuli), levels_db, keep=True, masked_ear=masked_ear)]
 
-    def sound_with(self, name: str, level_db: float) -> list[Stimulus]:
-        """Only that stimulus, since the search makes room for it."""
-        return [stimulus.at(level_db) for stimulus in self._protocol.conditions[0].tested if stimulus.name == name]
+    def vetted(self, event: Override, admit: Admit) -> Override:
+        event = self._manual.with_level(event)
+        if event.level_db is not None:
+            target = self._target_of(event)
+            self._check_level(target, event.level_db)
+            untested = [stimulus for stimulus in self._played.stimuli if not stimulus.envelope]
+            admit([target.stimulus.at(event.level_db), *untested])  # the search makes room among the tested
+        return event
+
+    def _target_of(self, event: Override) -> Target:
+        return self._targets[self._condition.stimuli.index(self._manual.tests_of(event))]
+
+    def _check_level(self, target: Target, level_db: float) -> None:
+        level = target.stimulus.at(level_db).level
+        lowest_db = self._settings.lowest_db
+        highest_db = target.limits.alone_db
+        if level_db < lowest_db:
+            raise InputError(f"{level} is under the protocol's lowest_db of {lowest_db:g}. Raise the level.")
+        if level_db > highest_db:
+            whose = "the protocol's" if highest_db == self._settings.highest_db else "this rig's"
+            raise InputError(
+                f"{level} is {level_db - highest_db:g} dB over {whose} ceiling of {highest_db:g} {level.unit} "
+                "for this stimulus. Lower the level."
+            )
 
     def silence(self, from_s: float) -> list[Play]:
         self._condition.sound_off(from_s)
@@ -106,29 +128,10 @@ class ThresholdController(Controller):
             self._condition.sound_on(event)
         elif isinstance(event, Reach) and not self.test_time_s:
             self._start(event)
-        elif isinstance(event, Override):
-            for target in self._targets:
-                if target.stimulus.name == event.stimulus:
-                    self._override(target, event)
-                    return self._choose()
+        elif isinstance(event, Override) and self._condition.named(event.stimulus):
+            self._manual.obey(event, highest_db=self._target_of(event).limits.alone_db)
+            return self._choose()
         return []
-
-    def _override(self, target: Target, event: Override) -> None:
-        self._resting.discard(target)
-        if event.action == "skip":
-            self._manual.skip(target)
-            return
-        tests = self._condition.stimuli[target.number]
-        level_db = None
-        if event.action == "repeat":
-            self._condition.start_over(tests)
-        elif event.action == "level" and event.level_db is not None:
-            level_db = target.limits.capped_db(event.level_db)
-        else:
-            tests.extend(EXTEND_S)
-        until_epoch = self._n_epochs + n_epochs_in(EXTEND_S, self._context.cutter.epoch_s)
-        self._manual.keep_playing(target, until_epoch, level_db)
-        self._longest_s = max(self._longest_s, self.test_time_s + self._protocol.detection.max_s)
 
     def advance(self) -> list[Play]:
         epoch_s = self._context.cutter.epoch_s
@@ -139,6 +142,9 @@ class ThresholdController(Controller):
                 continue
             self._n_epochs += 1
             self.test_time_s = self._n_epochs * epoch_s
+            if self._manual.pending:  # the operator's time is not taken from the search's
+                self._longest_s += epoch_s
+            self._manual.count_epoch()
             if self._n_epochs % epochs_per_choice == 0:
                 plays = self._choose() or plays
         return plays
@@ -146,15 +152,21 @@ class ThresholdController(Controller):
     def _choose(self) -> list[Play]:
         """Returns the new sound, if it has changed."""
         self._learn()
-        self._manual.release_decided(self._n_epochs)
-        self._resting = {target for target in self._targets if self._needs_no_more(target)}
-        wanted = [
-            target for target in self._targets if target not in self._resting and not self._manual.is_skipped(target)
-        ]
+        self._manual.hand_back()
+        stimuli = self._condition.stimuli
+        manual_db = {self._targets[stimuli.index(tests)]: db for tests, db in self._manual.levels_db.items()}
+        self._resting = {target for target in self._targets if target not in manual_db and self._needs_no_more(target)}
+        skipped = {target for target in self._targets if self._manual.is_skipped(stimuli[target.number])}
+        wanted = [target for target in self._targets if target not in self._resting | skipped]
         earlier_mix = self._mix
-        self._mix = self._search.choose(wanted, self._manual.levels_db)
-        needed_s = max(map(self._needed_s, wanted), default=0.0)
+        self._mix = self._search.choose(wanted, manual_db)
+        needed_s = max(map(self._search.needed_s, wanted), default=0.0)
         self._remaining_s = min(needed_s, max(self._longest_s - self.test_time_s, 0))
+        if manual_db:
+            self._remaining_s = max(self._remaining_s, EXTEND_S)
+            latest = list(manual_db)[-1]
+            if latest not in self._mix:  # it plays even where the search sees nothing to gain
+                self._mix = {latest: LevelSetting(manual_db[latest])}
         if self.finished or self._mix == earlier_mix:
             return []
         return self.play()
@@ -166,15 +178,8 @@ class ThresholdController(Controller):
     def _needs_no_more(self, target: Target) -> bool:
         if self._condition.stimuli[target.number].untestable:
             return True
-        if self._manual.is_kept_playing(target, self._n_epochs):
-            return False
         # One that is resting is not woken for as long as its threshold stays found.
         return self._search.done(target) or (target in self._resting and not self._search.needed_s(target))
-
-    def _needed_s(self, target: Target) -> float:
-        if self._manual.is_kept_playing(target, self._n_epochs):
-            return EXTEND_S
-        return self._search.needed_s(target)
 
     def responses(self, *, final: bool) -> list[StimulusResponse]:
         if final and not self.finished:  # the epochs since the last choice count too
