@@ -5,6 +5,7 @@ description: >
   Eight AM tones at 50 dB HL, at rates that suit sleep. A response that is present says that the ear hears that
   frequency at this level; it does not exclude a mild loss.
 paradigm: steady
+conduction: air  # by bone, a conductive loss would pass
 
 eeg:
   channels: [Cz-M2, Cz-M1]

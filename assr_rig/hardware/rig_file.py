@@ -48,12 +48,15 @@ class RigFile:
     """The tables as they were read."""
     masking: "RigFile | None" = None
     bone: "RigFile | None" = None
-    """The vibrators beside the earphones. Only `equipped_for` reads them, so they never hinder a test by air."""
+    """The vibrators beside the earphones. They are read only when asked for, so they never hinder a test by air."""
 
     def equipped_for(self, stimuli: Sequence[Stimulus]) -> "RigFile":
         """With its bone rig, if it has one and these stimuli need it."""
         if self.bone or not any(stimulus.conduction == "bone" for stimulus in stimuli):
             return self
+        return self.with_vibrators()
+
+    def with_vibrators(self) -> "RigFile":
         if self.rig.audio.bone_rig:
             bone = _bone_rig(self, self.rig.audio.bone_rig)
         elif self.rig.virtual and self.transducer.conduction == "air":

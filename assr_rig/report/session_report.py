@@ -8,16 +8,14 @@ import numpy as np
 
 from assr_rig import cells
 from assr_rig.analysis.figures.charts import chart
-from assr_rig.calibration.record import Calibration
 from assr_rig.calibration.review import timing_text
-from assr_rig.files.document import Document
 from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.report import strokes
 from assr_rig.report.figures import amplitude_figure, audiogram_figure
 from assr_rig.report.pdf import Pdf
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.table import Table
-from assr_rig.session.plan import stored_plan
+from assr_rig.session.plan import stored_plan, tested_calibration
 from assr_rig.session.replay import results_of
 from assr_rig.storage.session_folder import SessionFolder
 from assr_rig.storage.tables import stored_tables
@@ -52,7 +50,7 @@ class _Report:
         self._results = results_of(folder)
         self._responses = self._results.current_responses
         self._plan = stored_plan(folder)
-        self._calibration = Document.read(folder.path / "calibration.yaml").validate(Calibration)
+        self._calibration = tested_calibration(folder.path, self._plan)
         self._tables = stored_tables(folder.analyses_path)
         self._when = f"{folder.header.started_at:%Y-%m-%d %H:%M}"
         running_head = f"{folder.header.subject[:40]} · {self._when}"

@@ -8,7 +8,7 @@ from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.progress import Progress, ignore_progress
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.rig_state import DosePercent
-from assr_rig.results.session import SessionResults
+from assr_rig.results.session import Findings, SessionResults
 from assr_rig.session.engine import Engine
 from assr_rig.storage.session_folder import SessionFolder
 from assr_rig.storage.session_recording import session_recordings
@@ -29,13 +29,25 @@ def results_so_far(engine: Engine, folder: SessionFolder) -> SessionResults:
         simulated=plan.rig.virtual is not None,
         test_time_s=round(controller.test_time_s, 6),
         responses=tuple(responses),
-        findings=controller.findings(),
+        findings=_findings(engine),
         clock=engine.sync.status().model_copy(update={"delay_ms": round(1000 * plan.delay_s, 3)}),
         dose_percent=DosePercent(left=round(100 * engine.dose.left, 3), right=round(100 * engine.dose.right, 3)),
         notes=tuple(engine.logbook.notes),
         faults=tuple(engine.health.faults),
         warnings=_warnings(engine, responses),
     )
+
+
+def _findings(engine: Engine) -> Findings:
+    findings = engine.controller.findings()
+    by_air = engine.plan.misplayed_by_air
+    if not by_air:
+        return findings
+    thresholds = tuple(
+        threshold.model_copy(update={"conduction": "air"}) if threshold.stimulus in by_air else threshold
+        for threshold in findings.thresholds
+    )
+    return findings.model_copy(update={"thresholds": thresholds})
 
 
 def _warnings(engine: Engine, responses: Sequence[StimulusResponse]) -> tuple[str, ...]:
@@ -47,6 +59,8 @@ def _warnings(engine: Engine, responses: Sequence[StimulusResponse]) -> tuple[st
         *engine.sync.warnings(),
         *engine.controller.warnings(),
     ]
+    for stimulus, earphone in engine.plan.misplayed_by_air.items():
+        warnings.append(f"'{stimulus}' was played by air ({earphone}), not by bone, and could not be masked.")
     for response in responses:
         if response.unconfirmed and not response.superseded:
             warnings.append(

@@ -5,6 +5,7 @@ from assr_rig.hardware.rig_file import RigFile
 from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.protocol.checks import Problems
 from assr_rig.protocol.file import ProtocolFile
+from assr_rig.protocol.model import Protocol
 from assr_rig.protocol.timing_needs import measured_harmonics
 from assr_rig.schema import EARS, opposite_ear
 
@@ -15,6 +16,14 @@ def for_the_vibrators_ear(file: ProtocolFile, routing: Routing) -> ProtocolFile:
     if len(ears) == 1 and paradigm_of(file.protocol).tests_hearing:
         return file.without_bone_stimuli(opposite_ear(ears[0]))
     return file
+
+
+def misplayed_by_air(protocol: Protocol, routing: Routing) -> dict[str, str]:
+    """The earphone's name, by stimulus, in a hearing test by bone. Only the first release would run such a test."""
+    if not (paradigm_of(protocol).tests_hearing and routing.first_tested(protocol.stimuli, "bone")):
+        return {}
+    by_air = [routing.first_tested([stimulus], "air") for stimulus in protocol.conditions[0].tested]
+    return {stimulus.name: earphone.name for stimulus, earphone in filter(None, by_air)}
 
 
 def check_conduction(file: ProtocolFile, rig_file: RigFile, problems: Problems) -> None:

@@ -1,6 +1,6 @@
 """All that the engine knows before the first event."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from assr_rig.calibration.correction import Correction
@@ -15,7 +15,7 @@ from assr_rig.paradigms.loader import stored_protocol
 from assr_rig.protocol.model import Protocol
 from assr_rig.protocol.recorded_channels import on_electrodes
 from assr_rig.schema import EARS, FORMAT
-from assr_rig.session.conduction import for_the_vibrators_ear
+from assr_rig.session.conduction import for_the_vibrators_ear, misplayed_by_air
 from assr_rig.storage.session_folder import SessionFolder
 
 
@@ -32,6 +32,8 @@ class Plan:
     channel_notes: tuple[str, ...] = ()
     """Of the channels that the protocol's file names and `protocol` does without."""
     masking_transducer: Transducer | None = None
+    misplayed_by_air: dict[str, str] = field(default_factory=dict)
+    """The tested stimuli that went to the masking earphone and not to `transducer`, each with that earphone's name."""
 
 
 def stored_plan(folder: SessionFolder) -> Plan:
@@ -53,7 +55,18 @@ def stored_plan(folder: SessionFolder) -> Plan:
         correction=protocol_file.correction,
         channel_notes=recorded.notes,
         masking_transducer=routing.masking_transducer(stimuli),
+        misplayed_by_air=misplayed_by_air(protocol_file.protocol, routing),
     )
+
+
+def tested_calibration(folder: Path, plan: Plan) -> Calibration:
+    """That of the transducer which played the tested stimuli, with the rig's own timing check."""
+    own = Document.read(folder / "calibration.yaml").validate(Calibration)
+    if own.valid_for.transducer == plan.transducer.name:
+        return own
+    role = "bone" if (folder / "bone-calibration.yaml").exists() else "masking"
+    borrowed = Document.read(folder / f"{role}-calibration.yaml").validate(Calibration)
+    return borrowed.model_copy(update={"timing": own.timing})
 
 
 def stored_routing(folder: Path) -> Routing:

@@ -110,6 +110,10 @@ def _check_rig(rig_file: RigFile, checks: _Checks, warnings: list[str]) -> None:
         calibration = rig_file.load_calibration().calibration
         warnings += rig_file.cautions(calibration)
         passed(f"of {calibration.measured_at:%Y-%m-%d}; delay {1000 * rig_file.delay_s(calibration):.2f} ms")
+    if rig_file.rig.audio.bone_rig:
+        with checks.link("bone rig") as passed:
+            channels = rig_file.with_vibrators().vibrator_channels
+            passed("calibrated; " + ", ".join(f"{ear} on channel {number}" for ear, number in channels.items()))
     if rig_file.rig.audio.device in SHARED_NAMES:
         warnings.append(
             f"'{rig_file.rig.audio.device}' plays through whichever output the sound server prefers at the start. "
