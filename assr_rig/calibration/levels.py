@@ -161,12 +161,13 @@ class Leveller:
         )
         return [self._voice(stimulus, ear, request) for ear in stimulus.ears]
 
-    def _column(self, stimulus: Stimulus, ear: EarName) -> int:
+    def column(self, stimulus: Stimulus, ear: EarName) -> int:
+        """Of the gate's frames."""
         beside_earphone = stimulus.conduction == "bone" and ear in self.vibrators
         return EARS.index(ear) + (len(EARS) if beside_earphone else 0)
 
     def _output(self, stimulus: Stimulus, ear: EarName) -> Output:
-        if self._column(stimulus, ear) >= len(EARS):
+        if self.column(stimulus, ear) >= len(EARS):
             return self.vibrators[ear]
         output = self.outputs[ear]
         if stimulus.conduction == "air" and output.bone:
@@ -202,12 +203,12 @@ class Leveller:
         power_gain = 10 ** (level_db_spl / 10) / sound.metered_power
         powers = {weighting: power_gain * unit_powers for weighting, unit_powers in sound.powers.items()}
         gain = float(np.sqrt(power_gain))
-        return Voice(stimulus, ear, sound.waveform, gain, powers, sound.crest, output, self._column(stimulus, ear))
+        return Voice(stimulus, ear, sound.waveform, gain, powers, sound.crest, output, self.column(stimulus, ear))
 
     def _sound(self, stimulus: Stimulus, ear: EarName, request: WaveformRequest) -> _SoundAtEar:
         # Drawing a noise is slow, and its peak is bounded without that.
         exact_peaks = not stimulus.carrier.is_random or stimulus.level.unit in _PEAK_UNITS
-        recipe = _Recipe(stimulus.carrier, request, self._column(stimulus, ear), stimulus.equalise, exact_peaks)
+        recipe = _Recipe(stimulus.carrier, request, self.column(stimulus, ear), stimulus.equalise, exact_peaks)
         sound = self._sounds.get(recipe)
         if sound is None:
             try:

@@ -17,7 +17,6 @@ from assr_rig.files.document import Document
 from assr_rig.files.shipped import find
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.paradigms.controller import SessionContext
-from assr_rig.schema import EARS
 from assr_rig.session.request import Request
 from assr_rig.session.setup import load_setup
 from assr_rig.simulation.brain import cochleae, filter_banks, transfer
@@ -43,6 +42,7 @@ class Bench:
         self.setup = load_setup(Request(protocol, "virtual", "-", Path(), seed=0))
         self.noise_s = noise_s
         self._gate = self.setup.gate(loud_confirmed=True)
+        self.leveller = self._gate.leveller
         self.plan = self.setup.plan(EegInfo("", 1000, ("Cz", "M1", "M2"), ("uV",) * 3))
         (self.reach,) = self.setup.paradigm.opening_events(self._gate, self.plan.transducer)
         self._powers: dict[Stimulus, Array] = {}
@@ -53,7 +53,7 @@ class Bench:
         if unit not in self._powers:
             (voice,) = self._gate.admit([unit])
             retspl_db = {ear: output.retspl_db for ear, output in self._gate.leveller.outputs.items()}
-            bank = filter_banks(self.setup.rig_file, retspl_db)[EARS.index(voice.ear)]
+            bank = filter_banks(self.setup.rig_file, retspl_db)[voice.column]
             hops = [
                 bank.hear(voice.gain * voice.waveform.render(n * bank.hop_frames, bank.hop_frames)) for n in range(5)
             ]
@@ -101,9 +101,10 @@ class QuickHead:
     def spectrum(self, stimuli: tuple[Stimulus, ...]) -> Array:
         """Of one second of the response, in each channel."""
         n_bins = self._transfer.shape[1]
-        power = np.zeros((2, len(self._bench.power(stimuli[0])), NEURAL_RATE_HZ), np.float32)
+        leveller = self._bench.leveller
+        power = np.zeros((leveller.n_columns, len(self._bench.power(stimuli[0])), NEURAL_RATE_HZ), np.float32)
         for stimulus in stimuli:
-            power[EARS.index(stimulus.ears[0])] += self._bench.power(stimulus)
+            power[leveller.column(stimulus, stimulus.ears[0])] += self._bench.power(stimulus)
         excitation = self._ears.excitation(power)
         drive = self._ears.drive_nv(excitation, excitation.mean(axis=2, keepdims=True))
         by_ear = (np.fft.rfft(drive)[..., :n_bins] * self._transfer[:, None]).sum(axis=0)
@@ -127,7 +128,7 @@ class QuickHead:
 def quick_session(bench: Bench, head: Any, *, ladder: bool = False) -> Any:
     """Returns the controller, once it has finished."""
     plan = bench.plan
-    context = SessionContext(head, plan.seed, plan.transducer, plan.correction)
+    context = SessionContext(head, plan.seed, plan.transducer, plan.correction, plan.masking_transducer)
     controller: Any = bench.setup.paradigm.controller(context)
     if ladder:
         correction = Document.read(find("correction", "adult")).validate(Correction)
