@@ -19,6 +19,7 @@ from assr_rig.gui.start_page import StartPage, WelcomePage
 from assr_rig.gui.theme import apply_theme
 from assr_rig.gui.widgets import Picker, button, column, label, row
 from assr_rig.hardware import events
+from assr_rig.session.failures import failure_text
 from assr_rig.session.host import Finished, Message, Refused, SessionProcess
 from assr_rig.session.request import Request
 from assr_rig.session.snapshot import Snapshot, Trace
@@ -141,8 +142,13 @@ class Window(QWidget):
         return False
 
     def _poll(self) -> None:
-        for message in self.session.poll() if self.session else []:
-            self._take(message)
+        try:
+            for message in self.session.poll() if self.session else []:
+                self._take(message)
+        except Exception as error:  # the sound must not go on behind a window that no longer shows it
+            self.send(events.Fault(failure_text(error)))
+            if self.session is None or self.session.ended:
+                self._go_back(failure_text(error))
 
     def _take(self, message: Message) -> None:
         checking = self.pages.currentWidget() is self.check

@@ -61,7 +61,7 @@ class SoundCard:
             devices, settings.device, settings.host_api, direction="output", n_channels=self._n_channels
         )
         self._route: RouteWatch | None = None
-        self._moved = False
+        self._given_up = False
         card = f"{settings.host_api} {settings.device} {os.environ.get('PULSE_SERVER', '')}"
         self._release = take_named(
             card, f"'{settings.device}' is in use by another copy of assr-rig. End that one first."
@@ -100,10 +100,10 @@ class SoundCard:
         self._playout.muted = True
 
     def unsilence(self) -> None:
-        self._playout.muted = self._moved
+        self._playout.muted = self._given_up
 
     def _give_up(self, message: str) -> None:
-        self._moved = self._playout.muted = True
+        self._given_up = self._playout.muted = True
         self._events.append(Fault(message))
 
     def poll(self) -> list[Event]:
@@ -151,10 +151,15 @@ class SoundCard:
     def _callback(self, out: Array, n_frames: int, times: Any, status: Any) -> None:
         now_s = self._called_s = time.perf_counter()
         frame = self._playout.frame
-        self.clock.note(frame, now_s, times.outputBufferDacTime - times.currentTime, self._latency_s)
-        if status.output_underflow:
-            self._events.append(AudioDropout(frame))
-        self._playout.fill(out)
+        try:
+            self.clock.note(frame, now_s, times.outputBufferDacTime - times.currentTime, self._latency_s)
+            if status.output_underflow:
+                self._events.append(AudioDropout(frame))
+            self._playout.fill(out)
+        except Exception as error:  # PortAudio would print it, and might play whatever its buffer held
+            out.fill(0)
+            if not self._given_up:
+                self._give_up(f"The sound could not be played: {error!r}")
 
     def _feed(self) -> None:
         try:

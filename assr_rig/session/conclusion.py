@@ -10,7 +10,9 @@ from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.rig_state import DosePercent
 from assr_rig.results.session import Findings, SessionResults
 from assr_rig.session.engine import Engine
-from assr_rig.storage.session_folder import SessionFolder
+from assr_rig.session.failures import failure_text
+from assr_rig.session.salvage import salvaged_results
+from assr_rig.storage.session_folder import SessionFolder, results_text
 from assr_rig.storage.session_recording import session_recordings
 
 
@@ -72,13 +74,39 @@ def _warnings(engine: Engine, responses: Sequence[StimulusResponse]) -> tuple[st
 
 def conclude(engine: Engine, folder: SessionFolder, on_progress: Progress = ignore_progress) -> SessionResults:
     """Takes an engine that has ended."""
-    results = results_so_far(engine, folder)
-    if engine.plan.protocol.analyses:
-        source = AnalysisInput(engine.plan.protocol, _trial_set(engine, folder), results.findings, on_progress)
-        analysed = run_and_save(source, folder.analyses_path)
-        results = results.model_copy(update={"analyses": printed_rows(analysed.tables)})
-        results = results.with_warnings(*analysed.warnings)
+    results = _final_results(engine, folder, shown=None)
+    return _stored(_with_analyses(results, engine, folder, on_progress), folder)
+
+
+def conclude_live(engine: Engine, folder: SessionFolder, shown: SessionResults | None) -> SessionResults:
+    """No results are stored yet, so not even a failure of the analyses may keep these from the folder."""
+    results = _final_results(engine, folder, shown)
+    try:
+        return _stored(_with_analyses(results, engine, folder, ignore_progress), folder)
+    except Exception as error:
+        warnings = (failure_text(error), *results.warnings)
+        results = results.model_copy(update={"status": "interrupted", "warnings": tuple(dict.fromkeys(warnings))})
     return _stored(results, folder)
+
+
+def _final_results(engine: Engine, folder: SessionFolder, shown: SessionResults | None) -> SessionResults:
+    try:
+        results = results_so_far(engine, folder)
+        results_text(results)  # a broken engine may give numbers that cannot be stored
+    except Exception as error:
+        engine.fail(failure_text(error))
+        return salvaged_results(engine, folder, shown)
+    return results
+
+
+def _with_analyses(
+    results: SessionResults, engine: Engine, folder: SessionFolder, on_progress: Progress
+) -> SessionResults:
+    if not engine.plan.protocol.analyses:
+        return results
+    source = AnalysisInput(engine.plan.protocol, _trial_set(engine, folder), results.findings, on_progress)
+    analysed = run_and_save(source, folder.analyses_path)
+    return results.model_copy(update={"analyses": printed_rows(analysed.tables)}).with_warnings(*analysed.warnings)
 
 
 def _trial_set(engine: Engine, folder: SessionFolder) -> TrialSet | None:

@@ -225,6 +225,13 @@ class Engine:
                     f"The {ear} ear has had over half its daily noise dose. The sound stops at all of it."
                 )
 
+    def fail(self, message: str) -> None:
+        """Works when the controller is broken, and after the session's end. The first cause stays first."""
+        if self.status == "interrupted":
+            self.logbook.notice(message)
+        else:
+            self._interrupt(message)
+
     def _interrupt(self, message: str) -> None:
         self.logbook.notice_first(message)
         self.status = "interrupted"

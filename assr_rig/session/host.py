@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
-from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.events import Event, Fault
 from assr_rig.results.session import SessionResults
+from assr_rig.session.failures import failure_text
 from assr_rig.session.operator import Operator
 from assr_rig.session.request import Request
 from assr_rig.session.snapshot import Snapshot, Trace
@@ -94,15 +94,26 @@ def _serve(request: Request, inbox: Connection, outbox: Connection) -> None:
                 with fresh:
                     fresh.wait_for(lambda: pending)
                     message = pending.pop(next(iter(pending)))
-                outbox.send(message)
-                if isinstance(message, Finished | Refused):
+                is_last = isinstance(message, Finished | Refused)
+                try:
+                    outbox.send(message)
+                except OSError:
+                    raise
+                except Exception as error:  # the thread lives on, since the results have yet to go this way
+                    operator.send(Fault(failure_text(error)))
+                    if is_last:
+                        outbox.send(Refused(failure_text(error)))
+                if is_last:
                     return
 
     def listen() -> None:
-        with suppress(EOFError, OSError):
+        try:
             while True:
                 operator.send(inbox.recv())
-        operator.send(Fault("The window closed while the session was running."))
+        except (EOFError, OSError):
+            operator.send(Fault("The window closed while the session was running."))
+        except Exception as error:
+            operator.send(Fault(failure_text(error)))
 
     operator = Operator(post, show_trace=post)
     signal.signal(signal.SIGTERM, lambda *_: operator.send(Fault("The session was ended by SIGTERM.")))
@@ -111,6 +122,6 @@ def _serve(request: Request, inbox: Connection, outbox: Connection) -> None:
     threading.Thread(target=listen, daemon=True).start()
     try:
         post(Finished(run_session(request, operator)))
-    except (InputError, RigError) as error:
-        post(Refused(str(error)))
+    except Exception as error:
+        post(Refused(failure_text(error)))
     sender.join()

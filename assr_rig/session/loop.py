@@ -13,8 +13,10 @@ from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.events import Dose, End, Event, Fault, Notice, Override, Resume, SoundOn, TokenOn
 from assr_rig.hardware.ports import Devices
 from assr_rig.paradigms.commands import Sound, Token
+from assr_rig.results.session import SessionResults
 from assr_rig.session.conclusion import results_so_far
-from assr_rig.session.engine import Engine, Mark
+from assr_rig.session.engine import Command, Engine, Mark
+from assr_rig.session.failures import failure_text
 from assr_rig.session.monitor import Monitor
 from assr_rig.session.operator import Operator
 from assr_rig.storage.journal import Journal
@@ -43,46 +45,63 @@ def _prompt_threads() -> Iterator[None]:
         sys.setswitchinterval(interval_s)
 
 
+@contextmanager
+def _on_disk() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise RigError(f"The recording could not be written ({error.strerror}). Free some space on the disk.") from None
+
+
 class Loop:
     def __init__(
         self, engine: Engine, gate: Gate, devices: Devices, journal: Journal, operator: Operator, folder: SessionFolder
     ) -> None:
-        self._engine = engine
+        self.engine = engine
         self._gate = gate
         self._devices = devices
         self._journal = journal
         self._operator = operator
-        self._folder = folder
-        self._monitor = Monitor(engine) if operator.show else None
+        self.folder = folder
+        self._monitor: Monitor | None = None
         self._sender = SyncSender(devices, engine.plan.rig)
         self._shown_at_s = 0.0
         self._traced_at_s = 0.0
         self._disk_checked_at_s = 0.0
+        self.shown: SessionResults | None = None
+        """The last results that the operator was given."""
+        self.engine_failed_at_s: float | None = None
+        """The session's time, if the engine itself failed and so may be left half-way through an event."""
 
     def run(self, first_events: list[Event]) -> None:
+        """Whatever fails, the sound goes off, the record is closed, and the engine is told why."""
         self._operator.silence = self._devices.audio.silence
         try:
+            if self._operator.show:
+                self._monitor = Monitor(self.engine)
             with _prompt_threads():
                 self._take(first_events + self._devices.eeg.poll() + self._operator.poll())
                 self._devices.audio.start()
-                while self._engine.status is None:
+                while self.engine.status is None:
                     self._step()
-        except (RigError, InputError) as error:
-            self._fail(str(error))
-        except OSError as error:
-            self._fail(f"The recording could not be written ({error.strerror}). Free some space on the disk.")
+        except Exception as error:
+            self._fail(failure_text(error))
         finally:
             self._devices.audio.silence()
             with suppress(OSError):
-                self._journal.append([End(self._engine.status or "interrupted")])
+                self._journal.append([End(self.engine.status or "interrupted")])
             with suppress(OSError):
                 self._journal.close()
-        self._show()
+        try:
+            if self.engine_failed_at_s is None:
+                self._show()
+        except Exception as error:
+            self.engine.fail(failure_text(error))
 
     def _step(self) -> None:
         self._sender.top_up()
         self._devices.wait()
-        question = self._engine.question
+        question = self.engine.question
         from_people = self._operator.poll()
         if question:
             from_people += self._devices.ask(question)
@@ -90,17 +109,18 @@ class Loop:
         now_s = time.perf_counter()
         if now_s - self._disk_checked_at_s > _DISK_EVERY_S:
             self._disk_checked_at_s = now_s
-            if self._journal.free_bytes < SPARE_BYTES:
-                raise RigError("The disk is full. Free some space on it, and continue the session.")
+            with _on_disk():
+                if self._journal.free_bytes < SPARE_BYTES:
+                    raise RigError("The disk is full. Free some space on it, and continue the session.")
         if self._monitor and self._operator.show_trace and now_s - self._traced_at_s >= _TRACE_EVERY_S:
             self._traced_at_s = now_s
             self._operator.show_trace(self._monitor.trace())
-        if from_people or question != self._engine.question or now_s - self._shown_at_s >= self._operator.every_s:
+        if from_people or question != self.engine.question or now_s - self._shown_at_s >= self._operator.every_s:
             self._show()
 
     def _dose(self) -> list[Event]:
         dose = Dose(**{str(ear): share for ear, share in self._gate.dose.items()})
-        told = self._engine.dose
+        told = self.engine.dose
         has_grown = max(dose.left - told.left, dose.right - told.right) > _DOSE_STEP
         is_spent = max(dose.left, dose.right) >= 1
         return [dose] if has_grown or is_spent else []
@@ -111,21 +131,31 @@ class Loop:
         for start, stop in itertools.pairwise([0, *starts, len(events)]):
             self._take_batch(events[start:stop])
         resumed = any(isinstance(event, Resume) for event in events)
-        if resumed and not self._engine.paused and not self._operator.wants_silence:
+        if resumed and not self.engine.paused and not self._operator.wants_silence:
             self._devices.audio.unsilence()
 
     def _take_batch(self, events: list[Event]) -> None:
         events = [self._vetted(event) for event in events]
-        self._journal.append(events)
-        commands = [command for event in events for command in self._engine.handle(event)]
+        with _on_disk():
+            self._journal.append(events)
+        commands = self._commands_for(events)
         if self._monitor:
             for event in events:
                 self._monitor.handle(event)
         for command in commands:
             if isinstance(command, Mark):
-                self._journal.mark(command.sample, command.text, command.kind)
-            elif self._engine.status is None:
+                with _on_disk():
+                    self._journal.mark(command.sample, command.text, command.kind)
+            elif self.engine.status is None:
                 self._take(self._sound(command))
+
+    def _commands_for(self, events: list[Event]) -> list[Command]:
+        before_s = self.engine.cutter.now_s
+        try:
+            return [command for event in events for command in self.engine.handle(event)]
+        except Exception:
+            self.engine_failed_at_s = before_s
+            raise
 
     def _sound(self, command: Sound) -> list[Event]:
         answer: SoundOn | TokenOn
@@ -141,7 +171,7 @@ class Loop:
         if command.code:
             self._sender.mark(answer.frame, command.code)
         if self._devices.announce:
-            self._devices.announce(answer.frame, self._engine.sounds.announcement(answer))
+            self._devices.announce(answer.frame, self.engine.sounds.announcement(answer))
         return [answer]
 
     def _vetted(self, event: Event) -> Event:
@@ -149,7 +179,7 @@ class Loop:
         if not isinstance(event, Override):
             return event
         try:
-            return self._engine.controller.vetted(event, self._gate.admit)
+            return self.engine.controller.vetted(event, self._gate.admit)
         except InputError as refusal:
             if event.action == "level":
                 return Notice(f"The level of '{event.stimulus}' was not changed: {refusal}")
@@ -159,9 +189,10 @@ class Loop:
         self._devices.audio.silence()
         with suppress(OSError):
             self._journal.append([Fault(message)])
-        self._engine.handle(Fault(message))
+        self.engine.fail(message)
 
     def _show(self) -> None:
         self._shown_at_s = time.perf_counter()
         if self._monitor and self._operator.show:
-            self._operator.show(self._monitor.snapshot(results_so_far(self._engine, self._folder)))
+            self.shown = results_so_far(self.engine, self.folder)
+            self._operator.show(self._monitor.snapshot(self.shown))

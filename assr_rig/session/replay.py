@@ -1,13 +1,15 @@
 """Recomputes a session from its raw record."""
 
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 
-from assr_rig.hardware.events import Event, Fault
+from assr_rig.hardware.events import Event
 from assr_rig.progress import Progress, ignore_progress
 from assr_rig.results.session import SessionResults
 from assr_rig.session.conclusion import conclude
 from assr_rig.session.engine import Engine
+from assr_rig.session.failures import failure_text
 from assr_rig.session.monitor import snapshot_of
 from assr_rig.session.plan import stored_plan
 from assr_rig.session.snapshot import Snapshot
@@ -24,20 +26,43 @@ def replay(
     watched: bool = False,
     on_event: Callable[[Engine, Event], None] | None = None,
 ) -> Engine:
+    """An event that makes the engine fail ends the replay, as it ended the session."""
+    engine = _engine_at_start(folder, on_progress, watched=watched)
+    n_samples = max(folder.n_samples, 1)
+    for number, event in enumerate(folder.events()):
+        try:
+            engine.handle(event)
+        except Exception as error:
+            engine = _engine_before(number, folder, watched=watched) or engine
+            engine.fail(failure_text(error))
+            return engine
+        if on_event:
+            on_event(engine, event)
+        if number % _EVENTS_PER_PROGRESS == 0:
+            on_progress(engine.sync.n_samples / n_samples)
+    if engine.status is None:
+        engine.fail(_UNCLOSED)
+    return engine
+
+
+def _engine_at_start(folder: SessionFolder, on_progress: Progress, *, watched: bool) -> Engine:
     if earlier := folder.earlier():
         engine = replay(earlier, on_progress, watched=watched)
         engine.go_on(stored_plan(folder))
     else:
         engine = Engine(stored_plan(folder))
     engine.cutter.watched = watched
-    n_samples = max(folder.n_samples, 1)
-    for number, event in enumerate(folder.events()):
-        engine.handle(event)
-        if on_event:
-            on_event(engine, event)
-        if number % _EVENTS_PER_PROGRESS == 0:
-            on_progress(engine.sync.n_samples / n_samples)
-    engine.handle(Fault(_UNCLOSED))  # ignored by a session that has ended
+    return engine
+
+
+def _engine_before(event_number: int, folder: SessionFolder, *, watched: bool) -> Engine | None:
+    """An engine that failed is left half-way through an event, so a new one is brought up to that event."""
+    try:
+        engine = _engine_at_start(folder, ignore_progress, watched=watched)
+        for event in islice(folder.events(), event_number):
+            engine.handle(event)
+    except Exception:  # the failure does not come from the events
+        return None
     return engine
 
 

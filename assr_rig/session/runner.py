@@ -6,14 +6,15 @@ from datetime import datetime
 from assr_rig import __version__
 from assr_rig.calibration.gate import Gate
 from assr_rig.errors import InputError
-from assr_rig.hardware.events import Event, Notice, Pause
+from assr_rig.hardware.events import Event, Fault, Notice, Pause
 from assr_rig.hardware.ports import Devices
 from assr_rig.hardware.real import open_real_devices, open_sound_alone
 from assr_rig.results.session import SessionResults
 from assr_rig.schema import FORMAT
-from assr_rig.session.conclusion import conclude
+from assr_rig.session.conclusion import conclude_live
 from assr_rig.session.dose import dose_today
 from assr_rig.session.engine import Engine
+from assr_rig.session.failures import failure_text, watching_threads
 from assr_rig.session.loop import Loop
 from assr_rig.session.operator import Operator
 from assr_rig.session.plan import Plan
@@ -40,10 +41,40 @@ def run_session(request: Request, operator: Operator | None = None) -> SessionRe
         engine = replay(SessionFolder.open(request.continues), watched=operator is not None)
         simulation_seed += engine.sync.n_samples  # so as not to repeat the noise that it began with
     operator = operator or Operator()
-    with _open_devices(setup, gate, request.speed, simulation_seed) as devices:
-        engine, folder = _record(request, setup, gate, devices, operator, engine)
-    operator.on_closed()
-    return conclude(engine, folder)
+    failures: list[str] = []
+
+    def fail(message: str) -> None:
+        failures.append(message)
+        operator.send(Fault(message))
+
+    loop = None
+    try:
+        with watching_threads(fail), _open_devices(setup, gate, request.speed, simulation_seed) as devices:
+            loop, first_events = _begin_record(request, setup, gate, devices, operator, engine)
+            loop.run(first_events)
+        operator.on_closed()
+    except Exception as error:
+        if loop is None:
+            raise
+        failures.append(failure_text(error))
+    engine = _trusted_engine(loop)
+    for message in failures:  # some come too late for the loop, as when a device is being closed
+        engine.fail(message)
+    return conclude_live(engine, loop.folder, loop.shown)
+
+
+def _trusted_engine(loop: Loop) -> Engine:
+    """In place of an engine that failed, one that has replayed the record, if it gets as far."""
+    if loop.engine_failed_at_s is None:
+        return loop.engine
+    try:
+        replayed = replay(loop.folder, watched=loop.engine.cutter.watched)
+    except Exception:
+        return loop.engine
+    if replayed.cutter.now_s < loop.engine_failed_at_s:
+        return loop.engine
+    replayed.fail(loop.engine.logbook.notices[0])
+    return replayed
 
 
 def _open_devices(setup: Setup, gate: Gate, speed: float | None, seed: int) -> AbstractContextManager[Devices]:
@@ -59,9 +90,9 @@ def _open_devices(setup: Setup, gate: Gate, speed: float | None, seed: int) -> A
     return nullcontext(virtual_listening_task(gate, setup.listener, seed=seed, speed=speed))
 
 
-def _record(
+def _begin_record(
     request: Request, setup: Setup, gate: Gate, devices: Devices, operator: Operator, engine: Engine | None
-) -> tuple[Engine, SessionFolder]:
+) -> tuple[Loop, list[Event]]:
     """`engine` is that of the session which this one continues, if any."""
     eeg = devices.eeg.info
     problems = check_on_rig(setup.protocol_file, setup.rig_file, None, eeg.sample_rate_hz)
@@ -74,6 +105,7 @@ def _record(
         engine.go_on(plan)
     else:
         engine = Engine(plan)
+    opening_events = setup.paradigm.opening_events(gate, plan.transducer)
     earlier = SessionFolder.open(request.continues) if request.continues else None
     folder, journal = SessionFolder.create(request.out, _header(request, plan), setup.copies, earlier)
     needed_bytes = _most_bytes(setup, plan)
@@ -81,11 +113,10 @@ def _record(
         warnings.append(
             f"This session may need {needed_bytes / 1e9:.2g} GB, and {journal.free_bytes / 1e9:.2g} GB are free."
         )
-    first_events: list[Event] = [*map(Notice, warnings), *setup.paradigm.opening_events(gate, plan.transducer)]
+    first_events: list[Event] = [*map(Notice, warnings), *opening_events]
     if request.hold:
         first_events.append(Pause())
-    Loop(engine, gate, devices, journal, operator, folder).run(first_events)
-    return engine, folder
+    return Loop(engine, gate, devices, journal, operator, folder), first_events
 
 
 def _header(request: Request, plan: Plan) -> SessionHeader:

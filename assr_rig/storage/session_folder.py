@@ -135,8 +135,7 @@ class SessionFolder:
             return None
 
     def write_results(self, results: SessionResults) -> None:
-        text = json.dumps(results.to_json(), indent=2, ensure_ascii=False, allow_nan=False)
-        write_text(self.path / RESULTS_FILE, text + "\n")
+        write_text(self.path / RESULTS_FILE, results_text(results))
 
     def keep_results(self) -> str:
         """Copies the stored results to a name that is free, and returns it."""
@@ -144,6 +143,10 @@ class SessionFolder:
         name = next(name for name in names if not (self.path / name).exists())
         write_bytes(self.path / name, (self.path / RESULTS_FILE).read_bytes())
         return name
+
+
+def results_text(results: SessionResults) -> str:
+    return json.dumps(results.to_json(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def _claim_free_name(parent: Path, stamp: str) -> tuple[Path, Path]:

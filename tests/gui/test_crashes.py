@@ -53,3 +53,13 @@ def test_a_killed_window_ends_its_session(booth):
     wait_for(lambda: not any(map(processes_of, family)))
     results = cli_json("analyze", *(booth.folder / "out").glob("S01/*"))
     assert "The window closed" in results["warnings"][0]
+
+
+def test_a_window_that_fails_to_show_the_session_ends_it(qtbot, window, tmp_path, monkeypatch):
+    monkeypatch.setattr(window.check, "show_snapshot", lambda snapshot: 1 / 0)
+    monkeypatch.setattr(window.running, "show_snapshot", lambda snapshot: 1 / 0)
+    window.begin(Request(write_protocol(tmp_path, detection=LONG), "virtual", "S01", tmp_path / "out", speed=1))
+    qtbot.waitUntil(lambda: window.session is None, timeout=60_000)
+    results = cli_json("analyze", *(tmp_path / "out").glob("S01/*"))
+    assert results["status"] == "interrupted"
+    assert "ZeroDivisionError" in results["warnings"][0]
