@@ -12,7 +12,7 @@ from benchmarks.common import MissingDataError
 NAMES = [
     found.name
     for found in pkgutil.iter_modules([str(Path(__file__).parent)])
-    if found.name not in ("__main__", "common", "panel", "same_results")
+    if found.name not in ("__main__", "common", "panel", "planted", "same_results")
 ]
 
 

@@ -16,6 +16,8 @@ detection:
   alpha: 0.01                # for each level: a search tries several
   max_s: 300                 # at one level
   smallest_response_nv: 25   # what "absent" at one level rules out
+  typical_share: 0.3         # responses near threshold take about this share of max_s
+  fundamental_share: 0.5     # of alpha, until a louder level has shown what to expect
 
 threshold:
   highest_db: 90

@@ -17,6 +17,8 @@ detection:
   max_s: 300                 # at one level
   harmonics: 3
   smallest_response_nv: 25   # what "absent" at one level rules out
+  typical_share: 0.3         # responses near threshold take about this share of max_s
+  fundamental_share: 0.5     # of alpha, until a louder level has shown what to expect
 
 threshold:
   highest_db: 90

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+from scipy import fft, linalg
 
 from assr_rig.arrays import Array, raised_cosine
 from assr_rig.detection.bands import Bands
@@ -30,6 +30,12 @@ _FEWEST_BINS_FOR_LINES = 40
 """A judgement: with fewer, the median is rough enough for noise to be taken for a line."""
 _MARGINS_IN_EPOCH = 8
 """A judgement: a longer cross-fade leaks less, but lets a flaw spoil more of the neighbouring epochs."""
+_LARGE_IN_ONE_EPOCH = 0.5
+"""A response with this share of one epoch's noise power begins to sway the weights. A judgement."""
+_LEAST_KEPT_SHARE = 0.25
+"""Of the noise near a band, once responses are taken out. A judgement: it keeps a crowded band's weights finite."""
+_SHARED_WEIGHT_TIMES = 2.0
+"""How far a combined channel's weight may be from its own. A judgement: beyond it, the noise is not shared."""
 _RIDGE = 1e-6
 """Lets channels depend on each other, as Cz-M1, Cz-M2 and M1-M2 do."""
 _TINY = 1e-300
@@ -71,6 +77,23 @@ class Spectrum:
         return noise @ noise.conj().transpose(0, 2, 1) / n_bins[:, None, None] + _RIDGE * np.eye(len(self.signal))
 
 
+@dataclass(frozen=True)
+class _Removal:
+    """Takes any sinusoid in `bands` out of the weight bins."""
+
+    bands: Array
+    basis: Array
+    """Orthonormal, (n_weight_bins, n_removed)."""
+    kept_share: Array
+    """Of the noise near each band."""
+
+    @classmethod
+    def of(cls, removed: Array, wave_spectra: Array, bands: Bands) -> "_Removal":
+        basis = linalg.orth(wave_spectra[removed].T)
+        n_lost = (np.abs(basis) ** 2).sum(axis=1) @ (bands.weight_matrix > 0)
+        return cls(removed, basis, np.maximum(1 - n_lost / bands.n_weight_dimensions, _LEAST_KEPT_SHARE))
+
+
 class RunningAverage:
     def __init__(
         self, bands: Bands, settings: DetectionSettings, n_channels: int, n_samples: int, epoch_s: float
@@ -101,6 +124,12 @@ class RunningAverage:
         self._weight_sum = np.zeros(shape)
         self._doubt_sum = np.zeros(shape)
         self._last_weight = np.zeros(shape)
+        self._large = np.zeros(shape, bool)
+        """Where a response has been large enough to be kept out of the weights."""
+        cosines, sines = (self._sweep_spectrum(wave(angles.T))[:, bands.weight_bins] for wave in (np.cos, np.sin))
+        self._wave_spectra = (cosines + 1j * sines).astype(complex) / 2
+        """Of a unit response in each band, on the bins that the weights come from."""
+        self._removal: _Removal | None = None
         self.spectrum: Spectrum | None = None
 
     @property
@@ -122,6 +151,7 @@ class RunningAverage:
             self._weight_sum,
             self._doubt_sum,
             self._last_weight,
+            self._large,
         ]
         return [StatePart(array, np.s_[:, bands]) for array in sums]
 
@@ -131,10 +161,10 @@ class RunningAverage:
         inside = slice(self._margin, self._margin + self._n_samples)
         plain = (epoch[:, inside] @ self._waves[inside]).view(complex) * turn * 2 / self._n_samples
         signal = ((epoch * self._window) @ self._waves).view(complex) * turn
-        rest = self._sweep_spectrum(self._without_strong(epoch, signal, turn, active))
-        power = np.abs(rest[:, self._bands.weight_bins], dtype=float) ** 2 @ self._bands.weight_matrix
-        noise = self._tracker.update(power, accepted)
-        weight = self._weight(noise) * (accepted[:, None] & active)
+        strong = self._strong(epoch, signal) * active / turn
+        rest = self._sweep_spectrum(epoch - strong.view(float) @ self._waves.T if strong.any() else epoch)
+        noise = self._tracker.update(self._noise_power(rest[:, self._bands.weight_bins], strong), accepted)
+        weight = self._weight(noise, accepted) * (accepted[:, None] & active)
 
         slot = index % self._n_slots
         self._neighbour_sum += weight[..., None] * rest[:, self._bands.noise_bins] * self._turns[slot]
@@ -146,12 +176,31 @@ class RunningAverage:
         self.summarise()
         return plain
 
-    def _weight(self, noise: Array) -> Array:
+    def _noise_power(self, rest: Array, strong: Array) -> Array:
+        """Near each band, from the weight bins of an epoch that has had the `strong` responses subtracted.
+
+        It must not depend on whether the epoch agrees with the average, or the weights would favour those that do.
+        So a small response is put back, and a large one is taken out in whatever size and phase this epoch has it.
+        """
+        whole = rest + strong @ self._wave_spectra if strong.any() else rest
+        power = np.abs(whole, dtype=float) ** 2 @ self._bands.weight_matrix
+        self._large |= np.abs(strong) ** 2 > _LARGE_IN_ONE_EPOCH * power
+        large: Array = self._large.sum(axis=0) > 0
+        if not large.any():
+            return power
+        if self._removal is None or not np.array_equal(self._removal.bands, large):
+            self._removal = _Removal.of(large, self._wave_spectra, self._bands)
+        basis = self._removal.basis
+        noise = whole - whole @ basis.conj() @ basis.T
+        return np.abs(noise) ** 2 @ self._bands.weight_matrix / self._removal.kept_share
+
+    def _weight(self, noise: Array, accepted: Array) -> Array:
         if not self._weighted:
             return np.ones_like(noise)
         if self._combined:
             # Channels share a weight, or the noise they have in common would no longer cancel between them.
-            return np.broadcast_to(np.exp(-np.log(noise).mean(axis=0)), noise.shape)
+            shared = np.exp(np.log(noise[accepted]).mean(axis=0))
+            return 1 / np.clip(shared, noise / _SHARED_WEIGHT_TIMES, noise * _SHARED_WEIGHT_TIMES)
         return 1 / noise
 
     def _sweep_spectrum(self, epoch: Array) -> Array:
@@ -159,18 +208,14 @@ class RunningAverage:
         finer = 2 if self._n_slots == 1 else 1  # with its margins, an epoch is longer than a one-epoch sweep
         return fft.rfft((epoch * self._window).astype(np.float32), finer * self._n_slots * self._n_samples)[:, ::finer]
 
-    def _without_strong(self, epoch: Array, signal: Array, turn: Array, active: Array) -> Array:
-        """The epoch less the responses that are beyond doubt, which would otherwise be counted as noise too."""
+    def _strong(self, epoch: Array, signal: Array) -> Array:
+        """The responses that are beyond doubt, which would otherwise be counted as noise too."""
         if self.spectrum is None:
             strong = np.abs(signal) ** 2 > _STRONG_IN_ONE_EPOCH * self._noise_in(epoch)
-            estimate = np.where(strong, signal, 0)
-        else:
-            total = np.maximum(self._weight_sum + self._last_weight, _TINY)
-            average_with_epoch = (self._signal_sum + self._last_weight * signal) / total
-            estimate = np.where(self.spectrum.ratio > _STRONG, average_with_epoch, 0)
-        if not estimate[:, active].any():
-            return epoch
-        return epoch - (estimate * active / turn).view(float) @ self._waves.T
+            return np.where(strong, signal, 0)
+        total = np.maximum(self._weight_sum + self._last_weight, _TINY)
+        average_with_epoch = (self._signal_sum + self._last_weight * signal) / total
+        return np.where(self.spectrum.ratio > _STRONG, average_with_epoch, 0)
 
     def _noise_in(self, epoch: Array) -> Array:
         """The noise power near each band, from this epoch alone."""

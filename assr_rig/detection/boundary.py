@@ -13,18 +13,29 @@ from scipy import fft, linalg, special
 
 from assr_rig.arrays import Array
 
+ONE_SIDED = 0
+"""In place of a number of complex components: one real Gaussian u of variance 1/2, whose evidence is u × |u|."""
 _N_CELLS = 160
+_ONE_SIDED_SPAN = (-2.0, 5.0)
+"""Of u. Runs that would go lower are far from any boundary, and the top is reached once in 10¹² tries."""
+
+
+def _at_rest(n_components: int) -> tuple[Array, Array, Array]:
+    """Cell edges, the share in each cell and the density at each edge, of the square root of the evidence."""
+    if n_components == ONE_SIDED:
+        edges = np.linspace(*_ONE_SIDED_SPAN, _N_CELLS + 1)
+        return edges, -np.diff(special.erfc(edges)) / 2, np.exp(-(edges**2)) / np.sqrt(np.pi)
+    low, high = special.gammaincinv(n_components, 1e-9), special.gammainccinv(n_components, 1e-14)
+    edges = np.linspace(np.sqrt(low), np.sqrt(high), _N_CELLS + 1)
+    density = 2 * np.exp((2 * n_components - 1) * np.log(edges) - edges**2 - special.gammaln(n_components))
+    return edges, -np.diff(special.gammaincc(n_components, edges**2)), density
 
 
 @cache
 def _diffusion(n_components: int) -> tuple[Array, Array, Array, Array]:
     """Cell edges, resting shares, decay rates and modes of the length of `n_components` complex unit Gaussians."""
-    low, high = special.gammaincinv(n_components, 1e-9), special.gammainccinv(n_components, 1e-14)
-    edges = np.linspace(np.sqrt(low), np.sqrt(high), _N_CELLS + 1)
-    shares = -np.diff(special.gammaincc(n_components, edges**2))
-    inner = edges[1:-1]
-    density = 2 * np.exp((2 * n_components - 1) * np.log(inner) - inner**2 - special.gammaln(n_components))
-    flow = density / (4 * (edges[1] - edges[0]))
+    edges, shares, density = _at_rest(n_components)
+    flow = density[1:-1] / (4 * (edges[1] - edges[0]))
     leaving = (np.append(flow, 0) + np.append(0, flow)) / shares
     rates, modes = linalg.eigh_tridiagonal(leaving, -flow / np.sqrt(shares[1:] * shares[:-1]))
     rates[0] = 0.0
@@ -36,6 +47,7 @@ class Boundary:
 
     def __init__(self, n_tests: int, n_components: int) -> None:
         self._edges, shares, self._rates, self._modes = _diffusion(n_components)
+        self._at_rest = shares
         self._root = np.sqrt(shares)
         self._running = np.tile(shares, (n_tests, 1))
         self._spent = np.zeros(n_tests)
@@ -49,10 +61,17 @@ class Boundary:
 
         `log_growth` is ln(variance of the running sum now / at the previous call), for each test.
         """
+        return self.spend(log_growth, np.maximum(alpha_so_far - self._spent, 0))
+
+    def restart(self, tests: Array) -> None:
+        """These tests go on with another statistic, of whose past nothing is known."""
+        self._running[tests] = self._at_rest
+
+    def spend(self, log_growth: Array, budget: Array) -> Array:
+        """The same as `look`, given the alpha of this look alone."""
         modes = (self._running / self._root) @ self._modes
         modes *= np.exp(-np.minimum(np.outer(log_growth, self._rates), 200))
         running = np.maximum((modes @ self._modes.T) * self._root, 0)
-        budget = np.maximum(alpha_so_far - self._spent, 0)
         above = np.cumsum(running[:, ::-1], axis=1)[:, ::-1]
         cell = np.maximum((above >= budget[:, None]).sum(axis=1) - 1, 0)
         tests = np.arange(cell.size)

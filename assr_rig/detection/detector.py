@@ -5,20 +5,24 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.detection.absence import Absence
 from assr_rig.detection.allowance import Allowance, n_epochs_in
-from assr_rig.detection.average import DOUBTFUL_SHARE, RunningAverage, Spectrum
+from assr_rig.detection.average import RunningAverage, Spectrum
 from assr_rig.detection.bands import plan_bands
-from assr_rig.detection.decisions import EMERGING_P, Decisions
+from assr_rig.detection.channels import Channels
+from assr_rig.detection.decisions import Decisions, Verdicts
 from assr_rig.detection.epoch_counts import EpochCounts
+from assr_rig.detection.informed import MATCHED, Expectations
 from assr_rig.detection.layout import Layout
 from assr_rig.detection.measures import EpochMeasures
 from assr_rig.detection.quality import REJECTING, Flaw
-from assr_rig.detection.readout import Average, Readout
+from assr_rig.detection.readout import Readout
 from assr_rig.detection.response import Response
 from assr_rig.detection.saved import SavedTest, StatePart
 from assr_rig.detection.settings import DetectionSettings
-from assr_rig.detection.statistics import combined_evidence, f_evidence, p_value
-from assr_rig.detection.stop_rules import Look, fewest_absent_epochs, make_stop_rule, rules_out
+from assr_rig.detection.statistics import combined_evidence, f_evidence
+from assr_rig.detection.stop_rules import Look, Sequential, fewest_absent_epochs, make_stop_rule
+from assr_rig.detection.template import Average
 from assr_rig.schema import Decision
 
 __all__ = ["Average", "Detector", "SavedTest", "n_epochs_in"]
@@ -31,7 +35,7 @@ class Detector:
     """One test for each rate and channel, or for each rate if the channels are combined.
 
     A decided rate goes on being averaged for as long as epochs come, so its amplitude rests on more than the lucky
-    stretch that decided it. `absent` gives way if the evidence later crosses the boundary; `present` is final.
+    stretch that decided it. `absent` is withdrawn once the evidence no longer supports it; `present` is final.
     A rate's test can be put aside and taken up again, which is how one stimulus changes level among the others.
 
     For speed, each part keeps all rates side by side in its arrays, as `Layout` describes.
@@ -60,10 +64,19 @@ class Detector:
         self._counts = EpochCounts(len(channels), layout.n_columns)
         self._allowance = Allowance(settings, epoch_s, layout.n_columns)
         self._decisions = Decisions(layout.test_shape)
+        self._expectations = Expectations(settings, layout)
+        self._absence = Absence(settings, layout, self._expectations)
         # Channels tested apart share alpha, so that it stays the error rate for the stimulus.
-        self._rule = make_stop_rule(settings, settings.alpha / layout.n_rows, layout.n_components.ravel())
+        self._rule = make_stop_rule(settings, settings.alpha / layout.n_rows, self._expectations.n_components.ravel())
         self._readout = Readout(
-            settings, layout, self._average, self._measures, self._counts, self._allowance, self._decisions, self._rule
+            settings,
+            layout,
+            self._average,
+            self._measures,
+            self._counts,
+            self._allowance,
+            self._decisions,
+            self._expectations,
         )
         self._new_tests = {rate: self.put_aside(rate) for rate in range(len(rates_hz))}
 
@@ -114,6 +127,18 @@ class Detector:
         if column is not None:
             self._allowance.extend(column, self._counts.n_seen[column], duration_s)
 
+    def inform(self, rate: int, level_db: float, louder: Mapping[float, Average]) -> None:
+        """Has the test at `level_db` expect a response like those in `louder`, which is by level.
+
+        They must come from other epochs than the test's own, or its false alarms are no longer those of alpha.
+        """
+        column = self._layout.columns.get(rate)
+        if column is None or not louder or not self._expectations.in_use:
+            return
+        if self._expectations.inform(rate, level_db, louder):
+            assert isinstance(self._rule, Sequential)
+            self._rule.restart(self._statistics_in(column, MATCHED))
+
     def put_aside(self, rate: int) -> SavedTest:
         return SavedTest.copy_of(self._parts(rate))
 
@@ -155,41 +180,51 @@ class Detector:
             *self._counts.parts(column),
             *self._allowance.parts(column),
             *self._decisions.parts(column),
-            *self._rule.parts(self._layout.tests_in(column)),
+            *self._expectations.parts(rate),
+            *self._rule.parts(self._statistics_in(column)),
         ]
+
+    def _statistics_in(self, column: int, kind: int | slice = slice(None)) -> Array:
+        """A mask over the statistics of all tests, flattened as the stop rule has them."""
+        mask = np.zeros(self._expectations.shares.shape, bool)
+        mask[kind, :, column] = True
+        return mask.ravel()
 
     def _has_time_left(self) -> Array:
         return self._counts.n_seen < self._allowance.max_epochs
 
     def _all_flaws(self, epoch_uv: Array | None, flaws: Array) -> Array:
-        """Adds the rejection limit. Combined channels stand or fall together."""
+        """Adds the rejection limit."""
         if epoch_uv is not None:
             too_large = np.abs(epoch_uv).max(axis=1) > self._settings.reject_uv
             flaws = flaws | np.where(too_large, int(Flaw.LARGE), 0)
-        if self._layout.combined:
-            flaws = np.full_like(flaws, np.bitwise_or.reduce(flaws))
         return flaws
 
     def _look(self, spectrum: Spectrum, used: Array, active: Array, variance_before: Array) -> None:
         layout = self._layout
-        evidence = self._evidence(spectrum)
+        channels = Channels.of(spectrum, self._average.doubtful_share, layout)
+        evidence = self._expectations.evidence(self._evidence(spectrum), channels)
         last = active & ~self._has_time_left()
+
+        def by_statistic(values: Array) -> Array:
+            spread = np.empty(evidence.shape, values.dtype)
+            spread[:] = values
+            return spread.ravel()
+
         look = Look(
-            n_accepted=self._counts.n_accepted[: layout.n_rows].ravel(),
-            accepted=used[: layout.n_rows].ravel(),
-            log_growth=self._log_growth(variance_before).ravel(),
+            n_accepted=by_statistic(layout.best_in_row(self._counts.n_accepted)),
+            accepted=by_statistic(layout.best_in_row(used)),
+            log_growth=by_statistic(self._log_growth(variance_before)),
             evidence=evidence.ravel(),
-            progress=np.tile(self._counts.n_seen / self._allowance.planned_epochs, layout.n_rows),
-            last=np.tile(last, layout.n_rows),
+            progress=by_statistic(self._counts.n_seen / self._allowance.planned_epochs),
+            last=by_statistic(last),
+            share=self._expectations.shares.ravel(),
         )
-        crossed = self._rule.present(look)
-        self._decisions.record(
-            evidence=evidence,
-            boundary=self._rule.critical.reshape(evidence.shape),
-            crossed=crossed.reshape(evidence.shape),
-            ruled_out=self._ruled_out(spectrum, evidence, last) & active,
-            n_seen=self._counts.n_seen,
-        )
+        crossed = np.logical_or.reduce(self._rule.present(look).reshape(evidence.shape))
+        standing = self._expectations.standing(evidence, self._rule.critical.reshape(evidence.shape))
+        ruled_out, supported = self._absence.judge(channels, standing.p, last)
+        verdicts = Verdicts(ruled_out & active & self._long_enough_for_absent(channels), supported)
+        self._decisions.record(standing, crossed, verdicts, self._counts.n_seen)
 
     def _evidence(self, spectrum: Spectrum) -> Array:
         if self._layout.combined:
@@ -201,28 +236,9 @@ class Detector:
     def _log_growth(self, variance_before: Array) -> Array:
         """How much information the latest epoch added to each test."""
         growth = np.maximum(self._average.variance, _LEAST_VARIANCE) / np.maximum(variance_before, _LEAST_VARIANCE)
-        by_band = np.log(growth)
-        if self._layout.combined:
-            by_band = by_band.mean(axis=0, keepdims=True)
-        return self._layout.mean_of_harmonics(by_band)
+        # Counting too much makes the boundary err on the safe side, so a row goes by the channel that gained most.
+        return self._layout.mean_of_harmonics(self._layout.best_in_row(np.log(growth)))
 
-    def _ruled_out(self, spectrum: Spectrum, evidence: Array, last: Array) -> Array:
-        """The tests that may be called absent at this look. `last` marks the columns whose time is up."""
-        if self._settings.stop == "sequential":
-            # Something smaller than the stated size may be emerging; while there is time, wait for it.
-            nothing_emerging = p_value(evidence, self._layout.n_components) > EMERGING_P
-            return self._excludes_smallest_response(spectrum, only_look=False) & (last | nothing_emerging)
-        if last.any():
-            return self._excludes_smallest_response(spectrum, only_look=True) & last
-        return np.zeros(evidence.shape, bool)
-
-    def _excludes_smallest_response(self, spectrum: Spectrum, *, only_look: bool) -> Array:
-        bands = self._layout.fundamentals
-        smallest_uv = self._settings.smallest_response_nv / 1000 * self._layout.gains[bands]
-        expected_ratio = smallest_uv**2 / spectrum.noise_power[:, bands]
-        excluded = rules_out(spectrum.ratio[:, bands], expected_ratio, only_look=only_look)
-        excluded &= self._average.doubtful_share[:, bands] < DOUBTFUL_SHARE
-        excluded &= self._counts.n_accepted >= fewest_absent_epochs(self._allowance.planned_epochs)
-        if self._layout.combined:
-            return np.atleast_2d(excluded.all(axis=0))
-        return excluded
+    def _long_enough_for_absent(self, channels: Channels) -> Array:
+        n_sound = self._layout.by_row(self._counts.n_accepted) * channels.sound[:, self._layout.fundamentals]
+        return n_sound.max(axis=2) >= fewest_absent_epochs(self._allowance.planned_epochs)

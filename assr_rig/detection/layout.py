@@ -55,6 +55,14 @@ class Layout:
     def row_of(self, channel: int) -> int:
         return 0 if self.combined else channel
 
+    def by_row(self, by_channel: Array) -> Array:
+        """From (n_channels, n_bands) to (n_rows, n_bands, channels in a row)."""
+        return by_channel.T[None] if self.combined else by_channel[..., None]
+
+    def best_in_row(self, by_channel: Array) -> Array:
+        """From (n_channels, n) to (n_rows, n): the largest among each row's channels."""
+        return by_channel.max(axis=0, keepdims=True) if self.combined else by_channel
+
     def bands_of(self, rate: int) -> Array:
         return np.flatnonzero(self.bands.owners == rate)
 
@@ -68,9 +76,3 @@ class Layout:
 
     def mean_of_harmonics(self, by_band: Array) -> Array:
         return self.sum_of_harmonics(by_band) / self._n_harmonics
-
-    def tests_in(self, column: int) -> Array:
-        """A mask over the grid of tests, flattened as the stop rule has it."""
-        tests = np.zeros(self.test_shape, bool)
-        tests[:, column] = True
-        return tests.ravel()

@@ -5,44 +5,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.detection.absence import CONTRADICTING_P
 from assr_rig.detection.allowance import Allowance
 from assr_rig.detection.average import DOUBTFUL_SHARE, RunningAverage, Spectrum
+from assr_rig.detection.channels import usable_channels
 from assr_rig.detection.decisions import EMERGING_P, Decisions
 from assr_rig.detection.epoch_counts import EpochCounts
+from assr_rig.detection.informed import Expectations
 from assr_rig.detection.layout import Layout
 from assr_rig.detection.measures import EpochMeasures
 from assr_rig.detection.quality import ADVICE
 from assr_rig.detection.response import Response, describe
 from assr_rig.detection.settings import DetectionSettings
-from assr_rig.detection.statistics import p_value
-from assr_rig.detection.stop_rules import StopRule
+from assr_rig.detection.template import Average
 
 _CLEAR_OF_BOUNDARY_TIMES = 2
 """With less than this many times the boundary's evidence, an amplitude is marked as inflated. A judgement."""
 _LEAST_SHOWN_SHARE = 0.25
 """Of the longest average's epochs. A shorter one has over twice the noise, and would dwarf the rest of a spectrum."""
+_TOO_NOISY_TIMES = 2
+"""A combined channel with this many times the noise of another adds too little to share in `absent`. A judgement."""
 _UNKNOWN_NV = 1e6
 """The noise given to a channel that has nothing to say: far above any EEG, and still safe to square and invert."""
-
-
-@dataclass(frozen=True)
-class Average:
-    """One rate's average in every channel, for each harmonic in use."""
-
-    orders: Array
-    """(n_harmonics,)"""
-    signal_nv: Array
-    """Complex, (n_channels, n_harmonics). Zero in a channel that has nothing to say."""
-    covariance_nv2: Array
-    """Of the noise in `signal_nv`: complex, (n_harmonics, n_channels, n_channels). Huge for such a channel."""
-    averaged_s: float
-    sound: bool
-    """Whether the EEG was good enough to speak against a response."""
-
-    @property
-    def noise_nv(self) -> Array:
-        """(n_channels, n_harmonics)"""
-        return np.sqrt(np.einsum("hcc->ch", self.covariance_nv2).real)
 
 
 @dataclass(frozen=True)
@@ -54,7 +38,7 @@ class Readout:
     counts: EpochCounts
     allowance: Allowance
     decisions: Decisions
-    rule: StopRule
+    expectations: Expectations
 
     def response(self, channel: int, rate: int, *, final: bool) -> Response:
         """With `final`, what is undecided becomes inconclusive."""
@@ -65,6 +49,9 @@ class Readout:
         spectrum = self.running_average.spectrum
         if spectrum is not None and self.counts.n_accepted[channel, column]:
             response = self._with_estimates(response, spectrum, channel, column, final=final)
+        if response.decision and not self._shares_decision(channel, column, response.decision):
+            response = replace(response, decision=None, amplitude_inflated=None, unconfirmed=None)
+            final = True
         if final and response.decision is None:
             return replace(
                 response,
@@ -80,7 +67,7 @@ class Readout:
         if column is None or spectrum is None or not self.counts.n_accepted[:, column].any():
             return None
         bands = self.layout.bands_of(rate)
-        live = (self.counts.n_accepted[:, column] > 0) & spectrum.has_noise[:, bands[0]]
+        live = usable_channels(spectrum)[:, bands[0]]
         sound = live & (self.running_average.doubtful_share[:, bands[0]] < DOUBTFUL_SHARE)
         used = sound if sound.any() else live
         nv_per_uv = 1000 / self.layout.gains[bands]
@@ -101,8 +88,7 @@ class Readout:
         column = self.layout.columns.get(rate)
         if column is None:
             return 1.0
-        by_row = p_value(self.decisions.evidence[:, column], self.layout.n_components[:, column])
-        return min(float(by_row.min()) * self.layout.n_rows, 1.0)
+        return min(float(self.decisions.latest.p[:, column].min()) * self.layout.n_rows, 1.0)
 
     def spectrum_nv(self) -> tuple[Array, Array]:
         spectrum = self.running_average.spectrum
@@ -118,10 +104,24 @@ class Readout:
 
     def _longest_averaged_bands(self) -> Array:
         """The fundamentals that are worth showing, the longest average first."""
-        n_accepted = self.counts.n_accepted[0]
+        n_accepted = self.counts.n_accepted.max(axis=0)
         columns = np.argsort(-n_accepted, kind="stable")
         long_enough = n_accepted[columns] >= _LEAST_SHOWN_SHARE * n_accepted.max()
         return self.layout.fundamentals[columns[long_enough]]
+
+    def _shares_decision(self, channel: int, column: int, decision: str) -> bool:
+        """False for a combined channel that the others decided without."""
+        spectrum = self.running_average.spectrum
+        if spectrum is None or not self.layout.combined:
+            return True
+        band = self.layout.fundamentals[column]
+        usable = usable_channels(spectrum)[:, band]
+        if decision == "present":
+            return bool(usable[channel])
+        sound = usable & (self.running_average.doubtful_share[:, band] < DOUBTFUL_SHARE)
+        noise_power = spectrum.noise_power[:, band]
+        least_power = noise_power[sound].min(initial=np.inf)
+        return bool(sound[channel] and noise_power[channel] < _TOO_NOISY_TIMES**2 * least_power)
 
     def _seconds(self, n_epochs: int) -> float:
         return int(n_epochs) * self.allowance.epoch_s
@@ -142,10 +142,12 @@ class Readout:
         decision = self.decisions.of_test(row, column)
         overturned_at_epoch = self.decisions.overturned_at_epoch[row, column]
         n_accepted = self.counts.n_accepted[channel, column]
+        informed_by_db = float(self.expectations.informed_by_db[column])
         return Response(
             channel=self.layout.channels[channel],
             rate_hz=self.layout.rates_hz[rate],
             decision=decision,
+            informed_by_db=None if np.isnan(informed_by_db) else informed_by_db,
             decided_at_s=self._seconds(self.decisions.decided_at_epoch[row, column]) if decision else None,
             absent_at_s=self._seconds(overturned_at_epoch) if overturned_at_epoch else None,
             alpha=float(self.allowance.alphas[column]),
@@ -161,22 +163,19 @@ class Readout:
         noise_uv = float(spectrum.noise_power[channel, band]) ** 0.5 / float(self.layout.gains[band])
 
         test = (self.layout.row_of(channel), column)
-        evidence = float(self.decisions.evidence[test])
-        boundary = float(self.rule.critical.reshape(self.layout.test_shape)[test])
-        n_components = self.layout.n_components[test]
-        stated_evidence = self.decisions.deciding_evidence[test] if response.decision else evidence
+        p, evidence, boundary = (float(values[test]) for values in self.decisions.latest)
         inflated = None
         unconfirmed = None
         if response.decision == "present":
             # Near the boundary, only estimates that noise pushed upwards get across it.
             inflated = bool(evidence < _CLEAR_OF_BOUNDARY_TIMES * self.decisions.crossed_boundary[test])
-            if p_value(self.decisions.evidence[test], n_components) > EMERGING_P:
+            if p > EMERGING_P:
                 unconfirmed = True
 
         return replace(
             response,
             **describe(signal_uv, noise_uv, float(spectrum.n_noise_dimensions[channel, band])),
-            p=float(p_value(np.asarray(stated_evidence), n_components)),
+            p=float(self.decisions.deciding_p[test]) if response.decision else p,
             evidence=evidence,
             evidence_needed=boundary if np.isfinite(boundary) else None,
             amplitude_inflated=inflated,
@@ -192,6 +191,12 @@ class Readout:
         flaw_has_weight = n_flawed > 0 and doubtful_share > DOUBTFUL_SHARE
         if flaw_is_common or flaw_has_weight:
             return f"in {n_flawed} of {n_seen} epochs {ADVICE[flaw]}"
+        row = self.layout.row_of(channel)
+        if self.decisions.of_test(row, column):
+            return "this channel was much noisier than the others, which decided without it. Check its electrodes"
+        p = self.decisions.latest.p[row, column]
+        if p < CONTRADICTING_P:
+            return f"there may be a response (p = {p:.2g}), but not clearly enough for this test. Record for longer"
         if n_seen < self.allowance.max_epochs[column] or noise_nv is None:
             return "the recording ended before a decision"
         return (

@@ -18,7 +18,9 @@ class Response:
     """`None` while the test goes on."""
     decided_at_s: float | None = None
     absent_at_s: float | None = None
-    """When it had been called absent, before later epochs showed it to be present."""
+    """When it had been called absent, before later epochs spoke against that."""
+    informed_by_db: float | None = None
+    """The nearest of the louder levels whose responses told the test what to expect."""
     amplitude_nv: float | None = None
     amplitude_low_nv: float | None = None
     amplitude_high_nv: float | None = None

@@ -21,8 +21,7 @@ _FIRST_ABSENT_EPOCHS_IF_SHORT = 8
 """The least that this falls to in a short test. A judgement: half a sweep, so that such a test can end in `absent`."""
 CLASSIC_RUN = 6
 """Significant sweeps in a row, by which the classic rule is defined in docs/detection.md."""
-_SPENDING_MEDIAN = 0.1
-"""The share of the longest recording around which alpha is spent. A judgement: early decisions, against weak ones."""
+_TYPICAL_SHARE = DetectionSettings().typical_share
 _SPENDING_LOG_SD = 0.9
 """How widely it is spent, in ln(progress). A judgement: two SDs reach from a sixtieth of the recording to 0.6 of it."""
 _EARLY_SHARE = 0.96
@@ -41,7 +40,7 @@ _LARGEST_EXPECTED_RATIO = 1e8
 
 @dataclass(frozen=True)
 class Look:
-    """One value per test."""
+    """One value per statistic of each test."""
 
     n_accepted: Array
     accepted: Array
@@ -50,6 +49,8 @@ class Look:
     progress: Array
     """The share of the longest recording that has passed; above 1 once it has been extended."""
     last: Array
+    share: Array
+    """Of the alpha that its test spends at this look."""
 
 
 class StopRule(Protocol):
@@ -64,7 +65,7 @@ class StopRule(Protocol):
 
 def make_stop_rule(settings: DetectionSettings, alpha: float, n_components: Array) -> StopRule:
     if settings.stop == "sequential":
-        return Sequential(alpha, n_components)
+        return Sequential(alpha, n_components, settings.typical_share)
     if settings.stop == "classic":
         return Classic(alpha, n_components, settings.sweep_epochs)
     return Fixed(alpha, n_components)
@@ -80,21 +81,21 @@ def fewest_absent_epochs(planned_epochs: int) -> int:
     return min(FIRST_ABSENT_EPOCHS, max(planned_epochs // 2, _FIRST_ABSENT_EPOCHS_IF_SHORT))
 
 
-def alpha_spent(progress: Array | float) -> Array:
+def alpha_spent(progress: Array | float, typical_share: float = _TYPICAL_SHARE) -> Array:
     """The share of alpha spent when `progress` of the longest recording has passed.
 
-    Most goes where responses that the recording can find at all become clear, which is log-normal around a tenth of
-    its length. The rest is kept for the end, for the weakest. An extension spends more than all of it.
+    Most goes where responses that the recording can find at all become clear, which is log-normal around
+    `typical_share` of its length. The rest is kept for the end, for the weakest. An extension spends more than alpha.
     """
     within = np.clip(progress, _LEAST_PROGRESS, 1)
     beyond = np.maximum(np.asarray(progress) - 1, 0)
-    early = _log_normal(within) / _log_normal(1)
+    early = _log_normal(within / typical_share) / _log_normal(1 / typical_share)
     late = within**_LATE_POWER
     return _EARLY_SHARE * early + _LATE_SHARE * late + _EXTENSION_SHARE * beyond
 
 
-def _log_normal(progress: Array | float) -> Array:
-    return special.ndtr(np.log(progress / _SPENDING_MEDIAN) / _SPENDING_LOG_SD)
+def _log_normal(times_median: Array | float) -> Array:
+    return special.ndtr(np.log(times_median) / _SPENDING_LOG_SD)
 
 
 class _Group(NamedTuple):
@@ -107,8 +108,10 @@ class _Group(NamedTuple):
 class Sequential:
     """A look after every epoch."""
 
-    def __init__(self, alpha: float, n_components: Array) -> None:
+    def __init__(self, alpha: float, n_components: Array, typical_share: float) -> None:
         self._alpha = alpha
+        self._typical_share = typical_share
+        self._spent = np.zeros(n_components.size)
         self._groups = []
         for size in np.unique(n_components):
             members = n_components == size
@@ -117,15 +120,23 @@ class Sequential:
 
     def present(self, look: Look) -> Array:
         due = (look.n_accepted >= FIRST_LOOK_EPOCHS) & (look.accepted | look.last)
-        alpha_so_far = np.where(due, self._alpha * alpha_spent(look.progress), 0)
-        critical = np.empty(due.size)
+        alpha_so_far = np.where(due, self._alpha * alpha_spent(look.progress, self._typical_share), self._spent)
+        budget = look.share * (alpha_so_far - self._spent)
+        self._spent = alpha_so_far
+        critical = np.full(due.size, np.inf)
         for members, boundary in self._groups:
-            critical[members] = boundary.look(look.log_growth[members], alpha_so_far[members])
+            if look.share[members].any():
+                critical[members] = boundary.spend(look.log_growth[members], budget[members])
         self.critical = np.where(due, critical, self.critical)
         return look.evidence > critical
 
+    def restart(self, tests: Array) -> None:
+        """The statistics under this mask have been replaced. What they spent stays spent."""
+        for members, boundary in self._groups:
+            boundary.restart(tests[members])
+
     def parts(self, tests: Array) -> list[StatePart]:
-        parts = [StatePart(self.critical, tests)]
+        parts = [StatePart(self.critical, tests), StatePart(self._spent, tests)]
         for members, boundary in self._groups:
             parts += [StatePart(array, tests[members]) for array in boundary.state]
         return parts

@@ -32,6 +32,7 @@ class ChannelResponse(Result):
     """`None` while the test goes on."""
     decided_at_s: float | None = None
     absent_at_s: float | None = None
+    informed_by_db: float | None = None
     amplitude_nv: float | None = None
     amplitude_low_nv: float | None = None
     amplitude_high_nv: float | None = None

@@ -6,7 +6,7 @@ import pytest
 from assr_rig.detection.allowance import Allowance, n_epochs_in
 from assr_rig.detection.average import margin
 from assr_rig.detection.bands import plan_bands
-from assr_rig.detection.decisions import Decisions
+from assr_rig.detection.decisions import Decisions, Standing, Verdicts
 from assr_rig.detection.detector import Detector
 from assr_rig.detection.epoch_counts import EpochCounts
 from assr_rig.detection.layout import Layout
@@ -33,13 +33,9 @@ def feed(detector, n_epochs, amplitudes_nv, flaw=0):
 
 def record_look(decisions, n_seen, *, crossed, ruled_out):
     """A look at one rate in two channels, whose evidence equals `n_seen`."""
-    decisions.record(
-        evidence=np.full((2, 1), float(n_seen)),
-        boundary=np.full((2, 1), 5.0),
-        crossed=np.array(crossed)[:, None],
-        ruled_out=np.array(ruled_out)[:, None],
-        n_seen=np.array([n_seen]),
-    )
+    values = np.full((2, 1), float(n_seen))
+    verdicts = Verdicts(np.array(ruled_out)[:, None], supported=np.ones((2, 1), bool))
+    decisions.record(Standing(1 / values, values, values), np.array(crossed)[:, None], verdicts, np.array([n_seen]))
 
 
 @pytest.mark.parametrize(("combined", "n_components"), [(False, [[2, 1]] * 3), (True, [[6, 3]])])
@@ -89,7 +85,7 @@ def test_absent_takes_every_channel_and_gives_way_to_present_which_is_final():
     assert [decisions.of_test(row, 0) for row in (0, 1)] == ["present", "absent"]
     assert decisions.over_channels(0) == "present"
     assert decisions.decided_at_epoch.ravel().tolist() == [30, 20]
-    assert decisions.deciding_evidence.ravel().tolist() == [30, 20]
+    assert decisions.deciding_p.ravel().tolist() == [1 / 30, 1 / 20]
     assert decisions.overturned_at_epoch.ravel().tolist() == [16, 0]
 
 

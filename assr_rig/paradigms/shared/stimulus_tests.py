@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from assr_rig.audiometry.evidence import LevelEvidence, LevelSetting
-from assr_rig.detection.detector import Detector, SavedTest
+from assr_rig.detection.detector import Average, Detector, SavedTest
 from assr_rig.detection.response import Response
 from assr_rig.results.responses import TrackPoint
 from assr_rig.stimuli.stimulus import Stimulus
 
+_CLEAR_P = 0.01
+"""A `present` that has faded beyond this makes no template. A judgement."""
 _TRACK_POINTS_PER_STEP = 300 / 8
 """After each run of this many points, the track takes one every epoch more, so that it stays short enough to draw."""
 
@@ -111,3 +113,17 @@ class StimulusTests:
         self.held = setting
         saved = self.tests.setdefault(setting, LevelTest()).saved if setting else None
         detector.take_up(self._number, saved)
+        if setting:
+            detector.inform(self._number, setting.level_db, self._responses_above(setting))
+
+    def _responses_above(self, setting: LevelSetting) -> dict[float, Average]:
+        """By level. Only louder levels inform, so no test's template has been shaped by its own epochs."""
+        averages = {}
+        # Of several tests at one level, the clearest comes last and is kept.
+        for other, test in sorted(self.tests.items(), key=lambda item: -item[1].p):
+            clear = test.present and test.p < _CLEAR_P
+            # Without masking it may have been the other ear that answered.
+            same_ear = other.masked or not setting.masked
+            if other.level_db > setting.level_db and clear and same_ear and test.average:
+                averages[other.level_db] = test.average
+        return averages

@@ -17,7 +17,17 @@ _SHORTEST_SILENCE_S = 1e-4
 """A few frames, so that rounding cannot make two tokens overlap."""
 _BAND_EDGE_SHARE = 0.73
 """The front end leaves room above a rate for its noise bins, which a band's edge does not need."""
-_UNUSED_DETECTION_KEYS = ("stop", "harmonics", "combine_channels", "informed", "weighting", "reject_uv", "noise_bins")
+_UNUSED_DETECTION_KEYS = (
+    "stop",
+    "harmonics",
+    "combine_channels",
+    "informed",
+    "fundamental_share",
+    "typical_share",
+    "weighting",
+    "reject_uv",
+    "noise_bins",
+)
 
 
 @register_paradigm
