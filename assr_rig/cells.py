@@ -18,46 +18,83 @@ class TextTable(NamedTuple):
     rows: list[Cells]
 
 
-THRESHOLD_TITLES = ("Ear", "Hz", "Estimated", "90 % interval", "ASSR threshold", "Lowest present", "Status")
 STIMULUS_TITLES = ("Condition", "Stimulus", "Ear", "Level", "Carrier", "Envelope")
 
 
 class ThresholdCells(NamedTuple):
-    """Under `THRESHOLD_TITLES`."""
-
     ear: str
     frequency: str
     estimate: str
     interval: str
     assr_threshold: str
     lowest_present: str
+    highest_absent: str
+    masker: str
+    finding: str
     status: str
+
+
+_THRESHOLD_TITLES = ThresholdCells(
+    ear="Ear",
+    frequency="Hz",
+    estimate="Estimated",
+    interval="90 % interval",
+    assr_threshold="ASSR threshold",
+    lowest_present="Lowest present",
+    highest_absent="Highest absent",
+    masker="Masker dB SPL",
+    finding="Finding",
+    status="Status",
+)
 
 
 def threshold_cells(threshold: Threshold) -> ThresholdCells:
     """No response is never shown as a number."""
     estimate = ""
     interval = ""
-    if threshold.no_response_at_db_hl is not None:
-        estimate = f"none at {threshold.no_response_at_db_hl} {threshold.unit}"
-        interval = f"above {threshold.low_db_hl}"
-    elif threshold.estimated_db_hl is not None:
+    if threshold.has_number:
         estimate = f"{threshold.estimated_db_hl} {threshold.unit}"
         interval = f"{threshold.low_db_hl} to {threshold.high_db_hl}"
-    status: list[str] = [threshold.status]
-    if threshold.conduction == "bone":
-        status.append("bone")
-    if threshold.masked:
-        status.append("masked")
+    elif threshold.no_response_at_db_hl is not None:
+        estimate = f"none at {threshold.no_response_at_db_hl} {threshold.unit}"
+    elif threshold.status == "provisional":
+        estimate = "none so far"
+    if threshold.low_db_hl is not None and threshold.estimated_db_hl is None:
+        interval = f"above {threshold.low_db_hl}"
     return ThresholdCells(
-        ear=threshold.ear,
+        ear=f"{threshold.ear}?" if threshold.ear_specific is False else threshold.ear,
         frequency=_text(threshold.frequency_hz) or threshold.stimulus,
         estimate=estimate,
         interval=interval,
-        assr_threshold=_text(threshold.assr_db_hl),
+        assr_threshold=_text(threshold.assr_db_hl) if threshold.has_number else "",
         lowest_present=_text(threshold.lowest_present_db_hl),
-        status=", ".join(status),
+        highest_absent=_text(threshold.highest_absent_db_hl),
+        masker=_text(threshold.masker_db_spl, ".0f"),
+        finding=_text(threshold.finding),
+        status=", ".join([threshold.status, *_qualifiers(threshold)]),
     )
+
+
+def _qualifiers(threshold: Threshold) -> list[str]:
+    words = ["bone"] if threshold.conduction == "bone" else []
+    if threshold.ear_specific is False:
+        words.append("not ear-specific")
+    elif threshold.masked:
+        words.append("masked")
+    return words
+
+
+OUTCOME_FIELDS = ("ear", "frequency", "estimate", "interval", "finding", "status")
+EVIDENCE_FIELDS = ("ear", "frequency", "assr_threshold", "lowest_present", "highest_absent", "masker")
+"""The two halves of the table, for where the whole is too wide."""
+
+
+def threshold_table(thresholds: Sequence[Threshold], fields: Sequence[str] = ThresholdCells._fields) -> TextTable:
+    """Columns that are empty are left out, but for those of the estimate."""
+    rows = [threshold_cells(threshold) for threshold in thresholds]
+    shown = [name for name in fields if name in ("estimate", "interval") or any(getattr(row, name) for row in rows)]
+    titles, *texts = (tuple(getattr(row, name) for name in shown) for row in [_THRESHOLD_TITLES, *rows])
+    return TextTable(titles, texts)
 
 
 def _text(value: object, spec: str = "") -> str:
@@ -74,7 +111,9 @@ class Column:
     """Only a session's responses have it."""
 
 
-def _level(response: StimulusResponse) -> str:
+def level_text(response: StimulusResponse) -> str:
+    if response.masker_db_spl is not None:
+        return f"{response.level}, masker {response.masker_db_spl:.0f} dB SPL"
     return f"{response.level}, masked" if response.masked else response.level
 
 
@@ -83,6 +122,8 @@ def _decision(response: ChannelResponse) -> str:
         return "..."
     if isinstance(response, StimulusResponse) and response.superseded:
         return f"{response.decision} (repeated)"
+    if response.unconfirmed:
+        return f"{response.decision} (unconfirmed)"
     return response.decision
 
 
@@ -94,7 +135,7 @@ def _amplitude(response: ChannelResponse) -> str:
 CONDITION = Column("Condition", lambda response: response.condition, of_sound=True)
 STIMULUS = Column("Stimulus", lambda response: response.stimulus, of_sound=True)
 EAR = Column("Ear", lambda response: response.ear, of_sound=True)
-LEVEL = Column("Level", _level, of_sound=True)
+LEVEL = Column("Level", level_text, of_sound=True)
 CHANNEL = Column("Channel", lambda response: response.channel)
 DECISION = Column("Decision", _decision)
 AMPLITUDE = Column("Ampl. nV", _amplitude)
@@ -153,14 +194,23 @@ def _which_test(response: StimulusResponse) -> tuple[object, ...]:
 
 
 def _threshold_comparison(results: SessionResults, earlier: SessionResults | None) -> TextTable:
+    """The grid beside it shows the levels that each rests on."""
     then = {}
-    for cells in map(threshold_cells, earlier.thresholds if earlier else ()):
-        then[cells.ear, cells.frequency] = cells.estimate
+    for threshold in earlier.thresholds if earlier else ():
+        cells = threshold_cells(threshold)
+        words = [cells.estimate] if threshold.finished else [cells.estimate, threshold.status]
+        then[threshold.ear, cells.frequency] = ", ".join(filter(None, [*words, *_qualifiers(threshold)]))
     rows: list[Cells] = []
-    for cells in map(threshold_cells, results.thresholds):
-        last = then.get((cells.ear, cells.frequency), "") if earlier else cells.status
-        rows.append((cells.ear, cells.frequency, cells.estimate, cells.interval, last))
-    return TextTable((*THRESHOLD_TITLES[:4], "Earlier" if earlier else "Status"), rows)
+    for threshold in results.thresholds:
+        cells = threshold_cells(threshold)
+        last = then.get((threshold.ear, cells.frequency), "") if earlier else cells.status
+        estimate = cells.estimate.removesuffix(f" {threshold.unit}")
+        rows.append((cells.ear, cells.frequency, estimate, cells.interval, cells.finding, last))
+    titles = _THRESHOLD_TITLES
+    last_title = "Earlier" if earlier else titles.status
+    return TextTable(
+        (titles.ear, titles.frequency, results.thresholds[0].unit, "90 %", titles.finding, last_title), rows
+    )
 
 
 def table_cells(rows: Sequence[table.Row]) -> TextTable:

@@ -1,7 +1,10 @@
 """Phrases and symbols that the terminal, the window and the report share."""
 
+from collections.abc import Sequence
+
 from assr_rig.results.rig_state import ClockStatus, DosePercent
 from assr_rig.results.session import OperatorNote
+from assr_rig.results.thresholds import Threshold
 
 DISCLAIMER = "Not a certified medical device. The software has not been tried on a person or a physical rig."
 EAR_COLOURS = {"right": "#d11f1f", "left": "#1560d4", "both": "#7b4fc9"}
@@ -40,6 +43,51 @@ def note_text(note: OperatorNote) -> str:
     if note.level_db is None or text.endswith(" dB"):  # Set level's action has its level already
         return text
     return f"{text} at {note.level_db:g} dB"
+
+
+def threshold_names(thresholds: Sequence[Threshold]) -> str:
+    """Like `right 500, 1000 Hz; left 4000 Hz`. A broadband sound goes by its name."""
+    names = []
+    for ear in dict.fromkeys(threshold.ear for threshold in thresholds):
+        own = [threshold for threshold in thresholds if threshold.ear == ear]
+        if frequencies := [f"{threshold.frequency_hz:g}" for threshold in own if threshold.frequency_hz]:
+            names.append(f"{ear} {', '.join(frequencies)} Hz")
+        names += [threshold.stimulus for threshold in own if not threshold.frequency_hz]
+    return "; ".join(names)
+
+
+def status_text(status: str, thresholds: Sequence[Threshold]) -> str:
+    """A search that ran to its end is not called completed while it has thresholds unfinished."""
+    n_unfinished = sum(not threshold.finished for threshold in thresholds)
+    if not n_unfinished:
+        return status
+    ending = "ended" if status == "completed" else status
+    return f"{ending} with {n_unfinished} of {len(thresholds)} thresholds unfinished"
+
+
+def threshold_caveats(thresholds: Sequence[Threshold]) -> list[str]:
+    """What a reader must not miss, whatever else they skip."""
+    caveats = []
+    if unfinished := [threshold for threshold in thresholds if not threshold.finished]:
+        caveats.append(f"Unfinished: {threshold_names(unfinished)}.")
+    if doubtful := [threshold for threshold in thresholds if threshold.ear_specific is False]:
+        caveats.append(f"Not ear-specific: {threshold_names(doubtful)}.")
+    return caveats
+
+
+def reason_text(threshold: Threshold) -> str:
+    """Why it is what it is. Empty for one that the first release stored."""
+    sentences = [text for text in (threshold.reason, threshold.masking_note) if text]
+    return " ".join(f"{text[0].upper()}{text[1:].removesuffix('.')}." for text in sentences)
+
+
+def threshold_reasons(thresholds: Sequence[Threshold]) -> list[tuple[str, str]]:
+    """Each reason once, after the names of the thresholds that share it."""
+    sharing: dict[str, list[Threshold]] = {}
+    for threshold in thresholds:
+        if reason := reason_text(threshold):
+            sharing.setdefault(reason, []).append(threshold)
+    return [(threshold_names(own), reason) for reason, own in sharing.items()]
 
 
 def column_title(key: str) -> str:

@@ -8,12 +8,12 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from assr_rig.cells import response_table
+from assr_rig.cells import level_text, response_table
 from assr_rig.cli.tables import PRINTED_ROWS, console, table
 from assr_rig.progress import Progress
 from assr_rig.results.rig_state import LoggedFault
 from assr_rig.session.snapshot import Snapshot
-from assr_rig.wording import clock_text, minutes_text
+from assr_rig.wording import clock_text, minutes_text, status_text
 
 _SHOWN_FAULTS = 3
 
@@ -51,11 +51,13 @@ class _Log:
 
     def show(self, snapshot: Snapshot) -> None:
         results = snapshot.results
-        lines = [*map(_fault_text, results.faults), snapshot.activity]
+        has_ended = snapshot.activity == results.status
+        activity = status_text(results.status, results.thresholds) if has_ended else snapshot.activity
+        lines = [*map(_fault_text, results.faults), activity]
         for response in results.responses:
             if response.decision in ("present", "absent"):
                 lines.append(
-                    f"{response.condition} {response.stimulus} at {response.level}, {response.channel}: "
+                    f"{response.condition} {response.stimulus} at {level_text(response)}, {response.channel}: "
                     f"{response.decision} after {response.decided_at_s:g} s"
                 )
         for line in lines:

@@ -8,20 +8,41 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from assr_rig.cells import THRESHOLD_TITLES, response_table, table_cells, threshold_cells
+from assr_rig.cells import (
+    EVIDENCE_FIELDS,
+    OUTCOME_FIELDS,
+    TextTable,
+    response_table,
+    table_cells,
+    threshold_cells,
+    threshold_table,
+)
+from assr_rig.report.levels import LevelMark, Outcome, level_marks
 from assr_rig.results.group import GroupResults
 from assr_rig.results.recording import AnalysisResults, DetectionResults
 from assr_rig.results.responses import ChannelResponse, StimulusResponse
 from assr_rig.results.session import SessionResults
 from assr_rig.results.table import Row
 from assr_rig.results.tidy import Results
-from assr_rig.wording import clock_text, minutes_text
+from assr_rig.wording import clock_text, minutes_text, status_text, threshold_caveats, threshold_reasons
 
 _STYLES = {"present": "bold green", "absent": "bold", "inconclusive": "yellow"}
 PRINTED_ROWS = 24
 """What a small terminal shows at once."""
 _PRINTED_STATISTICS = ("anova", "correlation", "logistic", "regression")
 _FILE_WIDTH = 200
+_SIGNS: dict[Outcome, str] = {
+    "present": "+",
+    "unconfirmed": "+?",
+    "not counted": "(+)",
+    "absent": "-",
+    "undecided": "?",
+    "brief": ".",
+}
+_GRID_KEY = (
+    "+ present, - absent, [ ] the threshold rests on it, m masked, +? unconfirmed, (+) not counted, ? undecided, "
+    ". brief visit"
+)
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -45,16 +66,46 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
 def show_results(results: Results) -> None:
     out = console()
     explained: Sequence[ChannelResponse] = results.responses
-    if results.responses:
-        out.print(table(*response_table(results.responses)))
+    searched = isinstance(results, SessionResults) and bool(results.thresholds)
+    listed: list[ChannelResponse] = list(results.responses)
+    if searched:  # a search leaves many levels undecided. The grid shows them, and they need no word
+        listed = [response for response in results.responses if response.decision in ("present", "absent")]
+        explained = listed + [response for response in results.responses if response.spoilt_by_flaws]
+    if listed:
+        out.print(table(*response_table(listed)))
     if not isinstance(results, DetectionResults):
         _show_analyses(out, results.analyses or {})
-    if isinstance(results, SessionResults) and results.thresholds:
-        out.print(table(THRESHOLD_TITLES, map(threshold_cells, results.thresholds)))
-        # A search leaves most levels undecided, and that needs no word.
-        explained = [response for response in results.responses if response.spoilt_by_flaws]
+    if isinstance(results, SessionResults) and searched:
+        _show_thresholds(out, results)
     for line in [*_remarks(explained), *_closing_lines(results)]:
         out.print(line, soft_wrap=True)
+
+
+def _show_thresholds(out: Console, results: SessionResults) -> None:
+    out.print(table(*_level_grid(results)))
+    out.print(_GRID_KEY, soft_wrap=True)
+    for fields in (EVIDENCE_FIELDS, OUTCOME_FIELDS):
+        out.print(table(*threshold_table(results.thresholds, fields)))
+    for names, reason in threshold_reasons(results.thresholds):
+        out.print(f"{names}: {reason}", soft_wrap=True)
+
+
+def _level_grid(results: SessionResults) -> TextTable:
+    marks = level_marks(results.current_responses, results.thresholds)
+    signs = {(mark.response.level_db, mark.response.stimulus): _sign(mark) for mark in marks}
+    rows = [
+        (f"{level_db:g}", *(signs.get((level_db, threshold.stimulus), "") for threshold in results.thresholds))
+        for level_db in sorted({level_db for level_db, _ in signs})
+    ]
+    titles = [f"{cells.ear}\n{cells.frequency}" for cells in map(threshold_cells, results.thresholds)]
+    return TextTable((results.thresholds[0].unit, *titles), rows)
+
+
+def _sign(mark: LevelMark) -> str:
+    sign = _SIGNS[mark.outcome]
+    if mark.response.masked and mark.outcome != "brief":
+        sign += "m"
+    return f"[{sign}]" if mark.bounds_threshold else f" {sign}"
 
 
 def _show_analyses(out: Console, analyses: dict[str, list[Row]]) -> None:
@@ -84,7 +135,9 @@ def _name(response: ChannelResponse) -> str:
 def _closing_lines(results: Results) -> Iterator[str]:
     for warning in results.warnings:
         yield f"Warning: {warning}"
-    ending = f"{results.status.capitalize()} after {minutes_text(results.test_time_s)}."
+    thresholds = results.thresholds if isinstance(results, SessionResults) else ()
+    yield from threshold_caveats(thresholds)
+    ending = f"{status_text(results.status, thresholds).capitalize()} after {minutes_text(results.test_time_s)}."
     if isinstance(results, SessionResults):
         yield f"{ending} {clock_text(results.clock)}."
         if results.simulated:

@@ -11,7 +11,7 @@ from assr_rig.gui.page import Page
 from assr_rig.gui.settings import Settings
 from assr_rig.gui.widgets import Table, button, label, row
 from assr_rig.session.snapshot import Snapshot
-from assr_rig.wording import minutes_text
+from assr_rig.wording import minutes_text, status_text
 
 if TYPE_CHECKING:
     from assr_rig.storage.session_folder import SessionFolder
@@ -87,4 +87,5 @@ def _cells(folder: "SessionFolder") -> tuple[str, ...]:
     duration = "" if outline.test_time_s is None else minutes_text(outline.test_time_s)
     rig = f"{outline.rig} (simulated)" if outline.simulated else outline.rig
     notes = "; ".join(note.note for note in outline.notes if note.note)
-    return date, header.subject, outline.protocol, outline.status, duration, rig, header.operator, notes
+    status = status_text(outline.status, outline.thresholds)
+    return date, header.subject, outline.protocol, status, duration, rig, header.operator, notes

@@ -1,12 +1,14 @@
 """The figures on a report's first page."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from assr_rig.report import strokes
+from assr_rig.report.levels import LevelMark, Outcome, level_marks
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.thresholds import Threshold
 from assr_rig.wording import EAR_COLOURS, EAR_SYMBOLS
@@ -15,6 +17,14 @@ _MOST_AMPLITUDES = 48
 _MOST_UPRIGHT_LABELS = 12
 """Both are what fits across the page."""
 _SIGNS: dict[str | None, str] = {"present": "+", "absent": "−", "inconclusive": "?"}
+_LEVEL_STYLES: dict[Outcome, dict[str, Any]] = {
+    "present": {"marker": "o", "ms": 6, "color": "black"},
+    "absent": {"marker": "_", "ms": 8, "mew": 2, "color": "black"},
+    "unconfirmed": {"marker": "o", "ms": 6, "color": "black", "fillstyle": "left"},
+    "not counted": {"marker": "o", "ms": 6, "color": "black", "fillstyle": "none"},
+    "undecided": {"marker": "$?$", "ms": 6, "mew": 0, "color": "#555555"},
+    "brief": {"marker": ".", "ms": 3, "color": "#999999"},
+}
 
 
 def audiogram_figure(thresholds: Sequence[Threshold], responses: Sequence[StimulusResponse]) -> Figure:
@@ -51,16 +61,37 @@ def _draw_audiogram(axes: Axes, thresholds: Sequence[Threshold]) -> None:
 
 def _draw_levels_tried(axes: Axes, thresholds: Sequence[Threshold], responses: Sequence[StimulusResponse]) -> None:
     names = [threshold.stimulus for threshold in thresholds]
-    styles = (("present", "o", "black", 0.7), ("absent", "_", "black", 1.6), ("inconclusive", "o", "none", 0.7))
-    for decision, marker, fill, edge_width in styles:
-        shown = [response for response in responses if response.decision == decision and response.averaged_s]
-        columns = [names.index(response.stimulus) for response in shown]
-        levels_db = [response.level_db for response in shown]
-        axes.plot(columns, levels_db, marker, ms=7, mfc=fill, mec="black", mew=edge_width, label=decision)
-    labels = [f"{threshold.ear[0].upper()}\n{threshold.frequency_hz or 'broad'}" for threshold in thresholds]
+    marks = level_marks(responses, thresholds)
+
+    def draw(shown: Sequence[LevelMark], label: str, beside: float = 0.0, **style: Any) -> None:
+        if shown:
+            columns = [names.index(mark.response.stimulus) + beside for mark in shown]
+            axes.plot(columns, [mark.response.level_db for mark in shown], ls="", label=label, **style)
+
+    for outcome, style in _LEVEL_STYLES.items():
+        draw([mark for mark in marks if mark.outcome == outcome], outcome, **style)
+    masked = [mark for mark in marks if mark.response.masked and mark.outcome != "brief"]
+    draw(masked, "masked", 0.04 * len(names), marker="$m$", ms=6, mew=0, color="black")
+    bounds = [mark for mark in marks if mark.bounds_threshold]
+    draw(bounds, "the threshold rests on it", marker="s", ms=10, mew=0.9, color="black", fillstyle="none")
+    labels = [_column_label(threshold) for threshold in thresholds]
     axes.set_xticks(range(len(names)), labels, fontsize=8)
     axes.set(xlim=(-0.6, len(names) - 0.4), title="Levels tried")
-    axes.legend(loc="lower center", ncols=3, fontsize=8, handletextpad=0.1, columnspacing=0.8)
+    if marks:
+        axes.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.08),
+            frameon=False,
+            ncols=4,
+            fontsize=7,
+            handletextpad=0.1,
+            columnspacing=0.8,
+        )
+
+
+def _column_label(threshold: Threshold) -> str:
+    doubt = "?" if threshold.ear_specific is False else ""
+    return f"{threshold.ear[0].upper()}{doubt}\n{threshold.frequency_hz or 'broad'}"
 
 
 def amplitude_figure(responses: Sequence[StimulusResponse]) -> Figure:

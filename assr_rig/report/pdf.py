@@ -25,6 +25,10 @@ from assr_rig.errors import InputError
 from assr_rig.wording import DISCLAIMER
 
 WIDTH_MM = 178.0
+_CHARACTERS_ACROSS = 124
+"""What fits across the page in a table's type, with the gaps."""
+_GAP_CHARACTERS = 3
+_WIDEST_COLUMN = 40
 _STYLES = {
     name: ParagraphStyle(
         name,
@@ -87,6 +91,22 @@ def paragraph(text: str, style: str = "body") -> Any:
     return Paragraph("".join(parts), _STYLES[style])
 
 
+def _column_sizes(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
+    """In characters. Where a table is too wide, its longest cells wrap, so that no word need be broken."""
+    longest = []
+    least = []
+    for place, title in enumerate(titles):
+        texts = [row[place] for row in rows]
+        longest_word = max((len(word) for text in (title, *texts) for word in text.split()), default=0)
+        least.append(min(longest_word, _WIDEST_COLUMN))
+        longest.append(max(map(len, texts), default=0))
+    for widest in range(_WIDEST_COLUMN, 0, -1):
+        sizes = [_GAP_CHARACTERS + max(word, min(text, widest)) for word, text in zip(least, longest, strict=True)]
+        if sum(sizes) <= _CHARACTERS_ACROSS:
+            break
+    return sizes
+
+
 class Pdf:
     def __init__(self, title: str, footer: str) -> None:
         self._title, self._footer, self._flow = title, footer, [paragraph(title, "title")]
@@ -106,10 +126,7 @@ class Pdf:
 
     def table(self, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         cells = [[paragraph(text, "cell" if n else "head") for text in row] for n, row in enumerate([columns, *rows])]
-        sizes = [
-            3 + min(max([*map(len, title.split()), *(len(row[n]) for row in rows)]), 40)
-            for n, title in enumerate(columns)
-        ]
+        sizes = _column_sizes(columns, rows)
         rules = [
             ("LINEBELOW", (0, 0), (-1, 0), 0.6, colors.black),
             ("ROWBACKGROUNDS", (0, 1), (-1, -1), [None, "#f2f2f2"]),

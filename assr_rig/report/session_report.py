@@ -19,7 +19,15 @@ from assr_rig.session.plan import stored_plan, tested_calibration
 from assr_rig.session.replay import results_of
 from assr_rig.storage.session_folder import SessionFolder
 from assr_rig.storage.tables import stored_tables
-from assr_rig.wording import clock_text, dose_text, minutes_text, note_text
+from assr_rig.wording import (
+    clock_text,
+    dose_text,
+    minutes_text,
+    note_text,
+    status_text,
+    threshold_caveats,
+    threshold_reasons,
+)
 
 # These are what fits: on the first page, and then on a page of an analysis.
 _FIRST_PAGE_ROWS = 10
@@ -67,6 +75,9 @@ class _Report:
         elif self._tables:
             self._add_table(self._tables[0])
         self._add_remarks_and_turn_page()
+        if reasons := threshold_reasons(self._results.thresholds):
+            self._pdf.heading("What each threshold rests on")
+            self._pdf.facts(reasons)
         self._add_set_up()
         for table in self._tables if self._responses else self._tables[1:]:
             self._add_table(table)
@@ -81,13 +92,14 @@ class _Report:
         calibration = self._calibration
         if results.simulated:
             self._pdf.text("VIRTUAL RIG: the listener and every figure here are simulated.", "strong")
+        status = status_text(results.status, results.thresholds)
         chain = f"{calibration.valid_for.transducer} in {calibration.coupler}"
         self._pdf.facts(
             [
                 ("Subject", header.subject),
                 ("Date, operator", f"{self._when}, {header.operator or 'operator not named'}"),
                 ("Protocol", f"{protocol.name}: {protocol.title[:120]}" if protocol.title else protocol.name),
-                ("Session", f"{results.status} after {minutes_text(results.test_time_s)}; {_quality(self._responses)}"),
+                ("Session", f"{status} after {minutes_text(results.test_time_s)}; {_quality(self._responses)}"),
                 ("Calibration", f"{calibration.measured_at:%Y-%m-%d}, {chain}"),
             ]
         )
@@ -106,7 +118,9 @@ class _Report:
         correction = self._plan.correction
         self._pdf.figure(audiogram_figure(thresholds, self._responses))
         self._pdf.text(strokes.KEY, "cell")
-        self._pdf.table(cells.THRESHOLD_TITLES, [cells.threshold_cells(threshold) for threshold in thresholds])
+        self._pdf.table(*cells.threshold_table(thresholds))
+        for caveat in threshold_caveats(thresholds):
+            self._pdf.text(caveat, "strong")
         corrected_by = f"the correction table '{correction.name}' ({correction.status})" if correction else ""
         self._pdf.text(f"Estimates are ASSR thresholds after {corrected_by}. {self._meaning}", "cell")
 

@@ -12,11 +12,17 @@ from assr_rig.results.thresholds import Threshold
 DB_PER_OCTAVE = 20.0
 TICKS_HZ = (250, 500, 1000, 2000, 4000, 8000)
 LEVELS_DB = (-15, 120)
-KEY = "Right ○, masked △; left ×, masked □; bone < >, masked [ ]. "
-KEY += "Arrow: no response. Bar: 90 % interval. Faint: provisional."
+KEY = (
+    "Right ○, masked △; left ×, masked □; bone < >, masked [ ]. Arrow: no response. Bar: 90 % interval. "
+    "Faint: provisional. ?: not ear-specific, so the other ear may have answered."
+)
 _SIZE = 0.17
 _SIDE = {"right": -0.1, "left": 0.1}
 _CIRCLE = [(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 25)]
+_QUESTION_MARK: list[list[tuple[float, float]]] = [
+    [(-0.55, -0.6), (-0.4, -1), (0, -1.15), (0.4, -1), (0.55, -0.6), (0.4, -0.25), (0, 0.05), (0, 0.45)],
+    [(0, 0.8), (0, 1.15)],
+]
 _SHAPES: dict[tuple[str, str, bool], list[list[tuple[float, float]]]] = {
     ("air", "right", False): [_CIRCLE],
     ("air", "left", False): [[(-1, -1), (1, 1)], [(-1, 1), (1, -1)]],
@@ -46,22 +52,31 @@ def strokes(thresholds: Sequence[Threshold]) -> Iterator[Stroke]:
         for threshold in sorted(own, key=lambda threshold: threshold.frequency_hz or 0):
             octave = float(np.log2(threshold.frequency_hz or 1)) + side
             yield from _symbol(threshold, octave)
-            here = np.array([octave, threshold.estimated_db_hl]) if threshold.status == "measured" else None
+            here = np.array([octave, threshold.estimated_db_hl]) if _is_joined(threshold) else None
             if previous is not None and here is not None:
                 yield _joining_line(ear, previous, here)
             previous = here
+
+
+def _is_joined(threshold: Threshold) -> bool:
+    """The line is the ear's own hearing by air, as far as that is known."""
+    return threshold.status == "measured" and threshold.conduction == "air" and threshold.ear_specific is not False
 
 
 def _symbol(threshold: Threshold, octave: float) -> Iterator[Stroke]:
     """With its interval, or with an arrow if there was no response."""
     ear = threshold.ear
     faint = threshold.status == "provisional"
-    shapes = list(_SHAPES[threshold.conduction, ear, threshold.masked])
+    out = np.sign(_SIDE[ear])
+    if threshold.ear_specific is False:  # a masked symbol would claim that the other ear was kept out
+        beside = [[(across + 2 * out, down) for across, down in line] for line in _QUESTION_MARK]
+        shapes = [*_SHAPES[threshold.conduction, ear, False], *beside]
+    else:
+        shapes = list(_SHAPES[threshold.conduction, ear, threshold.masked])
     if threshold.no_response_at_db_hl is not None:
         level_db = threshold.no_response_at_db_hl
-        out = np.sign(_SIDE[ear])
         shapes += [[(0.7 * out, 1), (1.7 * out, 3)], [(0.8 * out, 2.6), (1.7 * out, 3), (1.9 * out, 2)]]
-    elif threshold.estimated_db_hl is not None:
+    elif threshold.has_number and threshold.estimated_db_hl is not None:
         level_db = threshold.estimated_db_hl
         ends_db = np.clip(np.array([threshold.low_db_hl, threshold.high_db_hl]), *LEVELS_DB)
         yield Stroke(ear, "interval", faint, np.full(2, octave), ends_db)

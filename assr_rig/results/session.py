@@ -57,6 +57,7 @@ class Outline(Result):
     test_time_s: float | None = None
     dose_percent: DosePercent | None = None
     notes: tuple[OperatorNote, ...] = ()
+    thresholds: tuple[Threshold, ...] = ()
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:

@@ -40,3 +40,12 @@ class Threshold(Result):
     masking_note: str | None = None
     """Why it is not ear-specific."""
     correction: str
+
+    @property
+    def finished(self) -> bool:
+        return self.status in ("measured", "no response")
+
+    @property
+    def has_number(self) -> bool:
+        """The first release also stored provisional estimates that rest on no response. They are not shown."""
+        return self.estimated_db_hl is not None and (self.finished or self.lowest_present_db_hl is not None)

@@ -40,14 +40,14 @@ class Controls(QWidget):
         self.level = QDoubleSpinBox(minimum=-10, maximum=120, decimals=0, singleStep=5, suffix=" dB")
         self.buttons = {action: button(text, partial(self._override, action)) for action, text in _ACTIONS.items()}
         self._actions = panel(row(self.target, self.level, *self.buttons.values()))
-        # Not a dialog, which would block Pause and STOP. Nor is Yes where a second click on Set level would land.
+        # Not a dialog, which would block Pause and STOP. Yes lies far from where a second click would land.
         self.question = label(kind="notice", wrap=False)
         self.yes_button = button("&Yes, play it", partial(self._answer, agreed=True))
         self.no_button = button("&No", partial(self._answer, agreed=False))
-        self._prompt = panel(row(self.question, self.yes_button, self.no_button))
+        self._prompt = panel(row((self.question, 1), self.yes_button, self.no_button))
         self.note = QLineEdit(placeholderText="Add a note, then Enter", maxLength=1000)
         self.note.returnPressed.connect(self._add_note)
-        layout = row(self.pause_button, self._actions, self._prompt, (self.note, 1))
+        layout = row(self.pause_button, self._actions, (self._prompt, 1), (self.note, 1))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self.reset()
@@ -72,6 +72,7 @@ class Controls(QWidget):
     def _refresh(self) -> None:
         snapshot = self._snapshot
         self._prompt.setVisible(self._asked is not None)
+        self.note.setVisible(self._asked is None)
         self._actions.setVisible(self._asked is None and snapshot is not None and snapshot.results.clock.has_eeg)
         sets_levels = snapshot is not None and snapshot.sets_levels
         for action, control in self.buttons.items():

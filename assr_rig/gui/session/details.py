@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from assr_rig.cells import DECISION, level_text
 from assr_rig.gui.plots import SpectrumPlot
-from assr_rig.gui.session.grid import Choice
+from assr_rig.gui.session.grid import Choice, threshold_text
 from assr_rig.gui.session.result_plots import HistoryPlots, PolarPlot
 from assr_rig.gui.widgets import column, label, row
 from assr_rig.results.responses import StimulusResponse
@@ -14,6 +15,9 @@ class Details:
     def __init__(self) -> None:
         self.about = label()
         self.about.setMinimumHeight(2 * self.about.fontMetrics().lineSpacing())
+        self.threshold = label()
+        """Why the chosen stimulus's threshold is what it is."""
+        self.threshold.setMinimumHeight(3 * self.threshold.fontMetrics().lineSpacing())
         self.polar = PolarPlot()
         self.history = HistoryPlots()
         self.spectrum = SpectrumPlot()
@@ -30,14 +34,15 @@ class Details:
         self.polar.show_response(choice.response)
         self.history.show_response(choice.response)
         self.about.setText(_in_words(choice))
+        self.threshold.setText(threshold_text(choice.threshold) if choice.threshold else "")
 
 
 def _in_words(choice: Choice) -> str:
     response = choice.response
     if response is None:
         return f"{choice.stimulus[:24]}: not tried at this level"
-    level = f"{response.level}, masked" if response.masked else response.level
-    text = f"{choice.stimulus[:24]}, {level}, {response.channel[:16]}: {response.decision or 'averaging'}"
+    decision = DECISION.cell(response) if response.decision else "averaging"
+    text = f"{choice.stimulus[:24]}, {level_text(response)}, {response.channel[:16]}: {decision}"
     if response.amplitude_nv is not None:
         text += (
             f"\n{response.amplitude_nv:.0f} nV at {response.phase_deg:.0f}°, "

@@ -13,7 +13,7 @@ from assr_rig.gui.plots import EegPlot
 from assr_rig.gui.session.afterwards import Afterwards
 from assr_rig.gui.session.controls import ClampPrompt, Controls
 from assr_rig.gui.session.details import Details
-from assr_rig.gui.session.grid import KEY, Grid
+from assr_rig.gui.session.grid import KEY, SEARCH_KEY, Grid
 from assr_rig.gui.session.participant import ParticipantWindow
 from assr_rig.gui.session.result_plots import AudiogramPlot, AveragePlot
 from assr_rig.gui.session.status import Heading, Remarks
@@ -44,8 +44,10 @@ class ResponseView(QWidget):
         self.audiogram = AudiogramPlot()
         self.average = AveragePlot()
         self.details = Details()
-        left = column((self.grid, 5), label(KEY, "faint", wrap=False), (self._under_grid, 4))
-        layout = row((left, 8), (self.audiogram, 5), (self.average, 6), (self.details.layout, 8))
+        self._key = label(kind="faint", wrap=False)
+        left = column((self.grid, 7), self._key, (self._under_grid, 4))
+        plots = row((self.audiogram, 5), (self.average, 6), (self.details.layout, 8))
+        layout = row((left, 3), (column((plots, 1), self.details.threshold), 4))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
@@ -56,8 +58,10 @@ class ResponseView(QWidget):
     def show_snapshot(self, snapshot: Snapshot, earlier: SessionResults | None, *, running: bool) -> None:
         results = snapshot.results
         self.average.setVisible(snapshot.has_trials)
-        self.grid.show_responses(results.current_responses)
+        self.grid.show_responses(results.current_responses, results.thresholds)
+        self._key.setText(SEARCH_KEY if results.thresholds else KEY)
         self.audiogram.setVisible(bool(results.thresholds))
+        self.details.threshold.setVisible(bool(results.thresholds))
         if results.thresholds:
             self.audiogram.show_thresholds(results.thresholds, earlier.thresholds if earlier else ())
         self.details.show_spectrum(snapshot)
@@ -160,7 +164,7 @@ class SessionPage(Page):
         if not has_eeg:
             self._show_listening_task(snapshot)
         self.responses.show_snapshot(snapshot, self.afterwards.compared, running=self.running)
-        self.remarks.show_snapshot(snapshot)
+        self.remarks.show_snapshot(snapshot, running=self.running)
 
     def _show_listening_task(self, snapshot: Snapshot) -> None:
         self.answers.setText("\n".join(snapshot.results.findings.lines()[-_ANSWER_LINES:]))

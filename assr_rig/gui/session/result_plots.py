@@ -26,7 +26,7 @@ class AudiogramPlot(Plot):
             [[(np.log2(hz), f"{hz / 1000:g}k" if hz > 999 else str(hz)) for hz in (125, *strokes.TICKS_HZ)]]
         )
         self.getAxis("left").setTicks([[(db, str(db)) for db in range(0, 121, 20)]])
-        self.setRange(xRange=np.log2([350, 5700]), yRange=strokes.LEVELS_DB, padding=0)
+        self.setRange(xRange=np.log2([330, 6100]), yRange=strokes.LEVELS_DB, padding=0)
         self.setToolTip(f"<p>{html.escape(strokes.KEY)}</p>")
         self._shown: object = None
 
@@ -36,7 +36,11 @@ class AudiogramPlot(Plot):
             return
         self._shown = shown
         self.clear()
-        self.name("○△ right; ×□ left; " + ("grey: earlier" if earlier else "faint: unsure"))
+        by_bone = all(threshold.conduction == "bone" for threshold in thresholds)
+        key = ["<[ right; >] left" if by_bone else "○△ right; ×□ left", "grey: earlier" if earlier else "faint: unsure"]
+        if any(threshold.ear_specific is False for threshold in thresholds):
+            key[-1] = "?: either ear"
+        self.name("; ".join(key))
         self.setLabel("left", thresholds[0].unit)
         for stroke in strokes.strokes(earlier):
             if stroke.kind != "interval":

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QListWidget
 
 from assr_rig.gui.widgets import label, row
 from assr_rig.session.snapshot import Snapshot
-from assr_rig.wording import clock_text, dose_text, minutes_text, note_text
+from assr_rig.wording import clock_text, dose_text, minutes_text, note_text, status_text, threshold_caveats
 
 _NAMED_ELECTRODES = 3
 _REMARK_LINES = 3
@@ -21,12 +21,12 @@ class Heading:
 
     def show_snapshot(self, snapshot: Snapshot, *, running: bool) -> None:
         results = snapshot.results
-        state = snapshot.activity
+        state = snapshot.activity if running else status_text(results.status, results.thresholds)
         if running and snapshot.trouble:
             state = "WAITING: no sound"
         elif running and snapshot.paused:
             state = "PAUSED: no sound"
-        self.title.setText(f"{results.subject[:28]} · {state[:44]}")
+        self.title.setText(f"{results.subject[:28]} · {state[:48]}")
         times = minutes_text(results.test_time_s)
         if running:
             times += f" · about {max(round(snapshot.remaining_s / 60), 1)} min left"
@@ -45,8 +45,10 @@ class Remarks(QListWidget):
         super().__init__()
         self.setWordWrap(True)
 
-    def show_snapshot(self, snapshot: Snapshot) -> None:
+    def show_snapshot(self, snapshot: Snapshot, *, running: bool) -> None:
         remarks = [snapshot.trouble] if snapshot.trouble else []
+        if not running and (caveats := threshold_caveats(snapshot.results.thresholds)):
+            remarks.append(" ".join(caveats))
         remarks += [f"Warning: {warning}" for warning in reversed(snapshot.results.warnings)]
         remarks += [note_text(note) for note in reversed(snapshot.results.notes)]
         if remarks != [self.item(number).text() for number in range(self.count())]:
