@@ -80,7 +80,7 @@ def _draw_levels_tried(axes: Axes, thresholds: Sequence[Threshold], responses: S
     if marks:
         axes.legend(
             loc="upper center",
-            bbox_to_anchor=(0.5, -0.08),
+            bbox_to_anchor=(0.5, -0.115),
             frameon=False,
             ncols=4,
             fontsize=7,

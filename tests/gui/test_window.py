@@ -51,7 +51,7 @@ def test_from_first_launch_through_an_audiogram_to_the_report(qtbot, click, on, 
 
     until(qtbot, lambda: window.check.sound_button.isEnabled() and window.check.expected.text())
     on(window.check, "check")
-    assert [window.check.table.item(n, 0).text() for n in range(2)] == ["Cz", "M2"]
+    assert [window.check.table.item(n, 0).text() for n in range(3)] == ["Cz", "M1", "M2"]
     assert page.results.test_time_s == 0
     click(window.check.sound_button)
     on(page)
