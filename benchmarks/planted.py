@@ -128,6 +128,25 @@ class Eeg:
                 break
         return [found[rate] for rate in range(len(rates_hz))]
 
+    def seconds_to_present(
+        self,
+        rates_hz: Sequence[float],
+        louder: Sequence[Average | None] = (),
+        above_db: float = 0.0,
+        **settings: Any,
+    ) -> Array:
+        """For each rate, in any channel. Infinite for one that is never found."""
+        detector = self.detector(rates_hz, **settings)
+        inform(detector, louder, above_db)
+        times_s = np.full(len(rates_hz), np.inf)
+        for index in range(self.n_epochs):
+            self.part(index, index + 1).feed(detector)
+            present = [detector.is_present(rate) for rate in range(len(rates_hz))]
+            times_s[present] = np.minimum(times_s[present], index + 1)
+            if all(present):
+                break
+        return times_s
+
 
 def inform(detector: Detector, louder: Sequence[Average | None], above_db: float) -> None:
     for rate, average in enumerate(louder):

@@ -9,7 +9,7 @@ from assr_rig.arrays import Array
 from assr_rig.detection.response import Response
 from benchmarks.common import detect, heading, in_parallel, percent, quiet_rates, resting, resting_names, row
 
-STRENGTHS = (16, 32, 64)
+STRENGTHS = (4, 8, 16, 32, 64)
 """The response's power over that of the plain average's noise at the record's end."""
 LENGTH_S, RATE_HZ, NOISE_UV = 300, 500, 5.0
 RATES_HZ = [float(hz) for hz in range(60, 220, 2)]
@@ -92,7 +92,7 @@ def resting_rows() -> None:
 def run() -> None:
     gaussian_rows()
     heading("A response of the stated size", "Ever called absent")
-    for strength in (4, 8, *STRENGTHS):
+    for strength in STRENGTHS:
         found = in_parallel(on_gaussian, [(seed, strength, {}) for seed in range(N_RECORDS)])
         row(strength, percent([absent for _, absent, _ in found]))
     resting_rows()

@@ -96,7 +96,7 @@ class Expectations:
         nearest = np.argmax(np.where(self.shares > 0, critical_p / np.maximum(p, _TINY), -1), axis=0)[None]
         with np.errstate(divide="ignore"):
             needed = -np.log(np.take_along_axis(critical_p, nearest, axis=0)[0])
-        shown = -np.log(np.clip(np.take_along_axis(p, nearest, axis=0)[0], _TINY, 1))
+        shown = np.log(1 / np.clip(np.take_along_axis(p, nearest, axis=0)[0], _TINY, 1))
         return Standing(
             p=np.minimum(p.min(axis=0), 1),
             evidence=np.where(alone, evidence[PLAIN], shown),

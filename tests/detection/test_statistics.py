@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from assr_rig.detection.boundary import Boundary, SumBoundary
+from assr_rig.detection.boundary import ONE_SIDED, Boundary, SumBoundary
 from assr_rig.detection.measures import EpochMeasures
 from assr_rig.detection.statistics import f_evidence
 from assr_rig.detection.stop_rules import alpha_spent, rules_out
@@ -27,6 +27,16 @@ def test_the_boundary_holds_alpha_over_all_looks_with_uneven_information(alpha, 
         sums = sums + complex_noise(n, 40_000, n_components) * gains[n] ** 0.5
         crossed = crossed | ((np.abs(sums) ** 2).sum(axis=1) / gains[: n + 1].sum() > critical)
     assert crossed.mean() == pytest.approx(alpha, abs=3.5 * (alpha / 40_000) ** 0.5)
+
+
+def test_the_one_sided_boundary_holds_alpha_and_one_look_is_the_normal_quantile():
+    boundary, n = Boundary(1, ONE_SIDED), np.arange(1, 201)
+    growths = np.diff(np.log(n), prepend=-200)
+    critical = [boundary.look(growths[[look - 1]], 0.05 * alpha_spent(n[[look - 1]] / 200))[0] for look in n]
+    walks = np.random.default_rng(0).normal(0, 0.5**0.5, (40_000, 200)).cumsum(axis=1) / n**0.5
+    assert (walks > np.sqrt(critical)).any(axis=1).mean() == pytest.approx(0.05, abs=0.004)
+    once = Boundary(1, ONE_SIDED).look(np.array([200.0]), np.array([0.01]))
+    assert np.sqrt(2 * once) == pytest.approx(stats.norm.isf(0.01), abs=0.01)
 
 
 def test_the_sum_boundary_holds_alpha_and_one_look_is_the_gamma_quantile():
