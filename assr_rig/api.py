@@ -51,11 +51,14 @@ def detect(
     *,
     sample_rate_hz: float | None = None,
     channels: Sequence[str] = (),
+    start_s: float | None = None,
+    end_s: float | None = None,
     **settings: Any,
 ) -> dict[str, Any]:
     """As `assr-rig detect --json`, for a Raw, a path or (n_channels, n_samples). `settings` are a protocol's."""
     recording = _recording(eeg, sample_rate_hz)
-    return detect_in(recording, rates_hz, _validated(DetectionSettings, settings), channels=channels).to_json()
+    detection = _validated(DetectionSettings, settings)
+    return detect_in(recording, rates_hz, detection, channels=channels, start_s=start_s, end_s=end_s).to_json()
 
 
 def analyze(raw: Any, protocol: str | Path, *, markers: Markers | None = None, delay_s: float = 0.0) -> dict[str, Any]:

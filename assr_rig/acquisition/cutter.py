@@ -60,6 +60,8 @@ class Cutter(TimeBase):
         """In an epoch, without its margins."""
         self.rejected: deque[tuple[float, float]] = deque(maxlen=_KEPT_REJECTIONS)
         """The first and last raw sample of each of the latest epochs that no channel used."""
+        self.clock_is_off = False
+        """While it is, an epoch can show a response but not rule one out."""
         self._front_end = front_end
         self._top_rate_hz = top_rate_hz
         self._sound_gaps: deque[_Span] = deque(maxlen=_KEPT_GAPS)
@@ -113,6 +115,8 @@ class Cutter(TimeBase):
         jitter_rad = 2 * np.pi * self._top_rate_hz * line.error_s
         if jitter_rad > _LOOSEST_RAD:
             flaws |= Flaw.JITTER
+        if self.clock_is_off:
+            flaws |= Flaw.CLOCK
         positions = np.linspace(first_position, last_position, n_samples) - start
         return Epoch(resample(clean.read(start, stop), positions), flaws, line)
 

@@ -83,6 +83,14 @@ class Sync:
     def n_wrong(self) -> int:
         return self._ledger.n_wrong
 
+    @property
+    def rests_on_stamps(self) -> bool:
+        return not self._anchors.in_eeg_channel
+
+    @property
+    def stamp_error(self) -> float:
+        return self._stamp_judge.error
+
     def handle(self, event: Event) -> None:
         match event:
             case EegChunk():

@@ -27,6 +27,8 @@ def detect(
     mains_hz: Annotated[
         float | None, typer.Option(metavar="HZ", help="50, 60 or 0. Default: found in the EEG.")
     ] = None,
+    start_s: Annotated[float | None, typer.Option(metavar="S", help="Test from here. Default: the start.")] = None,
+    end_s: Annotated[float | None, typer.Option(metavar="S", help="Test up to here. Default: the end.")] = None,
     event: Annotated[list[str] | None, typer.Option(metavar="CODE", help="Test trials with this marker.")] = None,
     window: Annotated[
         tuple[float, float] | None, typer.Option(metavar="START_S END_S", help="From each marker.")
@@ -75,6 +77,8 @@ def detect(
             reference=reference,
             mains_hz=mains_hz,
             trials=trials,
+            start_s=start_s,
+            end_s=end_s,
             on_progress=on_progress,
         )
     finish(results, as_json, show_results)

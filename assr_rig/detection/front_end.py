@@ -9,6 +9,7 @@ import numpy as np
 from assr_rig.arrays import Array
 from assr_rig.detection.decimate import Decimator
 from assr_rig.detection.hum import HOP_S, HumRemover
+from assr_rig.detection.mains import FollowedLine
 from assr_rig.detection.montage import Montage
 from assr_rig.detection.quality import LOOSE_HUM_UV, QUIET_CLEAN_UV, QUIET_UV, Flaw, electrode_flaws
 from assr_rig.detection.ring_buffer import Cursor, RingBuffer
@@ -54,6 +55,9 @@ class FrontEnd:
     def mains_hz(self) -> float | None:
         """As given, or as found so far."""
         return self._hum.mains.nominal_hz
+
+    def mains_line(self) -> FollowedLine | None:
+        return self._hum.mains.line()
 
     def push(self, samples_uv: Array) -> None:
         """Takes the montage's electrodes, as (n_electrodes, n_samples)."""

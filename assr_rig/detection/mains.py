@@ -1,5 +1,9 @@
 """Finds the mains frequency and follows it as it wanders."""
 
+import statistics
+from collections import deque
+from typing import NamedTuple
+
 import numpy as np
 from scipy import fft
 
@@ -11,6 +15,19 @@ TOO_CLOSE_HZ = 1.5
 _SEARCH_HZ = 1.0
 _FLOOR_HZ = 6.0
 _PROMINENCE = 30.0
+_KEPT_SIGHTINGS = 120
+"""One a second. A judgement: long enough to average the grid's wander."""
+_FEWEST_SIGHTINGS = 5
+"""A judgement: the median of these survives one artefact."""
+_SURE_DEVIATIONS = 6
+"""Median deviations over √n that are about three standard errors of a median."""
+
+
+class FollowedLine(NamedTuple):
+    nominal_hz: float
+    frequency_hz: float
+    """At the amplifier's nominal rate."""
+    uncertainty_hz: float
 
 
 def distance_to_mains_hz(frequencies_hz: Array | float, mains_hz: float | None) -> Array:
@@ -34,6 +51,17 @@ class MainsTracker:
         self._bin_hz = sample_rate_hz / self._n_fft
         self._total: Array | float = 0.0
         self._n_blocks = 0
+        self._sightings_hz: deque[float] = deque(maxlen=_KEPT_SIGHTINGS)
+
+    def line(self) -> FollowedLine | None:
+        """Where the line has lain of late, if it is strong enough to follow."""
+        if not self.nominal_hz or len(self._sightings_hz) < _FEWEST_SIGHTINGS:
+            return None
+        median_hz = statistics.median(self._sightings_hz)
+        deviation_hz = statistics.median(abs(seen_hz - median_hz) for seen_hz in self._sightings_hz)
+        return FollowedLine(
+            self.nominal_hz, median_hz, _SURE_DEVIATIONS * deviation_hz / len(self._sightings_hz) ** 0.5
+        )
 
     def update(self, block: Array) -> None:
         """Look at (n_channels, n_samples) of EEG with its offset removed."""
@@ -49,6 +77,7 @@ class MainsTracker:
                 prominence, frequency_hz = self._line(power, harmonic * self.nominal_hz)
                 if prominence > _PROMINENCE:
                     self.frequency_hz = frequency_hz / harmonic
+                    self._sightings_hz.append(self.frequency_hz)
                     break
 
     def _choose(self, power: Array) -> None:

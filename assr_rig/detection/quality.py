@@ -26,6 +26,7 @@ class Flaw(IntFlag):
     QUIET = 32
     HUM = 64
     JITTER = 128
+    CLOCK = 256
 
 
 REJECTING = Flaw.FLAT | Flaw.CLIPPED | Flaw.MISSING | Flaw.LARGE | Flaw.UNSYNCED
@@ -40,6 +41,7 @@ ADVICE = {
     Flaw.QUIET: "the channel was too quiet to be EEG. Check for bridged electrodes, and check the unit",
     Flaw.HUM: "the hum was as large as that of a loose electrode. Check impedances and the ground",
     Flaw.JITTER: "the sync was too loose for this rate. Use triggers, or a steadier sound card",
+    Flaw.CLOCK: "the clock of the EEG's time stamps was off, which smears a response away. Use a trigger channel",
 }
 
 

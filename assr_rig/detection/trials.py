@@ -10,6 +10,7 @@ from scipy import special
 from assr_rig.arrays import Array, raised_cosine
 from assr_rig.detection.bands import LEAST_NOISE_BINS
 from assr_rig.detection.boundary import Boundary, SumBoundary
+from assr_rig.detection.decisions import EMERGING_P
 from assr_rig.detection.hum import NOTCH_HZ
 from assr_rig.detection.mains import distance_to_mains_hz
 from assr_rig.detection.response import Response, describe
@@ -109,6 +110,7 @@ class TrialTest:
         at = min(crossings, default=last)
         # The response is described by the test that shows it more clearly in the end.
         name = min(tests, key=lambda name: float(p_value(tests[name].evidence[last], tests[name].n_components[last])))
+        final_p = float(p_value(tests[name].evidence[last], tests[name].n_components[last]))
         deciding = next((series for series in tests.values() if series.crossed_at == at), tests[name])
         absent = not crossings and can_be_absent and self._ruled_out()
         sizes = (
@@ -125,6 +127,7 @@ class TrialTest:
             p=float(p_value(deciding.evidence[at], deciding.n_components[at])),
             averaged_s=self._signal.size * window_s,
             phase_locked=name == "locked",
+            unconfirmed=(bool(crossings) and final_p > EMERGING_P) or None,
         )
 
     def _power(self) -> dict[str, float]:

@@ -27,6 +27,8 @@ _FIELDS = {
     "sample-rate-hz": ("Sample rate (Hz)", "For text files that do not give it"),
     "unit": ("Unit", "uV, mV or V, for such files"),
     "stream": ("Stream", "For XDF files with several"),
+    "start-s": ("From (s)", "The start of the recording"),
+    "end-s": ("To (s)", "Its end"),
     "event": ("Marker", "None: test the whole recording"),
     "window": ("Window (s)", "Start and end after each marker: 0 3"),
     "protocol": ("Or a protocol", "Its name or path, to run its analyses"),
@@ -43,6 +45,8 @@ class _Typed(NamedTuple):
     sample_rate_hz: str
     unit: str
     stream: str
+    start_s: str
+    end_s: str
     event: str
     window: str
     protocol: str
@@ -143,6 +147,10 @@ def _analyse_as_a_command(file: str, typed: _Typed, stop: Any, on_progress: Prog
     rates_hz = _numbers(typed.rate)
     window_s = _numbers(typed.window)
     sample_rate_hz = next(iter(_numbers(typed.sample_rate_hz)), None)
+    start_s = next(iter(_numbers(typed.start_s)), None)
+    end_s = next(iter(_numbers(typed.end_s)), None)
+    if typed.protocol and (typed.start_s or typed.end_s):
+        raise InputError("A protocol's analyses take the whole recording. Clear --start-s and --end-s.")
     if bool(typed.event) != (len(window_s) == 2):
         raise InputError("A marker needs a window, as a start and an end in seconds. Give both, or neither.")
     recording = open_recording(
@@ -165,6 +173,8 @@ def _analyse_as_a_command(file: str, typed: _Typed, stop: Any, on_progress: Prog
         channels=[name.strip() for name in typed.channel.split(",") if name.strip()],
         reference=typed.reference or None,
         trials=MarkedTrials([typed.event], window_s[0], window_s[1]) if typed.event else None,
+        start_s=start_s,
+        end_s=end_s,
         on_progress=on_progress,
     )
     return _Analysed(detected, [])

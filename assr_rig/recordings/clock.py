@@ -36,6 +36,17 @@ _GUESSED_UNITS_S = (1.0, 1e-3)
 """Seconds and milliseconds."""
 _TIME_JUMP_S = 0.25
 """A time column that strays further from a line has a break. A judgement: clumped stamps must pass."""
+_SURE_ERRORS = 4
+"""Standard errors by which stamps must differ from a rate to speak against it."""
+_COMPUTER_CLOCK_ERROR = 1e-4
+"""By this much, a rate that the user has measured may differ from stamps on a computer's clock."""
+
+
+@dataclass(frozen=True)
+class StampedRate:
+    rate_hz: float
+    uncertainty: float
+    """As a share of the rate."""
 
 
 @dataclass(frozen=True)
@@ -48,12 +59,14 @@ class Clock:
     """The time stamps without their jitter, where there are stamps."""
     first_sample: float = 0.0
     """Negative where a time column starts before zero."""
+    stamped: StampedRate | None = None
+    """What the stamps show in a file that also declares a rate, whichever of the two is used."""
 
 
 def read_clock(contents: Contents, roles: Sequence[Role]) -> Clock:
     if contents.sample_rate_hz is not None:
         if contents.stamps_s is None:
-            return Clock(contents.sample_rate_hz)
+            return Clock(contents.sample_rate_hz, stamped=_rate_of_time_column(contents, roles))
         return _from_stamps(contents.name, contents.stamps_s, contents.sample_rate_hz)
     if Role.TIME in roles:
         index = roles.index(Role.TIME)
@@ -64,7 +77,7 @@ def read_clock(contents: Contents, roles: Sequence[Role]) -> Clock:
 
 def choose_rate_hz(contents: Contents, clock: Clock, stated_hz: float | None) -> float:
     """The user's rate, or else the file's."""
-    if contents.conventions.rate_is_optional and _disagree(clock.rate_hz, stated_hz):
+    if contents.conventions.rate_is_optional and _contradicts(clock, stated_hz):
         raise InputError(
             f"{contents.name}: the file shows {clock.rate_hz:g} Hz, not {stated_hz:g} Hz. Leave out --sample-rate-hz."
         )
@@ -75,11 +88,28 @@ def choose_rate_hz(contents: Contents, clock: Clock, stated_hz: float | None) ->
 
 
 def check_stated_rate(contents: Contents, clock: Clock, stated_hz: float | None) -> None:
-    if _disagree(clock.rate_hz, stated_hz):
+    if _contradicts(clock, stated_hz):
         raise InputError(
             f"{contents.name}: the file says {clock.rate_hz:g} Hz, not {stated_hz:g} Hz. Leave out "
             f"--sample-rate-hz, or use it only to correct the rate by under {100 * _LARGEST_CORRECTION:g} %."
         )
+
+
+def stamp_error(clock: Clock, rate_hz: float, *, stated: bool) -> float:
+    """The error that the stamps show in the rate that is used, or 0 if they show none for sure."""
+    if clock.stamped is None:
+        return 0.0
+    error = clock.stamped.rate_hz / rate_hz - 1
+    allowed = clock.stamped.uncertainty
+    if stated:
+        allowed += _COMPUTER_CLOCK_ERROR
+    return error if abs(error) > allowed else 0.0
+
+
+def _contradicts(clock: Clock, stated_hz: float | None) -> bool:
+    """A rate that the stamps bear out is taken, however far it is from the declared one."""
+    borne_out = clock.stamped is not None and not _disagree(clock.stamped.rate_hz, stated_hz)
+    return _disagree(clock.rate_hz, stated_hz) and not borne_out
 
 
 def _disagree(found_hz: float | None, stated_hz: float | None) -> bool:
@@ -113,7 +143,32 @@ def _from_stamps(name: str, stamps_s: Array, declared_hz: float) -> Clock:
             f"{name}: the stream declares {declared_hz:g} Hz, and its stamps show {measured_hz:.6g} Hz, {outcome}."
         )
     rate_hz = measured_hz if trusted else declared_hz
-    return Clock(rate_hz, breaks, warnings, sample_times_s=np.maximum.accumulate(times_s))
+    longest = max(segments_between(breaks, stamps_s.size), key=lambda segment: segment.n_samples, default=None)
+    stamped = _stamped_rate(stamps_s[longest.start : longest.stop], declared_hz) if longest else None
+    return Clock(rate_hz, breaks, warnings, sample_times_s=np.maximum.accumulate(times_s), stamped=stamped)
+
+
+def _stamped_rate(stamps_s: Array, declared_hz: float) -> StampedRate | None:
+    """Stamps in one chunk share their jitter, so only one a second is counted as independent."""
+    n_independent = stamps_s.size / declared_hz
+    if n_independent <= 1 or not np.isfinite(stamps_s).all():
+        return None
+    line_s, step_s = _fit_line(stamps_s)
+    if step_s <= 0:
+        return None
+    # The standard error of a slope through n even points is their scatter × √(12 / n), over their span.
+    standard_error = np.std(stamps_s - line_s) * np.sqrt(12 / n_independent) / (stamps_s.size * step_s)
+    return StampedRate(1 / step_s, float(_SURE_ERRORS * standard_error))
+
+
+def _rate_of_time_column(contents: Contents, roles: Sequence[Role]) -> StampedRate | None:
+    if Role.TIME not in roles or not contents.sample_rate_hz:
+        return None
+    index = roles.index(Role.TIME)
+    times = _with_blanks_filled(contents.whole_channel(index))
+    step = _usual_step(times)
+    unit_s = step and (seconds_per_unit(contents.channels[index].unit) or _guess_unit_s(step))
+    return _stamped_rate((times - times[0]) * unit_s, contents.sample_rate_hz) if unit_s else None
 
 
 def _fit_line(stamps_s: Array) -> tuple[Array, float]:

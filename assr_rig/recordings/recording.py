@@ -9,7 +9,7 @@ from assr_rig.detection.columns import SIGNALS, Role
 from assr_rig.errors import InputError
 from assr_rig.recordings.breaks import Break, Segment, segments_between
 from assr_rig.recordings.channels import Channel, Signals, refuse_without_signal
-from assr_rig.recordings.clock import check_stated_rate, choose_rate_hz, read_clock
+from assr_rig.recordings.clock import check_stated_rate, choose_rate_hz, read_clock, stamp_error
 from assr_rig.recordings.contents import ChannelType, Contents, Conventions, FileChannel, numbered_labels
 from assr_rig.recordings.continuity import find_breaks
 from assr_rig.recordings.roles import find_roles
@@ -40,6 +40,8 @@ class Recording:
     magnetic: bool
     """Then pT stand for µV."""
     first_time_s: float
+    stamp_error: float = 0.0
+    """The error in `sample_rate_hz` that the file's time stamps show beyond their jitter, as a share of it."""
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -100,6 +102,7 @@ def make_recording(contents: Contents, *, sample_rate_hz: float | None = None, u
         warnings=(*contents.warnings, *signals.warnings, *clock.warnings, *continuity.warnings),
         magnetic=signals.magnetic,
         first_time_s=clock.first_sample / rate_hz,
+        stamp_error=stamp_error(clock, rate_hz, stated=sample_rate_hz is not None),
     )
 
 

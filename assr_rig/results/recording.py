@@ -11,6 +11,9 @@ class DetectionResults(Result):
     status: Status = "completed"
     file: str
     sample_rate_hz: float
+    start_s: float | None = None
+    end_s: float | None = None
+    """Of the part that was tested, as they were asked for."""
     mains_hz: float | None = None
     test_time_s: float
     responses: tuple[ChannelResponse, ...]

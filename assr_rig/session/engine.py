@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from assr_rig.acquisition.clock_doubt import clock_doubt
 from assr_rig.acquisition.cutter import Cutter
 from assr_rig.acquisition.health import Health
 from assr_rig.acquisition.intake import EegIntake
@@ -60,8 +61,8 @@ class Engine:
             plan.eeg, plan.protocol.eeg.channels, span_hz=self.paradigm.eeg_span_hz(), mains_hz=plan.rig.eeg.mains_hz
         )
         self.sync = Sync(plan.rig, plan.eeg)
-        top_rate_hz = max(plan.protocol.played_rates_hz, default=USUAL_RATE_HZ)
-        self.cutter.connect(self.intake.front_end, self.sync, top_rate_hz=top_rate_hz, delay_s=plan.delay_s)
+        self._top_rate_hz = max(plan.protocol.played_rates_hz, default=USUAL_RATE_HZ)
+        self.cutter.connect(self.intake.front_end, self.sync, top_rate_hz=self._top_rate_hz, delay_s=plan.delay_s)
         self.health.begin()
         self.status: Status | None = None
         """`None` while the session goes on."""
@@ -133,6 +134,7 @@ class Engine:
     def _take_batch(self) -> Sequence[Sound]:
         self.intake.pass_batch(self.sync, self.health, self.cutter.now_s)
         self._watch_the_rig()
+        self._watch_the_clock()
         if self.begun:
             return self.controller.advance()
         clock = self.sync.clock
@@ -212,6 +214,13 @@ class Engine:
             health.wait_again(now_s)
         elif health.trouble and health.troubled_for_s(now_s) >= longest_wait_s:
             self._interrupt(f"The session ended, since this did not clear: {health.trouble}")
+
+    def _watch_the_clock(self) -> None:
+        average_s = self.plan.protocol.detection.max_s
+        doubt = clock_doubt(self.sync, self.intake.front_end, top_rate_hz=self._top_rate_hz, average_s=average_s)
+        if doubt and not self.cutter.clock_is_off:
+            self.health.log(doubt, self.cutter.now_s)
+        self.cutter.clock_is_off = doubt is not None
 
     def _count_dose(self, dose: events.Dose) -> None:
         self.dose = dose

@@ -82,6 +82,13 @@ class ClockModel:
         return self._slope * 1e6
 
     @property
+    def rate_uncertainty(self) -> float:
+        """Three standard errors of the fitted rate, as a share of it. It is unknown while the sound card settles."""
+        if not self.locked or self._segments[-1].times_s[-1] < _SETTLING_S:
+            return np.inf
+        return 3 * self.jitter_s / self._spread_s2**0.5
+
+    @property
     def in_doubt(self) -> bool:
         """The latest anchors are off the line, and no new one has been settled on yet."""
         return len(self._suspects) >= _DOUBT_ANCHORS

@@ -7,6 +7,7 @@ from itertools import compress
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.timing.stamp_drift import StampDrift
 
 _FIRST_S, _HOLD_S = 1.0, 0.6
 _COMPUTED_S = 2e-6
@@ -39,6 +40,12 @@ class StampJudge:
         self._least_delay_s = np.inf
         """From a stamp to its arrival."""
         self.by_arrival = False
+        self._drift = StampDrift()
+
+    @property
+    def error(self) -> float:
+        """That the stamps leave in the amplifier's rate, as a share of it, while they are used."""
+        return 0.0 if self.by_arrival else self._drift.error
 
     @property
     def holding(self) -> bool:
@@ -53,6 +60,8 @@ class StampJudge:
         ):
             self._recent.append(latest)
             self._least_delay_s = min(self._least_delay_s, latest[2] - latest[1])
+            if not self.by_arrival:
+                self._drift.take(arrived_s, latest[2] - latest[1])
             return Verdict([(at_s + latest[1 + self.by_arrival], sample)])
         self._held.append(latest)
         (first_s, _, first_arrival_s), wait_s = self._held[0], _HOLD_S if self._recent else _FIRST_S

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from assr_rig.analysis.detect.clock_check import ClockFault, clock_fault, find_mains_line
 from assr_rig.analysis.detect.marked import MarkedTrials, detect_marked, onsets_s
-from assr_rig.analysis.detect.steady import CleanRecording, detect_steady
+from assr_rig.analysis.detect.steady import CleanRecording, Detections, detect_steady
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.montage import Montage, find_label, make_montage
 from assr_rig.detection.response import Response
 from assr_rig.detection.settings import MAX_COMBINED_CHANNELS, DetectionSettings
 from assr_rig.errors import InputError
 from assr_rig.progress import Progress, ignore_progress
+from assr_rig.recordings.part import part_between
 from assr_rig.recordings.recording import Recording
 from assr_rig.results.recording import DetectionResults
 from assr_rig.results.responses import ChannelResponse
+from assr_rig.timing.rate_error import smears
 
 MAX_RATES = 256
 
@@ -27,8 +30,12 @@ def detect_in(
     reference: str | None = None,
     mains_hz: float | None = None,
     trials: MarkedTrials | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
     on_progress: Progress = ignore_progress,
 ) -> DetectionResults:
+    """With `start_s` or `end_s`, that part is tested as if it were the whole recording."""
+    recording = part_between(recording, start_s, end_s)
     rates_hz = list(dict.fromkeys(rates_hz))
     _check(recording, rates_hz, mains_hz)
     montage = choose_montage(recording, channels, reference)
@@ -49,13 +56,53 @@ def detect_in(
         why = f"the recording has {recording.n_breaks} break(s), across which a response can cancel itself"
         warnings.append(f"{recording.name}: {why}. Nothing is called absent; test marked trials, or the parts apart.")
         responses = [_never_absent(response, why) for response in responses]
+    span_s = trials.window_s if trials else recording.duration_s
+    for fault in _clock_faults(source, found):
+        doubted = [_doubted(response, fault) for response in responses]
+        matters = doubted != responses if fault.only_rate_hz else smears(fault.error, max(rates_hz), span_s)
+        if matters:
+            responses = doubted
+            warnings.append(
+                f"{recording.name}: {fault.cause}. A response can then cancel itself, so it is not called absent and "
+                f"its amplitude may be too small. {fault.remedy}."
+            )
+    warnings += [_unconfirmed_warning(response) for response in responses if response.unconfirmed]
     return DetectionResults(
         file=recording.name,
         sample_rate_hz=recording.sample_rate_hz,
+        start_s=start_s,
+        end_s=end_s,
         mains_hz=found.mains_hz or None,
         test_time_s=round(found.test_time_s, 6),
         responses=tuple(ChannelResponse.rounded(response) for response in responses),
         warnings=(*recording.warnings, *warnings),
+    )
+
+
+def _clock_faults(source: CleanRecording, found: Detections) -> list[ClockFault]:
+    recording = source.recording
+    mains = find_mains_line(recording, source.montage, source.rates_hz, source.mains_hz)
+    shifted = []
+    if found.shifted_lines and not recording.n_breaks:  # a break moves a line too, and has its own warning
+        shifted = found.shifted_lines.faults(mains, recording.sample_rate_hz)
+    fault = clock_fault(recording, mains)
+    if fault is None:
+        return shifted
+    if shifted:  # a response measures the error far more finely than the mains does
+        return [ClockFault(fault.error, f"{fault.cause}; and {shifted[0].cause}", shifted[0].remedy)]
+    return [fault]
+
+
+def _doubted(response: Response, fault: ClockFault) -> Response:
+    if fault.only_rate_hz in (None, response.rate_hz):
+        return _never_absent(response, fault.cause)
+    return response
+
+
+def _unconfirmed_warning(response: Response) -> str:
+    return (
+        f"{response.rate_hz:g} Hz at {response.channel} is unconfirmed: it was decided present after "
+        f"{response.decided_at_s:.0f} s, but the rest of the recording does not bear that out. Do not rely on it."
     )
 
 

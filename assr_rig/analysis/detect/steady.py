@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from assr_rig.analysis.detect.shifted_lines import ShiftedLines
 from assr_rig.arrays import Array
 from assr_rig.detection.average import margin
 from assr_rig.detection.detector import Detector, n_epochs_in
@@ -27,10 +28,13 @@ class Detections:
     test_time_s: float
     """When the last response was decided."""
     mains_hz: float | None
+    shifted_lines: ShiftedLines | None = None
 
     @classmethod
-    def of(cls, responses: list[Response], mains_hz: float | None) -> "Detections":
-        return cls(responses, max(response.decided_at_s or 0.0 for response in responses), mains_hz)
+    def of(
+        cls, responses: list[Response], mains_hz: float | None, shifted_lines: ShiftedLines | None = None
+    ) -> "Detections":
+        return cls(responses, max(response.decided_at_s or 0.0 for response in responses), mains_hz, shifted_lines)
 
 
 @dataclass(frozen=True)
@@ -91,14 +95,17 @@ def detect_steady(source: CleanRecording, settings: DetectionSettings) -> Detect
     )
     n_epochs = n_epochs_in(duration_s, epoch_s)
     n_margin_samples = margin(n_epoch_samples)
+    shifted_lines = ShiftedLines(source.rates_hz, n_epoch_samples, front_end.sample_rate_hz)
     for _ in source.feed(front_end):
         while detector.n_epochs < n_epochs:
             start = detector.n_epochs * n_epoch_samples - n_margin_samples
             stop = start + n_epoch_samples + 2 * n_margin_samples
             if stop > front_end.clean.stop:
                 break
-            detector.add(front_end.clean.read(start, stop), front_end.flaws(start, stop))
-    return Detections.of(detector.responses(final=True), front_end.mains_hz)
+            epoch_uv = front_end.clean.read(start, stop)
+            accepted = detector.add(epoch_uv, front_end.flaws(start, stop))
+            shifted_lines.add(epoch_uv[:, n_margin_samples:-n_margin_samples], accepted)
+    return Detections.of(detector.responses(final=True), front_end.mains_hz, shifted_lines)
 
 
 def _chunks(recording: Recording, montage: Montage, n_samples: int) -> Iterator[tuple[float, Array]]:

@@ -4,15 +4,18 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from assr_rig.analysis.detect.clock_check import clock_fault, find_mains_line
 from assr_rig.analysis.detect.marked import plain_code
 from assr_rig.analysis.detect.steady import find_mains
 from assr_rig.analysis.sweeps.cutting import Trial
 from assr_rig.analysis.sweeps.design import TrialDesign
 from assr_rig.analysis.sweeps.trial_set import TrialSet
-from assr_rig.detection.montage import make_montage
+from assr_rig.detection.montage import Montage, make_montage
 from assr_rig.errors import InputError, suggest
 from assr_rig.protocol.model import Condition
+from assr_rig.protocol.timing_needs import highest_measured_hz
 from assr_rig.recordings.recording import Recording
+from assr_rig.timing.rate_error import smears
 
 _SETTLE_S = 0.5
 """After a steady sound's marker, while the response builds up."""
@@ -82,8 +85,28 @@ def trials_in(
             "Drift between the sound card and the amplifier cannot be corrected from one marker for each run."
         )
     channels = recording.eeg_labels[:_MAINS_CHANNELS] or recording.labels[:1]
-    mains_hz = find_mains(recording, make_montage(channels, recording.labels))
+    montage = make_montage(channels, recording.labels)
+    mains_hz = find_mains(recording, montage)
+    warnings += _clock_warnings(recording, montage, design)
     return TrialSet(design, [recording], trials, mains_hz, screened=False), warnings
+
+
+def _clock_warnings(recording: Recording, montage: Montage, design: TrialDesign) -> list[str]:
+    """A token's phase is set by its own marker, and a steady sound's by the one that began its run."""
+    protocol = design.protocol
+    fault = clock_fault(recording, find_mains_line(recording, montage, protocol.played_rates_hz, None))
+    if fault is None:
+        return []
+    for condition in protocol.conditions:
+        span_s = design.window_s(condition)[1]
+        if condition.duration_s is None:
+            span_s *= design.count(condition)
+        if smears(fault.error, max([highest_measured_hz(protocol), *condition.rates_hz]), span_s):
+            return [
+                f"{recording.name}: {fault.cause}. Amplitudes may be too small, and a response that is not "
+                f"significant is not thereby absent. {fault.remedy}."
+            ]
+    return []
 
 
 def _as_one_trial(recording: Recording, design: TrialDesign, delay_s: float) -> TrialSet:
