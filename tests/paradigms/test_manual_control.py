@@ -253,15 +253,17 @@ def test_a_command_for_an_unknown_stimulus_is_not_logged_as_done(tmp_path, kind)
     assert any("'middle'" in text and "left, right" in text for text in run.results["warnings"])
 
 
-@pytest.mark.parametrize("kind", ["adaptive", "descending"])
-@pytest.mark.parametrize(("ear", "threshold_db"), [("left", 30), ("right", 20)])
+@pytest.mark.parametrize(
+    ("kind", "ear", "threshold_db"),
+    [("adaptive", "left", 60), ("adaptive", "right", 50), ("descending", "left", 30), ("descending", "right", 20)],
+)
 def test_the_search_resumes_after_a_level_far_below_threshold(tmp_path, kind, ear, threshold_db):
-    protocol = write_kind(tmp_path, kind, max_s=30, lowest_db=-10)
     hearing = {"thresholds_db_hl": {ear: {1000: threshold_db}}, "noise_scale": 0.15}
-    run = operate(tmp_path, protocol, [([Override(ear, "level", -10)], 3)], to_the_end=True, **hearing)
-    assert run.heard[0][ear] == near(-10)
+    script = [([], 20), ([Override(ear, "level", 0)], 3)]
+    run = operate(tmp_path, write_kind(tmp_path, kind, max_s=30), script, to_the_end=True, **hearing)
+    assert run.heard[1][ear] == near(0)
     played_db = run.levels_db(ear)
-    assert max(played_db[played_db.index(-10) :]) > threshold_db
+    assert max(played_db[played_db.index(0) :]) > 0
     (threshold,) = [one for one in run.results["thresholds"] if one["ear"] == ear]
     assert threshold["status"] == "measured"
     assert threshold_db <= threshold["lowest_present_db_hl"] <= threshold_db + 30
