@@ -12,6 +12,7 @@ from assr_rig.calibration.review import timing_text
 from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.report import strokes
 from assr_rig.report.figures import amplitude_figure, audiogram_figure
+from assr_rig.report.levels import level_marks
 from assr_rig.report.pdf import Pdf
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.table import Table
@@ -130,7 +131,10 @@ class _Report:
             self._pdf.figure(chart(replace(self._tables[0], drawn=self._tables[0].drawn[:2])))
         else:
             self._pdf.figure(amplitude_figure(self._responses))
-        decisions = [response.decision for response in self._responses]
+        tests = list(self._responses)
+        if protocol.detection.combine_channels:  # its channels share one test
+            tests = [test for mark in level_marks(self._responses, ()) for test in mark.tests]
+        decisions = [test.decision for test in tests]
         counts = ", ".join(f"{decisions.count(kind)} {kind}" for kind in ("present", "absent", "inconclusive"))
         if protocol.multichannel:
             counts += f" while recording, in {protocol.eeg.channels[0]}"

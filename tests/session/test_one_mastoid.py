@@ -23,6 +23,8 @@ from assr_rig.session.request import Request
 from assr_rig.session.runner import run_session
 from assr_rig.simulation import head
 from assr_rig.workflows.readiness import readiness
+from tests.support.faults import with_faults
+from tests.support.pdf import pdf_text
 from tests.support.studies import write_trials
 from tests.support.tools import cli, cli_json, run_virtual, write_protocol
 
@@ -70,6 +72,13 @@ def test_a_session_runs_replays_and_exports_with_one(tmp_path, missing, left):
     cli("export", results["session"], "--bids", tmp_path / "bids")
     (sidecar,) = (tmp_path / "bids").rglob("*_eeg.json")
     assert json.loads(sidecar.read_text())["AnalysedChannels"] == [left]
+
+
+def test_the_report_counts_a_stimulus_once_with_both(tmp_path):
+    results = run_virtual(tmp_path, both_mastoids(tmp_path), response_scale=3)
+    assert len(results["responses"]) == 4
+    cli("report", results["session"], "--out", tmp_path / "report.pdf")
+    assert "2 present, 0 absent, 0 inconclusive" in pdf_text(tmp_path / "report.pdf")
 
 
 def test_with_neither_or_without_the_key_it_is_an_error(tmp_path):
@@ -145,3 +154,29 @@ def test_a_mastoid_that_is_off_does_not_hide_the_unit_of_a_stream_that_gives_non
     settings = AmplifierSettings(stream="amp")
     scales, _ = channel_scales(settings, ["Cz", "M1", "M2"], [""] * 3, samples, [0, 1, 2], 1000, integers=False)
     assert scales == [1, 1, 1]
+
+
+def spoilt(mastoid, state):
+    random = np.random.default_rng(0)
+
+    def edit(event):
+        if not isinstance(event, events.EegChunk):
+            return event
+        samples = event.samples.copy()
+        floating_uv = 3000 * np.sin(2 * np.pi * 50 * event.stamps_s) + random.normal(0, 400, event.stamps_s.size)
+        values_uv = {"flat": 0, "railed": 187_500, "no numbers": np.nan, "off": floating_uv}
+        samples[list(head.SITES).index(mastoid)] = values_uv[state]
+        return replace(event, samples=samples)
+
+    return edit
+
+
+@pytest.mark.parametrize("state", ["flat", "railed", "no numbers", "off"])
+@EITHER
+def test_a_bad_mastoid_does_not_hold_up_the_good_one(tmp_path, missing, left, state):
+    with with_faults(edit=spoilt(missing, state)):
+        results = run_virtual(tmp_path, both_mastoids(tmp_path), response_scale=3)
+    assert results["status"] == "completed"
+    assert [found["decision"] for found in results["responses"] if found["channel"] == left] == ["present"] * 2
+    assert {found["averaged_s"] for found in results["responses"] if found["channel"] != left} == {0}
+    assert state == "off" or any(f"The electrode {missing}" in warning for warning in results["warnings"])
