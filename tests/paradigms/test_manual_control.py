@@ -201,7 +201,7 @@ def test_a_set_level_stays_through_repeat_and_extend(tmp_path, kind, ear, level_
 @pytest.mark.parametrize(("ear", "action"), [("right", "repeat"), ("left", "extend")])
 def test_repeat_and_extend_keep_the_level_that_the_search_was_playing(tmp_path, kind, ear, action):
     script = [([], 30), ([Override(ear, action)], 3), ([], 25), ([], 25)]
-    run = operate(tmp_path, write_kind(tmp_path, kind), script, noise_scale=0.5)
+    run = operate(tmp_path, write_kind(tmp_path, kind), script)
     before_db, *after_db = (heard[ear] for heard in run.heard)
     assert before_db != near(FIRST_DB)
     assert after_db == [near(before_db)] * 3
