@@ -10,12 +10,10 @@ from assr_rig.detection.informed import Expectations
 from assr_rig.detection.layout import Layout
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.detection.statistics import f_evidence
-from assr_rig.detection.stop_rules import MISS_RATE, rules_out
+from assr_rig.detection.stop_rules import CONTRADICTING_P, MISS_RATE, rules_out
 
 _STANDING_ODDS = 4.0
 """`absent` is withdrawn below these odds. Above them, a single look rules the response out at MISS_RATE too."""
-CONTRADICTING_P = 0.01
-"""With a p below this, nothing is absent, however small it is. A judgement: noise seldom withdraws an `absent`."""
 _ALIKE_SHARE = 1 / 3
 """The prior chance that a response is alike in all channels, and not mostly in one. A judgement."""
 _NOISIER_TIMES = 1.25

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from assr_rig.arrays import Array
-from assr_rig.detection.absence import CONTRADICTING_P
 from assr_rig.detection.allowance import Allowance
 from assr_rig.detection.average import DOUBTFUL_SHARE, RunningAverage, Spectrum
 from assr_rig.detection.channels import usable_channels
@@ -17,6 +16,7 @@ from assr_rig.detection.measures import EpochMeasures
 from assr_rig.detection.quality import ADVICE
 from assr_rig.detection.response import Response, describe
 from assr_rig.detection.settings import DetectionSettings
+from assr_rig.detection.stop_rules import CONTRADICTING_P
 from assr_rig.detection.template import Average
 
 _CLEAR_OF_BOUNDARY_TIMES = 2

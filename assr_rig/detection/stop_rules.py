@@ -13,6 +13,8 @@ from assr_rig.detection.settings import DetectionSettings
 
 MISS_RATE = 0.05
 """At most this share of responses of the stated size is called absent. It is the customary level."""
+CONTRADICTING_P = 0.01
+"""With a p below this, nothing is absent, however small it is. A judgement: noise seldom withdraws an `absent`."""
 FIRST_LOOK_EPOCHS = 4
 """A judgement: a strong response is found sooner with fewer, but the noise is then hardly known."""
 FIRST_ABSENT_EPOCHS = 16
@@ -178,12 +180,13 @@ def rules_out(ratio: Array, expected_ratio: Array, *, only_look: bool) -> Array:
 
     Over many looks: the data must be 1 / MISS_RATE times likelier without such a response than with it, which by
     Ville's inequality befalls at most MISS_RATE of those that have one. Either way, the noise has to be low enough
-    for that response to stand above it.
+    for that response to stand above it. A ratio that noise would seldom reach excludes nothing.
     """
     audible = expected_ratio > -np.log(MISS_RATE)
+    like_noise = ratio < -np.log(CONTRADICTING_P)
     if only_look:
         chance_of_less = special.chndtr(2 * ratio, 2, 2 * np.minimum(expected_ratio, _LARGEST_EXPECTED_RATIO))
-        return audible & (chance_of_less < MISS_RATE)
+        return audible & like_noise & (chance_of_less < MISS_RATE)
     overlap = 2 * np.sqrt(ratio * expected_ratio)
     log_likelihood_ratio = expected_ratio - overlap - np.log(special.i0e(overlap))
-    return log_likelihood_ratio > -np.log(MISS_RATE)
+    return like_noise & (log_likelihood_ratio > -np.log(MISS_RATE))

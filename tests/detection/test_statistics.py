@@ -54,6 +54,12 @@ def test_a_response_of_the_stated_size_is_ruled_out_at_most_one_time_in_twenty(s
     assert rules_out(ratio, size**2 * n, only_look=False).any(axis=1).mean() <= 0.05
 
 
+@pytest.mark.parametrize("only_look", [False, True])
+def test_a_clear_small_response_is_not_ruled_out_however_large_the_stated_size(only_look):
+    ratios = (np.array([9, 22]) / 9) ** 2
+    assert rules_out(ratios, np.array((100 / 9) ** 2), only_look=only_look).tolist() == [True, False]
+
+
 def test_the_other_laboratories_measures():
     values = complex_noise(3, 40) * 2 + complex_noise(4, 40).real + 0.9
     measures = EpochMeasures((1,))

@@ -58,7 +58,8 @@ class StimulusTests:
         test.n_epochs += 1
         epochs_per_point = 1 + int(len(test.track) // _TRACK_POINTS_PER_STEP)
         if watched and test.n_epochs % epochs_per_point == 0:
-            response = self._detector().responses(final=False, rates=[self._number])[0]
+            responses = self._detector().responses(final=False, rates=[self._number])
+            response = next((one for one in responses if one.averaged_s), responses[0])
             values = (response.evidence, response.evidence_needed, response.noise_nv)
             known = [np.nan if value is None else value for value in values]
             test.track.append(TrackPoint(test.n_epochs * epoch_s, *known))
