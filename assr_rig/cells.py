@@ -42,7 +42,7 @@ _THRESHOLD_TITLES = ThresholdCells(
     assr_threshold="ASSR threshold",
     lowest_present="Lowest present",
     highest_absent="Highest absent",
-    masker="Masker dB SPL",
+    masker="Masker dB HL",
     finding="Finding",
     status="Status",
 )
@@ -69,7 +69,7 @@ def threshold_cells(threshold: Threshold) -> ThresholdCells:
         assr_threshold=_text(threshold.assr_db_hl) if threshold.has_number else "",
         lowest_present=_text(threshold.lowest_present_db_hl),
         highest_absent=_text(threshold.highest_absent_db_hl),
-        masker=_text(threshold.masker_db_spl, ".0f"),
+        masker=_text(threshold.masker_db_hl, ".0f"),
         finding=_text(threshold.finding),
         status=", ".join([threshold.status, *_qualifiers(threshold)]),
     )
@@ -112,8 +112,8 @@ class Column:
 
 
 def level_text(response: StimulusResponse) -> str:
-    if response.masker_db_spl is not None:
-        return f"{response.level}, masker {response.masker_db_spl:.0f} dB SPL"
+    if response.masker_db_hl is not None:
+        return f"{response.level}, masker {response.masker_db_hl:.0f} dB HL"
     return f"{response.level}, masked" if response.masked else response.level
 
 

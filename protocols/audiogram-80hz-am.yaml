@@ -14,15 +14,17 @@ eeg:
 detection:
   combine_channels: true
   alpha: 0.01                # for each level: a search tries several
-  max_s: 300                 # at one level
-  smallest_response_nv: 25   # what "absent" at one level rules out
-  typical_share: 0.3         # responses near threshold take about this share of max_s
+  max_s: 600                 # at one level
+  smallest_response_nv: 35   # what "absent" at one level rules out
+  typical_share: 0.15        # responses near threshold take about this share of max_s
   fundamental_share: 0.5     # of alpha, until a louder level has shown what to expect
 
 threshold:
   highest_db: 90
-  interval_db: 20            # a stimulus is finished when its 90 % interval is this narrow
-  enough_db: 40              # and the session, when all are this narrow
+  step_db: 5
+  normal_db: 35              # a response at this level ends a stimulus as normal
+  enough_db: 40              # the widest 90 % interval of a response's onset that a threshold may end with
+  interval_db: 25            # while others go on, it is narrowed to this
   max_s: 2400
   typical_nv_per_db: 1.5
   no_response_nv: 80          # what "no response" at the highest level rules out
@@ -33,41 +35,41 @@ conditions:
     stimuli:
       - name: right-500
         ear: right
-        level: 40 dB HL
+        level: 50 dB HL
         carrier: {kind: tone, frequency_hz: 501}
         envelope: {kind: am, rate_hz: 81}
       - name: right-1k
         ear: right
-        level: 40 dB HL
+        level: 50 dB HL
         carrier: {kind: tone, frequency_hz: 1001}
         envelope: {kind: am, rate_hz: 85}
       - name: right-2k
         ear: right
-        level: 40 dB HL
+        level: 50 dB HL
         carrier: {kind: tone, frequency_hz: 2001}
         envelope: {kind: am, rate_hz: 89}
       - name: right-4k
         ear: right
-        level: 40 dB HL
+        level: 50 dB HL
         carrier: {kind: tone, frequency_hz: 3999}
         envelope: {kind: am, rate_hz: 93}
       - name: left-500
         ear: left
-        level: 40 dB HL
+        level: 50 dB HL
         carrier: {kind: tone, frequency_hz: 501}
         envelope: {kind: am, rate_hz: 83}
       - name: left-1k
         ear: left
-        level: 40 dB HL
+        level: 50 dB HL
         carrier: {kind: tone, frequency_hz: 1001}
         envelope: {kind: am, rate_hz: 87}
       - name: left-2k
         ear: left
-        level: 40 dB HL
+        level: 50 dB HL
         carrier: {kind: tone, frequency_hz: 2001}
         envelope: {kind: am, rate_hz: 91}
       - name: left-4k
         ear: left
-        level: 40 dB HL
+        level: 50 dB HL
         carrier: {kind: tone, frequency_hz: 3999}
         envelope: {kind: am, rate_hz: 95}

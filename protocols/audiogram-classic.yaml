@@ -21,6 +21,7 @@ threshold:
   highest_db: 90
   step_db: 10
   max_s: 4200
+  below_normal: true         # it goes on down in a normal ear
   masking: none
   correction: adult
 

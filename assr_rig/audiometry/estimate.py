@@ -1,32 +1,41 @@
 """A threshold, and what it rests on."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from assr_rig.results.thresholds import ThresholdStatus
+from assr_rig.audiometry.support import Support
+from assr_rig.results.thresholds import Finding, ThresholdStatus
+
+
+class Interval(NamedTuple):
+    """The likeliest value of a level, and the ends of its 90 % interval."""
+
+    low_db: float
+    middle_db: float
+    high_db: float
+
+    @property
+    def width_db(self) -> float:
+        return self.high_db - self.low_db
 
 
 @dataclass(frozen=True)
 class Estimate:
     status: ThresholdStatus
+    reason: str
+    finding: Finding = "unknown"
+    support: Support = field(default_factory=Support)
     assr_db_hl: float | None = None
     estimated_db_hl: float | None = None
     low_db_hl: float | None = None
     high_db_hl: float | None = None
     """The ends of the 90 % interval. With no response, it has no upper end."""
-    lowest_present_db_hl: float | None = None
-    no_response_at_db_hl: float | None = None
-    masked: bool = False
+    masking_note: str | None = None
+    """Why the other ear may have answered."""
 
     @property
     def found(self) -> bool:
         return self.status in ("measured", "no response")
 
-    @property
-    def width_db(self) -> float:
-        if self.low_db_hl is None or self.high_db_hl is None:
-            return math.inf
-        return self.high_db_hl - self.low_db_hl
 
-
-UNTESTED = Estimate("untested")
+UNTESTED = Estimate("untested", "No usable EEG has been recorded for it.")

@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, Self
 
+from assr_rig.detection.decisions import EMERGING_P
 from assr_rig.detection.detector import Average
 from assr_rig.schema import Decision
 from assr_rig.stimuli.stimulus import Stimulus
+
+_BEYOND_DOUBT_P = 1e-6
+"""A judgement: about one false alarm in 300 goes on to reach it, and a true response does in twice the time."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,12 @@ class LevelSetting:
 
     level_db: float
     masked: bool = False
+    masker_db: float | None = None
+    """Its effective level. The first release did not log it."""
+
+    @classmethod
+    def of(cls, level_db: float, masker_db: float | None) -> Self:
+        return cls(level_db, masker_db is not None, masker_db)
 
 
 @dataclass
@@ -30,6 +40,19 @@ class LevelEvidence:
     n_epochs: int = 0
     p: float = 1.0
     """Of a single look at the test as it now stands, allowing for the channels or statistics that share alpha."""
+
+    @property
+    def absent(self) -> bool:
+        return self.decision == "absent"
+
+    @property
+    def beyond_doubt(self) -> bool:
+        return self.present and self.p <= _BEYOND_DOUBT_P
+
+    @property
+    def faded(self) -> bool:
+        """It was found present, but the EEG recorded since does not bear that out."""
+        return self.present and self.p > EMERGING_P
 
 
 class StimulusEvidence(Protocol):

@@ -19,6 +19,10 @@ class SearchSettings(Model):
     neighbour_db: Annotated[float, Field(ge=0, le=120)] = 20.0
     alone_above_db: float = 80.0
     masking: Annotated[Literal["auto", "none"], AnyCase] = "auto"
+    largest_gap_db: Annotated[float, Field(ge=0, le=80)] = 60.0
+    """The air-bone gap that masking allows for where nothing shows it to be less. No middle ear loses much more."""
+    normal_db: Annotated[float, Field(ge=-10, le=70)] = 35.0
+    below_normal: bool = False
     typical_nv_per_db: Annotated[float, Field(ge=0.05, le=100)] = 1.5
     no_response_nv: Annotated[float, Field(gt=0, le=10_000)] = 90.0
 
@@ -32,5 +36,5 @@ class SearchSettings(Model):
 
     @property
     def measured_width_db(self) -> float:
-        """The widest interval that a `measured` threshold may have."""
+        """The widest interval of a response's onset that a `measured` threshold may have, unless it is bracketed."""
         return max(self.enough_db, self.interval_db)

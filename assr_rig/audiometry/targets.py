@@ -1,9 +1,8 @@
 """The stimuli whose thresholds are sought, and how they lie to each other on the audiogram."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from assr_rig.audiometry.evidence import StimulusEvidence
 from assr_rig.audiometry.frequencies import place_hz
@@ -11,8 +10,11 @@ from assr_rig.audiometry.limits import LevelLimits
 from assr_rig.audiometry.masking import CrossPath
 from assr_rig.stimuli.stimulus import Stimulus
 
+_ALIKE_OCTAVES = 0.25
+"""A judgement: any farther, and a sloping loss makes one frequency no guide to the other."""
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False)
 class Target:
     """One ear at one frequency."""
 
@@ -21,7 +23,8 @@ class Target:
     evidence: StimulusEvidence
     limits: LevelLimits
     cross_path: CrossPath
-    maskable: bool
+    loudest_masker_db: float | None
+    """`None` where the rig cannot mask it."""
 
     @property
     def stimulus(self) -> Stimulus:
@@ -46,6 +49,10 @@ def neighbours(target: Target, targets: Sequence[Target]) -> list[Target]:
 
 
 def opposite(target: Target, targets: Sequence[Target]) -> Target | None:
-    """The other ear's target that is nearest in frequency."""
+    """The other ear's target at about the same frequency."""
+
+    def octaves_away(other: Target) -> float:
+        return abs(math.log2(other.frequency_hz / target.frequency_hz))
+
     others = [other for other in targets if other.stimulus.ear != target.stimulus.ear]
-    return min(others, key=lambda other: abs(np.log(other.frequency_hz / target.frequency_hz)), default=None)
+    return min((other for other in others if octaves_away(other) <= _ALIKE_OCTAVES), key=octaves_away, default=None)

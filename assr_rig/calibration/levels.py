@@ -247,7 +247,7 @@ class Leveller:
 def _retspl_db(stimulus: Stimulus, level: Level, table: dict[float, float]) -> float:
     """The dB SPL that is 0 dB HL for this stimulus."""
     low_hz, high_hz = min(table), max(table)
-    centre_hz = stimulus.frequency_hz
+    centre_hz = stimulus.frequency_hz or stimulus.carrier.narrow_band_hz
     if centre_hz is None or not low_hz / (1 + _SAME_FREQUENCY) <= centre_hz <= high_hz * (1 + _SAME_FREQUENCY):
         raise SoundRefusedError(
             f"level {level} has no meaning here: dB HL is known only for sounds centred on a frequency from "

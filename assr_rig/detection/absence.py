@@ -31,7 +31,8 @@ class Absence:
         self._layout = layout
         self._expectations = expectations
         self._sequential = settings.stop == "sequential"
-        self._smallest_uv = settings.smallest_response_nv / 1000
+        self.smallest_uv = np.full(layout.gains.size, settings.smallest_response_nv / 1000)
+        """The size of the fundamental that is ruled out, for each band's test."""
 
     def judge(self, channels: Channels, p: Array, last: Array) -> Verdicts:
         """`p` is each test's at this look, and `last` marks the columns whose time is up."""
@@ -39,7 +40,7 @@ class Absence:
         sound = channels.sound[:, bands]
         noise_power = channels.noise_power[:, bands]
         ratio = np.abs(channels.signal_uv[:, bands]) ** 2 / noise_power
-        expected_ratio = (self._smallest_uv * self._layout.gains[bands, None]) ** 2 / noise_power
+        expected_ratio = (self.smallest_uv * self._layout.gains)[bands, None] ** 2 / noise_power
         best = np.where(sound, expected_ratio, 0).max(axis=2, keepdims=True)
         expected_ratio = np.maximum(expected_ratio, best / _NOISIER_TIMES**2)
 
@@ -81,15 +82,15 @@ class Absence:
         """Each channel keeps the share that it has among two, so that more channels cannot hide a response in one."""
         bands = self._layout.fundamentals
         overlap, power = channels.match(np.ones(channels.signal_uv.shape))
-        size_uv = times * self._smallest_uv * self._layout.gains[bands]
+        size_uv = times * (self.smallest_uv * self._layout.gains)[bands]
         alike = _log_i0(2 * size_uv * np.abs(overlap[:, bands])) - size_uv**2 * power[:, bands]
         alike_share = np.where(channels.n_used[:, bands] > 1, _ALIKE_SHARE, (1 + _ALIKE_SHARE) / 2)
         return np.logaddexp(np.log(alike_share) + alike, np.log((1 - _ALIKE_SHARE) / 2) + in_any_one)
 
     def _like_template(self, channels: Channels) -> Array:
         """Each harmonic's phase follows a von Mises distribution about the template's."""
-        size_uv = np.full(self._layout.gains.size, _HARMONICS_KEPT * self._smallest_uv)
-        size_uv[self._layout.fundamentals] = self._smallest_uv
+        size_uv = _HARMONICS_KEPT * self.smallest_uv
+        size_uv[self._layout.fundamentals] = self.smallest_uv[self._layout.fundamentals]
         overlap, power = channels.match(self._expectations.pattern * size_uv[:, None])
         concentration = 1 / self._expectations.phase_variance
         by_band = _log_i0(np.abs(concentration + 2 * overlap)) - _log_i0(concentration) - power

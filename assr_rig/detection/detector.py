@@ -139,6 +139,10 @@ class Detector:
             assert isinstance(self._rule, Sequential)
             self._rule.restart(self._statistics_in(column, MATCHED))
 
+    def rule_out(self, rate: int, response_nv: float) -> None:
+        """From now on, `absent` at this rate rules out a response of this size."""
+        self._absence.smallest_uv[self._layout.bands_of(rate)] = response_nv / 1000
+
     def put_aside(self, rate: int) -> SavedTest:
         return SavedTest.copy_of(self._parts(rate))
 

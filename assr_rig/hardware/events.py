@@ -71,6 +71,10 @@ class SoundOn:
     """From here the sound is at full level."""
     levels_db: list[float | None]
     masked_ear: str | None = None
+    maskers_db: list[float | None] | None = None
+    """Each stimulus's masker, as an effective level. The first release had one noise for all, and logged no level."""
+    flanks_db: list[float | None] | None = None
+    """The noise that stands in a silent stimulus's band, in its own ear."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,8 @@ class Reach:
     alone_db: list[float]
     together_db: list[float]
     maskable: list[bool]
+    loudest_maskers_db: list[float | None] | None = None
+    """The first release did not log them."""
 
 
 OverrideAction = Literal["level", "extend", "repeat", "skip"]

@@ -20,9 +20,11 @@ class Play:
     """A stimulus that is already playing goes on undisturbed."""
     masked_ear: str | None = None
     code: int | None = None
+    maskers_db: list[float | None] | None = None
+    flanks_db: list[float | None] | None = None
 
     def answer(self, frame: int) -> SoundOn:
-        return SoundOn(self.presentation, frame, self.levels_db, self.masked_ear)
+        return SoundOn(self.presentation, frame, self.levels_db, self.masked_ear, self.maskers_db, self.flanks_db)
 
 
 def silence(presentation: int = 0, n_tested: int = 0) -> Play:

@@ -1,155 +1,126 @@
-"""What the averages at all levels say about where each response begins.
+"""Where each response begins, from its amplitudes at all levels, for a growth law that is not known.
 
-A response is taken to grow from nothing at its threshold, along a line of unknown slope whose foot is more or less
-rounded. Its phase may drift with level, and its harmonics are unknown shares of it. Slopes are alike within one person
-and steeper in ears with a loss; thresholds are usually, but not always, near those of the neighbouring frequency.
+The stimuli of one person inform each other: their laws are alike, and an onset is usually, but not always, near that of
+the neighbouring frequency.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.psychophysics.amplitudes import SIZES
+from assr_rig.psychophysics.growth_laws import (
+    KIND_CHANCES,
+    LAW_SIZES,
+    ONSETS_DB,
+    STEP_DB,
+    by_kind,
+    by_law,
+    normal_density,
+    shapes,
+)
 
-STEP_DB = 2.5
-THRESHOLDS_DB = np.arange(-15, 125 + STEP_DB, STEP_DB)
-_SLOPES = np.exp(np.linspace(-2.1, 2.7, 17))
-"""Relative to the typical slope."""
-_FEET_DB = np.array([0.0, 7.0, 20.0])
-_SATURATION_DB = 120.0
-_PERSONS = np.linspace(-1.8, 1.8, 13)
-_PERSON_SD, _SITE_SD = 0.65, 0.33
-_DRIFTS_DEG_PER_DB = np.array([-0.4, 0.4, 1.2, 2.0])
-_HARMONIC_SHARES = np.array([0.1, 0.35, 0.75], np.float32)
-_MISFIT = 0.2
-"""No curve fits a clear response better than this share of it."""
-
-
-@dataclass(frozen=True)
-class Measurement:
-    """The average at one level, for each harmonic in use."""
-
-    orders: Array
-    signal_nv: Array
-    noise_nv: Array
-
-
-def _normal(values: Array, sd: float) -> Array:
-    return np.exp(-0.5 * (values / sd) ** 2) / sd
+_N_DRAWS = 199
+"""Enough to choose a level by. It is prime, so that even steps do not keep hitting one shape."""
+_STEPS_DB = ONSETS_DB - ONSETS_DB[:, None]
+_STEP_CHANCES = (
+    0.4 * normal_density(_STEPS_DB, 9) + 0.55 * normal_density(_STEPS_DB, 25) + 0.05 * normal_density(_STEPS_DB, 80)
+)
+"""From an onset to the next frequency's: flat, sloping or precipitous. A judgement."""
+_ONSET_CHANCES = np.clip((ONSETS_DB + 17.5) / 15, 0, 1)
+"""Even, but that few ears hear below 0 dB HL."""
+_BLURRED_DB = np.arange(ONSETS_DB[0] - 50, ONSETS_DB[-1] + 50, STEP_DB)
+_N_SHAPES = len(shapes(np.zeros(1)))
 
 
-def _log_i0(x: Array) -> Array:
-    """Within 0.06 of the log of the Bessel function, after Amos's bound, and several times quicker."""
-    root = np.sqrt(x * x + 2.25)
-    return root - 1.5 - 0.5 * np.log(0.25 + 0.5 * root)
+class Draws(NamedTuple):
+    """Equally likely accounts of one stimulus."""
+
+    onsets_db: Array
+    sizes: Array
+    """(n_draws, n_levels), as multiples of a typical response."""
 
 
-def _slope_prior() -> Array:
-    """(persons, thresholds, slopes). A loss is cochlear, with steeper growth, three times in four."""
-    away = np.log(_SLOPES) - _PERSONS[:, None, None]
-    steeper = np.log1p(np.clip(THRESHOLDS_DB - 15, 0, 80) / 55)[:, None]
-    prior = 0.75 * _normal(away - steeper, _SITE_SD) + 0.25 * _normal(away, _SITE_SD) + 1e-4
-    return prior / prior.sum(axis=2, keepdims=True)
+@lru_cache(maxsize=64)
+def _shapes_at(level_db: float) -> Array:
+    """(onsets, shapes)"""
+    return shapes(level_db - ONSETS_DB).T
 
 
-def _step_prior() -> Array:
-    """From a threshold to the next frequency's."""
-    step_db = THRESHOLDS_DB - THRESHOLDS_DB[:, None]
-    return 0.4 * _normal(step_db, 9) + 0.55 * _normal(step_db, 25) + 0.05 * _normal(step_db, 80)
-
-
-_SLOPE_PRIOR, _STEP_PRIOR = _slope_prior(), _step_prior()
-_THRESHOLD_PRIOR = np.clip((THRESHOLDS_DB + 17.5) / 15, 0, 1) ** 2
+@lru_cache(maxsize=64)
+def _places_among_sizes(level_db: float) -> Array:
+    """(onsets, law sizes, shapes): the nearest of `SIZES` to each law's amplitude at this level."""
+    sizes = _shapes_at(level_db)[:, None] * LAW_SIZES[:, None]
+    return np.searchsorted((SIZES[1:] + SIZES[:-1]) / 2, sizes)
 
 
 class Posterior:
-    def __init__(self, chains: Sequence[Sequence[int]], typical_nv_per_db: float, rates_hz: Sequence[float]) -> None:
+    def __init__(self, chains: Sequence[Sequence[int]]) -> None:
         """`chains` lists each ear's stimuli from the lowest frequency up."""
-        self._chains, self._rates_hz, n = chains, rates_hz, len(rates_hz)
-        self._slopes = (typical_nv_per_db * _SLOPES).astype(np.float32)
-        self._likelihood = np.ones((n, THRESHOLDS_DB.size, _FEET_DB.size, _SLOPES.size))
-        self._harmonic_gain = np.ones(n)
-        self._beliefs: Array | None = None
+        self._chains = chains
+        n_stimuli = sum(map(len, chains))
+        self._likelihoods = np.ones((n_stimuli, ONSETS_DB.size, LAW_SIZES.size, _N_SHAPES))
+        self._own = np.ones((n_stimuli, KIND_CHANCES.size, ONSETS_DB.size)) * _ONSET_CHANCES
+        self._joints: list[Array] = []
 
-    @staticmethod
-    def _growth(levels_db: Array) -> Array:
-        """(thresholds, feet, levels), for a slope of 1."""
-        above_db = np.maximum(levels_db - THRESHOLDS_DB[:, None, None], 1e-6)
-        return (
-            _SATURATION_DB
-            * np.tanh(above_db**2 / (above_db + _FEET_DB[:, None]) / _SATURATION_DB)
-            * (1 + _FEET_DB[:, None] / 45)
-        )
+    def update(self, stimulus: int, levels_db: Sequence[float], log_likelihoods: Array) -> None:
+        """Replaces all that was known of this stimulus. `log_likelihoods` is (levels, `SIZES`)."""
+        total = np.zeros(self._likelihoods.shape[1:])
+        for level_db, by_size in zip(levels_db, log_likelihoods, strict=True):
+            total += by_size[_places_among_sizes(level_db)]
+        self._likelihoods[stimulus] = np.exp(total - total.max())
+        own = by_kind(self._likelihoods[stimulus]) * _ONSET_CHANCES
+        self._own[stimulus] = own / own.max() + 1e-30
+        self._joints = []
 
-    def update(self, stimulus: int, measurements: Mapping[float, Measurement]) -> None:
-        """Replaces all that was known of this stimulus."""
-        self._beliefs = None
-        if not measurements:
-            self._likelihood[stimulus] = 1
-            return
-        levels_db, orders = np.array(list(measurements)), next(iter(measurements.values())).orders
-        signal = np.array([one.signal_nv for one in measurements.values()])
-        variance = np.array([one.noise_nv for one in measurements.values()]) ** 2 + (_MISFIT * np.abs(signal)) ** 2
-        growth = self._growth(levels_db)
-        drifts = np.radians(_DRIFTS_DEG_PER_DB * self._rates_hz[stimulus] / 85)
-        aligned = (signal / variance)[..., None] * np.exp(-1j * levels_db[:, None, None] * orders[:, None] * drifts)
-        # With one unknown phase for all levels, the likelihood of a curve needs only these two sums.
-        overlap = np.abs(np.einsum("tfl,lhd->hdtf", growth, aligned)).astype(np.float32)[..., None] * 2 * self._slopes
-        energy = np.einsum("tfl,lh->htf", growth**2, 1 / variance).astype(np.float32)[..., None] * self._slopes**2
-        total = _log_i0(overlap[0]) - energy[0]
-        shares = _HARMONIC_SHARES[:, None, None, None, None]
-        for harmonic in range(1, orders.size):
-            each = _log_i0(shares * overlap[harmonic]) - shares**2 * energy[harmonic]
-            best = each.max(axis=0)
-            total += best + np.log(np.exp(np.maximum(each - best, -30)).sum(axis=0))
-        self._likelihood[stimulus] = np.exp(np.maximum(total - total.max(), -60)).sum(axis=0)
-        power = np.maximum(((np.abs(signal) ** 2 - variance) / variance[:, :1]).sum(axis=0), 0) + 3 / orders**2
-        self._harmonic_gain[stimulus] = np.sum(
-            np.minimum(power / power[0], 1) * (variance[:, :1] / variance).mean(axis=0)
-        )
-
-    def _solve(self) -> Array:
-        """(stimuli, thresholds, slopes): what everything but its own likelihood says of each stimulus."""
-        own = np.einsum("sta,pta->spt", self._likelihood.sum(axis=2), _SLOPE_PRIOR) * _THRESHOLD_PRIOR**0.5
-        own /= own.max(axis=(1, 2), keepdims=True)
-        others, persons = np.ones_like(own), _normal(_PERSONS, _PERSON_SD)
-        for chain in self._chains:
-            for order in (list(chain), list(chain)[::-1]):
-                message = np.ones(own.shape[1:])
-                for stimulus in order:
-                    others[stimulus] *= message
-                    message = (message * own[stimulus]) @ _STEP_PRIOR
-            persons = persons * (evidence := (others[chain[0]] * own[chain[0]]).sum(axis=1) + 1e-300) / evidence.max()
-        others *= (persons / ((others * own).sum(axis=2) + 1e-300))[..., None] * _THRESHOLD_PRIOR**0.5
-        return np.einsum("spt,pta->sta", others, _SLOPE_PRIOR)
-
-    def _joint(self, stimulus: int) -> Array:
-        if self._beliefs is None:
-            self._beliefs = self._solve()
-        joint = self._likelihood[stimulus] * self._beliefs[stimulus][:, None]
-        return joint / joint.sum()
-
-    def threshold(self, stimulus: int) -> Array:
-        """The chance of each of `THRESHOLDS_DB`."""
+    def onset(self, stimulus: int) -> Array:
+        """The chance of each of `ONSETS_DB`."""
         return self._joint(stimulus).sum(axis=(1, 2))
 
-    def prospects(self, stimulus: int, levels_db: Array, noise_nv: float) -> tuple[Array, Array]:
-        """Of an average with this much noise, at each level: the share of variance removed, and its power ratio."""
-        joint, growth = self._joint(stimulus), self._growth(levels_db)
-        chances = joint.sum(axis=(1, 2))
-        away_db = THRESHOLDS_DB - chances @ THRESHOLDS_DB
-        first, second = joint @ self._slopes, joint @ self._slopes**2
-        mean = np.einsum("tf,tfl->l", first, growth)
-        square = np.einsum("tf,tfl->l", second, growth**2)
-        covariance = np.einsum("tf,tfl->l", first * away_db[:, None], growth)
-        noise = (noise_nv**2 / self._harmonic_gain[stimulus] + _MISFIT**2 * square) / 2
-        gains = covariance**2 / (square - mean**2 + noise) / (chances @ away_db**2 + 1e-9)
-        return gains, mean**2 * self._harmonic_gain[stimulus] / noise_nv**2
+    def draws(self, stimulus: int, levels_db: Array) -> Draws:
+        """At even steps through the distribution, so that no chance is needed."""
+        joint = self._joint(stimulus)
+        places = np.searchsorted(np.cumsum(joint), (np.arange(_N_DRAWS) + 0.5) / _N_DRAWS)
+        onsets, sizes, shape_numbers = np.unravel_index(places, joint.shape)
+        curves = np.stack([_shapes_at(level_db) for level_db in levels_db.tolist()], axis=2)[onsets, shape_numbers]
+        return Draws(ONSETS_DB[onsets], curves * LAW_SIZES[sizes, None])
+
+    def _joint(self, stimulus: int) -> Array:
+        if not self._joints:
+            for likelihood, others in zip(self._likelihoods, self._from_the_others(), strict=True):
+                joint = likelihood * by_law(others)
+                self._joints.append(joint / joint.sum())
+        return self._joints[stimulus]
+
+    def _from_the_others(self) -> Array:
+        """(stimuli, kinds, onsets): what everything but its own measurements says of each stimulus."""
+        others = np.ones_like(self._own)
+        kinds = KIND_CHANCES
+        for chain in self._chains:
+            for order in (list(chain), list(chain)[::-1]):
+                message = np.ones(self._own.shape[1:])
+                for stimulus in order:
+                    others[stimulus] *= message
+                    message = (message * self._own[stimulus]) @ _STEP_CHANCES
+            evidence = (others[chain[0]] * self._own[chain[0]]).sum(axis=1)
+            kinds = kinds * evidence / evidence.max()
+        return others * (kinds / (others * self._own).sum(axis=2))[..., None] * _ONSET_CHANCES
+
+
+def chance_from(chances: Array, level_db: float) -> float:
+    """That the onset is at this level or above it."""
+    return float(chances[level_db <= ONSETS_DB].sum())
 
 
 def quantiles_db(chances: Array, shares: Sequence[float], blur_db: float = 0.0) -> Array:
-    """Of a distribution over `THRESHOLDS_DB`, with Gaussian scatter of SD `blur_db` added."""
-    axis_db = np.arange(THRESHOLDS_DB[0] - 50, THRESHOLDS_DB[-1] + 50, STEP_DB)
-    spread = _normal(axis_db[:, None] - THRESHOLDS_DB, max(blur_db, 0.1)) @ chances
-    return np.interp(shares, np.cumsum(spread) / spread.sum(), axis_db + STEP_DB / 2)
+    """Of a distribution over `ONSETS_DB`, with Gaussian scatter of SD `blur_db` added."""
+    spread = _blur(round(blur_db, 1)) @ chances
+    return np.interp(shares, np.cumsum(spread) / spread.sum(), _BLURRED_DB + STEP_DB / 2)
+
+
+@lru_cache(maxsize=64)
+def _blur(sd_db: float) -> Array:
+    return normal_density(_BLURRED_DB[:, None] - ONSETS_DB, max(sd_db, 0.1))

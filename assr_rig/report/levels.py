@@ -49,7 +49,7 @@ def _tests(responses: Sequence[StimulusResponse]) -> tuple[StimulusResponse, ...
 
 
 def _masking(response: StimulusResponse) -> tuple[bool, float]:
-    return response.masked, response.masker_db_spl or 0.0
+    return response.masked, response.masker_db_hl or 0.0
 
 
 def _channel_rank(response: StimulusResponse) -> tuple[bool, bool, bool, float]:

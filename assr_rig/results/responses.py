@@ -82,12 +82,19 @@ class PlayedSound(Result):
     level: str
     level_db: float
     masked: Flag = False
-    masker_db_spl: float | None = None
+    masker_db_hl: float | None = None
     superseded: Flag = False
     """The operator had it repeated."""
 
     @staticmethod
-    def of(condition: str, repeat: int | None, stimulus: "Stimulus", *, masked: bool = False) -> "PlayedSound":
+    def of(
+        condition: str,
+        repeat: int | None,
+        stimulus: "Stimulus",
+        *,
+        masked: bool = False,
+        masker_db: float | None = None,
+    ) -> "PlayedSound":
         return PlayedSound(
             condition=condition,
             repeat=repeat,
@@ -97,6 +104,7 @@ class PlayedSound(Result):
             level=str(stimulus.level),
             level_db=stimulus.level.db,
             masked=masked,
+            masker_db_hl=masker_db,
         )
 
 

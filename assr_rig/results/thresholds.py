@@ -33,7 +33,7 @@ class Threshold(Result):
     """Below the lowest present."""
     no_response_at_db_hl: int | float | None = None
     masked: Flag = False
-    masker_db_spl: int | float | None = None
+    masker_db_hl: int | float | None = None
     """The noise in the other ear, in the test that the threshold rests on."""
     reason: str | None = None
     """What it rests on, or what it still lacks, in a sentence."""

@@ -26,7 +26,11 @@ class SoundIndex:
             stimuli = condition.at_levels(event.levels_db)
         parts = [f"{stimulus.name} {stimulus.level}" for stimulus in stimuli]
         if isinstance(event, SoundOn) and event.masked_ear:
-            parts.append(f"masking noise in the {event.masked_ear} ear")
+            levels = "".join(f", {masker_db:g} dB HL" for masker_db in event.maskers_db or () if masker_db is not None)
+            parts.append(f"masking noise in the {event.masked_ear} ear{levels}")
+        if isinstance(event, SoundOn) and event.flanks_db:
+            flanks = zip(condition.tested, event.flanks_db, strict=True)
+            parts += [f"noise in the band of {one.name}, {db:g} dB HL" for one, db in flanks if db is not None]
         return "; ".join(parts)
 
     def announcement(self, event: SoundOn | TokenOn) -> str:

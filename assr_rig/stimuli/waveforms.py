@@ -192,7 +192,7 @@ def _noise_size(frequencies_hz: Array, pink: bool, shape: Shape | None) -> Array
     return frequencies_hz ** (-0.5 if pink else 0.0) * (shape(frequencies_hz) if shape else 1)
 
 
-@lru_cache(maxsize=2)  # a staircase puts ever new gaps in the same noise
+@lru_cache(maxsize=8)  # a staircase puts ever new gaps in one noise, and an audiogram has a band for each stimulus
 def _noise(
     n_frames: int, rate_hz: float, band_hz: tuple[float, float], pink: bool, shape: Shape | None, seed: int
 ) -> Array:

@@ -29,6 +29,8 @@ from benchmarks.panel.wander import Wander
 
 NOISE_S = 4 * 3600
 """Of simulated noise, from which each listener takes a stretch."""
+_LADDER_DETECTION = {"informed": False, "max_s": 300.0, "typical_share": 0.3}
+"""The plain test, and five minutes at most for a level: the search's longer allowance would only slow the ladder."""
 _LAG_S = 3.0
 """How far the analysis runs behind the sound in a whole session."""
 _FRAME_RATE_HZ = 48_000
@@ -132,7 +134,8 @@ def quick_session(bench: Bench, head: Any, *, ladder: bool = False) -> Any:
     controller: Any = bench.setup.paradigm.controller(context)
     if ladder:
         correction = Document.read(find("correction", "adult")).validate(Correction)
-        controller = Ladder(plan.protocol, context, correction)
+        plain = plan.protocol.detection.model_copy(update=_LADDER_DETECTION)
+        controller = Ladder(plan.protocol.model_copy(update={"detection": plain}), context, correction)
     controller.handle(bench.reach)
     plays = controller.play()
     while not controller.finished:

@@ -33,7 +33,7 @@ def test_the_grid_shows_what_each_threshold_rests_on(window, on, tmp_path, look)
     assert column(4) == ({40: "·", 60: "·", 70: "–m", 80: "✓m"}, [70, 80])
     assert column(6)[1] == [90]
     tests = grid.item(levels_db.index(70), 4).toolTip()
-    for text in ("70 dB HL: present", "masker 60 dB SPL: absent", "masker 75 dB SPL: inconclusive"):
+    for text in ("70 dB HL: present", "masker 60 dB HL: absent", "masker 75 dB HL: inconclusive"):
         assert text in tests
     assert [grid.horizontalHeaderItem(number).text() for number in (4, 5)] == ["L\n500", "L?\n1k"]
     assert "45 &lt;dB HL&gt;" in grid.horizontalHeaderItem(2).toolTip()

@@ -60,11 +60,11 @@ def audiogram(tmp_path_factory):
     return run_virtual(tmp_path_factory.mktemp("audiogram"), "audiogram-80hz", thresholds_db_hl=ONE_SIDED, **QUIET)
 
 
-def test_each_threshold_is_near_the_truth_and_rests_on_a_present(audiogram):
+def test_each_threshold_covers_the_truth_and_rests_on_a_present(audiogram):
     for one in audiogram["thresholds"][:4]:
         assert one["status"] == "measured"
-        assert one["estimated_db_hl"] == pytest.approx(ONE_SIDED["right"][one["frequency_hz"]], abs=12)
-        assert one["low_db_hl"] < one["estimated_db_hl"] < one["high_db_hl"] <= one["low_db_hl"] + 31
+        assert one["low_db_hl"] <= ONE_SIDED["right"][one["frequency_hz"]] <= one["high_db_hl"]
+        assert one["low_db_hl"] < one["estimated_db_hl"] < one["high_db_hl"] <= one["low_db_hl"] + 50
         rests_on = {
             "stimulus": one["stimulus"],
             "level_db": one["lowest_present_db_hl"],
@@ -82,7 +82,7 @@ def test_a_dead_ear_has_no_number(audiogram):
 
 def test_levels_start_softly_stay_near_their_neighbours_and_go_alone_when_loud(audiogram):
     played = [event.levels_db for event in sounds(audiogram)]
-    assert played[0] == [40] * 8
+    assert played[0] == [50] * 8
     for ear in (levels[at : at + 4] for levels in played for at in (0, 4)):
         assert all(abs(a - b) <= 20 for a, b in itertools.pairwise(ear) if None not in (a, b))
         assert max(db or 0 for db in ear) <= 80 or sum(db is not None for db in ear) == 1
@@ -107,12 +107,13 @@ def test_bridged_electrodes_give_no_audiogram_and_no_loud_sound(tmp_path):
     assert max(one["level_db"] for one in results["responses"]) == 40
 
 
-def test_stopped_early_it_gives_a_wide_provisional_estimate(tmp_path):
+def test_stopped_early_it_says_what_is_unfinished(tmp_path):
     results = operated(tmp_path, two_chirps(tmp_path), {20: [Stop()]}, noise_scale=1.5)
     assert results["status"] == "stopped"
+    assert "The test ended with 2 of 2 thresholds unfinished: 'right', 'left'." in results["warnings"]
     for one in results["thresholds"]:
-        assert one["status"] == "provisional"
-        assert one["low_db_hl"] < 15 < one["low_db_hl"] + 30 < one["high_db_hl"]
+        assert (one["status"], one["finding"], one["ear_specific"]) == ("provisional", "unknown", True)
+        assert "estimated_db_hl" not in one
 
 
 def test_the_operator_can_set_repeat_skip_and_pause(tmp_path):

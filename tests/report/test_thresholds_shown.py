@@ -65,14 +65,14 @@ def test_the_reports_first_page_has_the_caveats_and_the_next_the_reasons(session
     ):
         assert text in first_page
     assert "completed" not in first_page
-    for text in (DILEMMA, "absent at 45 <dB HL>", "present (unconfirmed)", "masker 75 dB SPL"):
+    for text in (DILEMMA, "absent at 45 <dB HL>", "present (unconfirmed)", "masker 75 dB HL"):
         assert text in pdf_text(tmp_path / "r.pdf")
 
 
 def test_the_export_has_what_each_threshold_rests_on(session, tmp_path):
     cli("export", session, "--csv", tmp_path / "r.csv")
     rows = {row["stimulus"]: row for row in read_csv(tmp_path / "r.csv") if row["row"] == "threshold"}
-    keys = ("finding", "ear_specific", "highest_absent_db_hl", "masker_db_spl", "reason")
+    keys = ("finding", "ear_specific", "highest_absent_db_hl", "masker_db_hl", "reason")
     assert [rows["left-0.5k"][key] for key in keys] == ["raised", "True", 70, 60, "It holds with masking."]
     assert (rows["left-1k"]["ear_specific"], rows["left-1k"]["masking_note"]) == ("False", DILEMMA)
 

@@ -58,7 +58,8 @@ def test_the_good_ear_answers_for_a_dead_one_until_it_is_masked():
     dead = {"thresholds_db_hl": {"right": {1000: 130}}}
     assert size_nv(60, **dead) < 0.1
     assert size_nv(95, **dead) > 25
-    assert size_nv(95, [masking_noise("left", 95 - 50)], **dead) < size_nv(95, **dead) / 4
+    noise = masking_noise(Stimulus.model_validate(tone(carrier_hz=2000)), 95 - 50 + 10)
+    assert size_nv(95, [noise], **dead) < size_nv(95, **dead) / 4
 
 
 def test_excitation_spreads_upwards():

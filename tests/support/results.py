@@ -86,12 +86,12 @@ def mixed_audiogram():
         threshold("right", 1000, **estimated(15, 30), finding="normal", reason="It responds at its normal level."),
         threshold("right", 2000, **estimated(45, 55, 45), reason="Present at 55 dB HL & absent at 45 <dB HL>."),
         threshold("right", 4000, "provisional", **estimated(55, 65), finding="unknown", reason="It lacks an absent."),
-        threshold("left", 500, **estimated(70, 80, 70), masked=True, masker_db_spl=60, reason="It holds with masking."),
+        threshold("left", 500, **estimated(70, 80, 70), masked=True, masker_db_hl=60, reason="It holds with masking."),
         threshold("left", 1000, **estimated(75, 85, 75), masked=True, ear_specific=False, masking_note=DILEMMA),
-        threshold("left", 2000, "no response", no_response_at_db_hl=90, low_db_hl=80, masked=True, masker_db_spl=70),
+        threshold("left", 2000, "no response", no_response_at_db_hl=90, low_db_hl=80, masked=True, masker_db_hl=70),
         threshold("left", 4000, "provisional", low_db_hl=55, highest_absent_db_hl=65, reason="No response so far."),
     ]
-    masked = {"masked": True, "masker_db_spl": 60}
+    masked = {"masked": True, "masker_db_hl": 60}
     brief = {"averaged_s": 11}
     tests = [
         ("right", 500, 30, "present", {}),
@@ -105,10 +105,10 @@ def mixed_audiogram():
         ("left", 500, 80, "present", masked),
         ("left", 500, 70, "present", {}),
         ("left", 500, 70, "absent", masked),
-        ("left", 500, 70, "inconclusive", masked | brief | {"masker_db_spl": 75}),
+        ("left", 500, 70, "inconclusive", masked | brief | {"masker_db_hl": 75}),
         ("left", 1000, 85, "present", masked),
         ("left", 1000, 75, "absent", masked),
-        ("left", 2000, 90, "absent", masked | {"masker_db_spl": 70}),
+        ("left", 2000, 90, "absent", masked | {"masker_db_hl": 70}),
         ("left", 4000, 65, "absent", {}),
     ]
     on_the_way = [(one.ear, one.frequency_hz, db, "inconclusive", brief) for one in thresholds for db in (40, 60)]

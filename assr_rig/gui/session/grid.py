@@ -228,7 +228,7 @@ def threshold_text(threshold: Threshold) -> str:
         if value:
             facts.append(f"{name} {value}")
     if cells.masker:
-        facts.append(f"masker {cells.masker} dB SPL")
+        facts.append(f"masker {cells.masker} dB HL")
     return f"{threshold_names([threshold])}: {', '.join(filter(None, facts))}.\n{reason_text(threshold)}".strip()
 
 

@@ -34,6 +34,16 @@ class _Change:
     settings: Sequence[LevelSetting | None]
 
 
+def _settings_in(event: SoundOn) -> list[LevelSetting | None]:
+    if event.maskers_db is None:
+        masked = event.masked_ear is not None
+        return [None if level_db is None else LevelSetting(level_db, masked) for level_db in event.levels_db]
+    return [
+        None if level_db is None else LevelSetting.of(level_db, masker_db)
+        for level_db, masker_db in zip(event.levels_db, event.maskers_db, strict=True)
+    ]
+
+
 class ConditionTests:
     def __init__(self, protocol: Protocol, condition: Condition, cutter: Cutter, repeat: int | None = None) -> None:
         self._protocol = protocol
@@ -75,8 +85,7 @@ class ConditionTests:
         return not self._changes
 
     def sound_on(self, event: SoundOn) -> None:
-        masked = event.masked_ear is not None
-        settings = [None if level_db is None else LevelSetting(level_db, masked) for level_db in event.levels_db]
+        settings = _settings_in(event)
         full_level_s = self._cutter.seconds(event.frame)
         # One ramp takes the old sound down, and one brings the new sound up.
         self._change(settings, full_level_s - 2 * self._protocol.ramp_s, full_level_s)
@@ -146,7 +155,9 @@ class ConditionTests:
                 continue
             live = not final and setting == tests.held == tests.sounding
             stimulus = tests.stimulus.at(setting.level_db)
-            sound = PlayedSound.of(self._condition.name, self._repeat, stimulus, masked=setting.masked)
+            sound = PlayedSound.of(
+                self._condition.name, self._repeat, stimulus, masked=setting.masked, masker_db=setting.masker_db
+            )
             display = Display.of(test.track, live=live)
             for response in tests.responses_at(setting, final=not live):
                 yield StimulusResponse.to_sound(sound, response, display)

@@ -39,6 +39,8 @@ class StimulusTests:
         self.held: LevelSetting | None = None
         """Whose test is in the detector."""
         self._settled_from = 0
+        self.ruled_out_nv: Callable[[LevelSetting], float] | None = None
+        """The size that `absent` rules out at each setting, if that is not the protocol's own."""
 
     def reach_change(self, setting: LevelSetting | None, settled_epoch: int) -> None:
         """The epochs have come to a change of the sound."""
@@ -114,6 +116,8 @@ class StimulusTests:
         self.held = setting
         saved = self.tests.setdefault(setting, LevelTest()).saved if setting else None
         detector.take_up(self._number, saved)
+        if setting and self.ruled_out_nv:
+            detector.rule_out(self._number, self.ruled_out_nv(setting))
         if setting:
             detector.inform(self._number, setting.level_db, self._responses_above(setting))
 

@@ -1,12 +1,14 @@
 """Runs a search for thresholds: gives it the epochs, plays what it chooses, and lets the operator step in."""
 
+from functools import partial
+
 from assr_rig.arrays import Array
 from assr_rig.audiometry.adaptive import AdaptiveSearch
 from assr_rig.audiometry.descending import DescendingSearch
 from assr_rig.audiometry.evidence import LevelSetting
-from assr_rig.audiometry.interpretation import cautions, reported
+from assr_rig.audiometry.interpretation import cautions, reported, unfinished
 from assr_rig.audiometry.limits import LevelLimits
-from assr_rig.audiometry.masking import CrossPath, crossover, noise_against
+from assr_rig.audiometry.masking import CrossPath
 from assr_rig.audiometry.search import Mix, Search
 from assr_rig.audiometry.targets import Target
 from assr_rig.calibration.correction import Correction
@@ -19,12 +21,15 @@ from assr_rig.paradigms.shared.condition_tests import ConditionTests
 from assr_rig.paradigms.shared.continuous import EXTEND_S
 from assr_rig.paradigms.shared.manual import ManualControl
 from assr_rig.paradigms.threshold.settings import ThresholdSettings
+from assr_rig.paradigms.threshold.sound import play_of
 from assr_rig.protocol.model import Protocol
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.session import Findings
 
 _ADAPTIVE_CHOICE_S = 12.0
 """A judgement: each change of level costs an epoch or two, and a new level is not used before 8 s."""
+_FIRST_RELEASE_MASKER_DB = 80.0
+"""The most that the first release's check of a rig vouches for, near enough. It only judges recordings."""
 
 
 class ThresholdController(Controller):
@@ -38,7 +43,7 @@ class ThresholdController(Controller):
         self._played = protocol.as_played(protocol.conditions[0])
         n_tested = len(self._played.tested)
         highest_db = [settings.highest_db] * n_tested
-        self._start(Reach(highest_db, highest_db, [False] * n_tested))  # until the rig's own reach is told
+        self._start(Reach(highest_db, highest_db, [False] * n_tested, [None] * n_tested))  # until the rig tells its own
 
     def _start(self, reach: Reach) -> None:
         self._condition = ConditionTests(self._protocol, self._played, self._context.cutter)
@@ -47,24 +52,48 @@ class ThresholdController(Controller):
                 number=number,
                 evidence=tests,
                 limits=LevelLimits(reach.alone_db[number], reach.together_db[number]),
-                cross_path=CrossPath.of(tests.stimulus, self._context.transducer),
-                maskable=reach.maskable[number],
+                cross_path=CrossPath.of(tests.stimulus, self._context.transducer, self._context.masking_transducer),
+                loudest_masker_db=None,
             )
             for number, tests in enumerate(self._condition.stimuli)
         ]
-        search_type = AdaptiveSearch if self._settings.search == "adaptive" else DescendingSearch
-        self._search: Search = search_type(self._targets, self._settings, self._correction)
+        for tests, target in zip(self._condition.stimuli, self._targets, strict=True):
+            tests.ruled_out_nv = partial(self._ruled_out_nv, target)
+        self._take_maskers(reach)
+        self._search = self._new_search()
         self._manual = ManualControl(self._condition, self._context.cutter.epoch_s)
         self._resting: set[Target] = set()
         """Those that need no more time."""
         self._n_epochs = 0
         self._longest_s = self._settings.max_s
         self._mix: Mix = {}
+        self._concluded = False
         self._choose()
+
+    def _ruled_out_nv(self, target: Target, setting: LevelSetting) -> float:
+        """The highest level is asked only for a large response, so that it need not play for long."""
+        smallest_nv = self._protocol.detection.smallest_response_nv
+        if self._settings.search == "adaptive" and setting.level_db >= target.limits.alone_db:
+            return max(self._settings.no_response_nv, smallest_nv)
+        return smallest_nv
+
+    def _new_search(self) -> Search:
+        if self._settings.search == "descending":
+            return DescendingSearch(self._targets, self._settings, self._correction)
+        return AdaptiveSearch(self._targets, self._settings, self._correction, self._protocol.detection)
+
+    def _take_maskers(self, reach: Reach) -> None:
+        maskers_db = reach.loudest_maskers_db
+        self._follows_record = maskers_db is None
+        """The first release's search chose these levels, and only its record can say when it ended."""
+        if maskers_db is None:
+            maskers_db = [_FIRST_RELEASE_MASKER_DB if maskable else None for maskable in reach.maskable]
+        for target, masker_db in zip(self._targets, maskers_db, strict=True):
+            target.loudest_masker_db = masker_db
 
     @property
     def finished(self) -> bool:
-        return not (self._remaining_s and self._mix)
+        return not (self._follows_record or (self._remaining_s and self._mix))
 
     @property
     def remaining_s(self) -> float:
@@ -76,23 +105,8 @@ class ThresholdController(Controller):
         return f"{n_found} of {len(self._estimates)} thresholds found"
 
     def play(self) -> list[Play]:
-        stimuli = []
-        levels_db: list[float | None] = []
-        crossovers = []
-        for target in self._targets:
-            setting = self._mix.get(target)
-            levels_db.append(setting.level_db if setting else None)
-            if setting:
-                stimuli.append(target.stimulus.at(setting.level_db))
-            if setting and setting.masked:
-                crossovers.append(crossover(target.cross_path, setting.level_db))
-        masked_ear = None
-        if crossovers:
-            noise = noise_against(crossovers)
-            stimuli.insert(0, noise)
-            masked_ear = noise.ear
-        stimuli += [stimulus for stimulus in self._played.stimuli if not stimulus.envelope]
-        return [Play(0, tuple(stimuli), levels_db, keep=True, masked_ear=masked_ear)]
+        untested = [stimulus for stimulus in self._played.stimuli if not stimulus.envelope]
+        return [play_of(self._mix, self._targets, self._settings, untested)]
 
     def vetted(self, event: Override, admit: Admit) -> Override:
         event = self._manual.with_level(event)
@@ -128,6 +142,11 @@ class ThresholdController(Controller):
             self._condition.sound_on(event)
         elif isinstance(event, Reach) and not self.test_time_s:
             self._start(event)
+        elif isinstance(event, Reach):  # the session is continued
+            was_following = self._follows_record
+            self._take_maskers(event)
+            if was_following and not self._follows_record:
+                self._choose()
         elif isinstance(event, Override) and self._condition.named(event.stimulus):
             self._manual.obey(event, highest_db=self._target_of(event).limits.alone_db)
             return self._choose()
@@ -164,9 +183,6 @@ class ThresholdController(Controller):
         self._remaining_s = min(needed_s, max(self._longest_s - self.test_time_s, 0))
         if manual_db:
             self._remaining_s = max(self._remaining_s, EXTEND_S)
-            latest = list(manual_db)[-1]
-            if latest not in self._mix:  # it plays even where the search sees nothing to gain
-                self._mix = {latest: LevelSetting(manual_db[latest])}
         if self.finished or self._mix == earlier_mix:
             return []
         return self.play()
@@ -182,6 +198,7 @@ class ThresholdController(Controller):
         return self._search.done(target) or (target in self._resting and not self._search.needed_s(target))
 
     def responses(self, *, final: bool) -> list[StimulusResponse]:
+        self._concluded = final
         if final and not self.finished:  # the epochs since the last choice count too
             self._learn()
         return self._condition.responses(final=final)
@@ -195,8 +212,10 @@ class ThresholdController(Controller):
         return Findings(thresholds=tuple(thresholds))
 
     def warnings(self) -> list[str]:
-        conduction = self._context.transducer.conduction
-        return [text for target in self._targets for text in cautions(target, self._estimates, conduction=conduction)]
+        found = cautions(self._estimates, conduction=self._context.transducer.conduction)
+        if self._concluded:
+            found[:0] = unfinished(self._estimates, out_of_time=self.test_time_s >= self._longest_s)
+        return found
 
     def spectrum_nv(self) -> tuple[Array, Array]:
         return self._condition.spectrum_nv()

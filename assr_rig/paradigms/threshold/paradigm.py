@@ -2,7 +2,7 @@
 
 from assr_rig.acquisition.electrodes import restful_noise_nv
 from assr_rig.audiometry.limits import LevelLimits, limits_on_rig
-from assr_rig.audiometry.masking import CrossPath, can_mask
+from assr_rig.audiometry.masking import loudest_maskers_db
 from assr_rig.calibration.gate import Gate
 from assr_rig.calibration.levels import SoundRefusedError, Voice
 from assr_rig.calibration.limits import ClippingError
@@ -19,7 +19,7 @@ from assr_rig.protocol.checks import ConditionCheck
 from assr_rig.schema import problem
 from assr_rig.stimuli.stimulus import Stimulus
 
-_RESTFUL_SEARCH_S = 660.0
+_RESTFUL_SEARCH_S = 780.0
 """What the adaptive search takes in simulation, for a sleeping adult with the default growth."""
 _DEFAULT_NV_PER_DB = ThresholdSettings().typical_nv_per_db
 _LEAST_TIME_SHARE = 0.25
@@ -104,10 +104,8 @@ class ThresholdParadigm(ContinuousParadigm[ThresholdSettings]):
     def opening_events(self, gate: Gate, transducer: Transducer) -> list[Event]:
         condition = self.protocol.as_played(self.protocol.conditions[0])
         all_limits = limits_on_rig(gate, condition.stimuli, self.settings)
-        maskable = [
-            can_mask(gate, CrossPath.of(stimulus, transducer), limits.alone_db)
-            for stimulus, limits in zip(condition.tested, all_limits, strict=True)
-        ]
+        maskers_db = loudest_maskers_db(gate, condition.stimuli)
+        maskable = [masker_db is not None for masker_db in maskers_db]
         alone_db = [limits.alone_db for limits in all_limits]
         together_db = [limits.together_db for limits in all_limits]
-        return [Reach(alone_db, together_db, maskable)]
+        return [Reach(alone_db, together_db, maskable, maskers_db)]

@@ -56,6 +56,11 @@ class Carrier(Model):
     is_random: ClassVar[bool] = False
     """Its waveform depends on a seed, and its `peak` is a bound that also holds at the ear."""
 
+    @property
+    def narrow_band_hz(self) -> float | None:
+        """Where dB HL is read for a sound that has no `frequency_hz`, but is no wider than an octave."""
+        return None
+
     @abstractmethod
     def band_hz(self, low_hz: float, high_hz: float) -> tuple[float, float]:
         """Where the rig has to be calibrated, given the range in which it is."""

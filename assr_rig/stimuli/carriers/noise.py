@@ -45,6 +45,10 @@ class Noise(Carrier):
             raise problem("give the band as centre_hz with octaves, or as low_hz and high_hz.", "centre_hz")
         return self
 
+    @property
+    def narrow_band_hz(self) -> float | None:
+        return self.centre_hz if self.octaves and self.octaves <= 1 else None
+
     def band_hz(self, low_hz: float, high_hz: float) -> tuple[float, float]:
         if self.centre_hz and self.octaves:
             edge_ratio = 2 ** (self.octaves / 2)

@@ -1,0 +1,48 @@
+"""Noise beside a chirp, in its own ear, so that a notch is not answered for by the good hearing at the band's edge.
+
+A neighbouring chirp does the same while it plays. The noise takes its place while it is silent.
+"""
+
+from collections.abc import Sequence
+
+from assr_rig.audiometry.search import Mix
+from assr_rig.audiometry.settings import SearchSettings
+from assr_rig.audiometry.targets import Target, neighbours
+from assr_rig.stimuli.carriers import Chirp, Noise
+from assr_rig.stimuli.stimulus import Level, Stimulus
+
+_UNDER_DB = 5.0
+"""In simulation this leaves a quarter of a response from the edge, and nine tenths of one from the whole band."""
+_TOUCHING_RATIO = 2.05
+"""Octave bands touch if their centres are no farther apart than this."""
+
+
+def flanks_db(mix: Mix, targets: Sequence[Target], settings: SearchSettings) -> dict[Target, float]:
+    """For each silent target beside one that is being tested at the normal level or under it."""
+    levels_db = {}
+    for silent in targets:
+        if silent in mix or not isinstance(silent.stimulus.carrier, Chirp):
+            continue
+        beside_db = [
+            mix[other].level_db for other in neighbours(silent, targets) if other in mix and _touch(silent, other)
+        ]
+        if beside_db and min(beside_db) <= min(settings.normal_db, silent.limits.together_db):
+            levels_db[silent] = min(beside_db) - _UNDER_DB
+    return levels_db
+
+
+def _touch(one: Target, other: Target) -> bool:
+    if not (one.stimulus.frequency_hz and other.stimulus.frequency_hz and isinstance(other.stimulus.carrier, Chirp)):
+        return False
+    return max(one.frequency_hz, other.frequency_hz) <= _TOUCHING_RATIO * min(one.frequency_hz, other.frequency_hz)
+
+
+def flanking_noise(silent: Stimulus, level_db: float) -> Stimulus:
+    """In the band of a chirp that is not playing."""
+    return Stimulus(
+        name=f"flanking noise for {silent.name}",
+        ear=silent.ear,
+        level=Level(level_db, "dB HL"),
+        carrier=Noise(spectrum="pink", centre_hz=silent.frequency_hz, octaves=1, frozen=True),
+        conduction=silent.conduction,
+    )
