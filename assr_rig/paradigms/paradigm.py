@@ -93,6 +93,11 @@ class Paradigm(ABC, Generic[Settings]):
         return False
 
     @property
+    def absent_exception(self) -> str:
+        """For the report: where `absent` rules out another size than the protocol's smallest response."""
+        return ""
+
+    @property
     def correction_name(self) -> str | None:
         """The table from ASSR thresholds to hearing levels that its section names under `correction`."""
         return None

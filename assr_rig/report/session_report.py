@@ -111,7 +111,7 @@ class _Report:
         return (
             f"Present: the brain follows the sound; noise alone gives this with a chance of {detection.alpha:g} for "
             f"each stimulus and level. Absent: a response of {detection.smallest_response_nv:g} nV or more is ruled "
-            "out. Inconclusive: neither, which says nothing about hearing."
+            f"out{paradigm_of(self._plan.protocol).absent_exception}. Inconclusive: neither, which says nothing about hearing."
         )
 
     def _add_audiogram(self) -> None:

@@ -38,6 +38,13 @@ class ThresholdParadigm(ContinuousParadigm[ThresholdSettings]):
     def correction_name(self) -> str:
         return self.settings.correction
 
+    @property
+    def absent_exception(self) -> str:
+        size_nv = self.settings.no_response_nv
+        if self.settings.search == "descending" or size_nv <= self.protocol.detection.smallest_response_nv:
+            return ""
+        return f", or at the highest level one of {size_nv:g} nV"
+
     def controller(self, context: SessionContext) -> Controller:
         if context.correction is None:
             raise InputError("The session's copy of its correction table, correction.yaml, is missing. Restore it.")
