@@ -87,7 +87,7 @@ class AdaptiveSearch:
         estimate = self.estimate(target)
         if self.needed_s(target):
             return False
-        if estimate.status == "no response" or (estimate.finding == "normal" and not self._settings.below_normal):
+        if estimate.status == "no response" or (estimate.at_normal_level and not self._settings.below_normal):
             return True
         return self._model.beliefs[target].onset.width_db <= self._settings.interval_db
 

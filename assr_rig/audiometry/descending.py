@@ -94,7 +94,7 @@ class DescendingSearch:
         return Proposal(assr_db, hearing, narrow=rests_on.absent is not None, beyond_reach=True)
 
     def done(self, target: Target) -> bool:
-        return self._ended or (self.estimate(target).finding == "normal" and not self._settings.below_normal)
+        return self._ended or (self.estimate(target).at_normal_level and not self._settings.below_normal)
 
     def needed_s(self, target: Target) -> float:
         if self.done(target):

@@ -30,6 +30,8 @@ class Estimate:
     low_db_hl: float | None = None
     high_db_hl: float | None = None
     """The ends of the 90 % interval. With no response, it has no upper end."""
+    at_normal_level: bool = False
+    """Some ear responds at the normal level. The finding is `normal` only if that must be this one."""
     masking_note: str | None = None
     """Why the other ear may have answered."""
 

@@ -3,6 +3,7 @@
 A neighbouring chirp does the same while it plays. The noise takes its place while it is silent.
 """
 
+import math
 from collections.abc import Sequence
 
 from assr_rig.audiometry.search import Mix
@@ -13,12 +14,16 @@ from assr_rig.stimuli.stimulus import Level, Stimulus
 
 _UNDER_DB = 5.0
 """In simulation this leaves a quarter of a response from the edge, and nine tenths of one from the whole band."""
+_BETTER_DB = 10.0
+"""A neighbour that responds this far under the level being tested could answer for it. A judgement."""
+_LOUDEST_DB = 70.0
+"""A judgement: the noise falls where hearing is good, and the subject may be asleep."""
 _TOUCHING_RATIO = 2.05
 """Octave bands touch if their centres are no farther apart than this."""
 
 
 def flanks_db(mix: Mix, targets: Sequence[Target], settings: SearchSettings) -> dict[Target, float]:
-    """For each silent target beside one that is being tested at the normal level or under it."""
+    """For each silent target beside one that it could answer for, or that could be taken for normal."""
     levels_db = {}
     for silent in targets:
         if silent in mix or not isinstance(silent.stimulus.carrier, Chirp):
@@ -26,8 +31,12 @@ def flanks_db(mix: Mix, targets: Sequence[Target], settings: SearchSettings) -> 
         beside_db = [
             mix[other].level_db for other in neighbours(silent, targets) if other in mix and _touch(silent, other)
         ]
-        if beside_db and min(beside_db) <= min(settings.normal_db, silent.limits.together_db):
-            levels_db[silent] = min(beside_db) - _UNDER_DB
+        if not beside_db or max(beside_db) > silent.limits.in_a_mix_db(settings):
+            continue
+        tests = silent.evidence.tests
+        heard_db = min((setting.level_db for setting, test in tests.items() if test.present), default=math.inf)
+        if min(beside_db) <= settings.normal_db or heard_db <= max(beside_db) - _BETTER_DB:
+            levels_db[silent] = min(min(beside_db) - _UNDER_DB, _LOUDEST_DB)
     return levels_db
 
 

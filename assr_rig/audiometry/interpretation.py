@@ -8,7 +8,7 @@ from assr_rig.audiometry.frequencies import nominal_hz
 from assr_rig.audiometry.targets import Target, neighbours
 from assr_rig.results.thresholds import Threshold
 
-_STEEP_DB = 25.0
+_STEEP_DB = 20.0
 """A judgement: with a neighbour this much better, a sound that is an octave wide may be heard at its edge."""
 _ARTEFACT_DB_HL = {"air": 90.0, "bone": 40.0}
 """Above these, artefact and the vestibule can pass for hearing."""
@@ -91,6 +91,13 @@ def _of_masking(estimates: Mapping[Target, Estimate]) -> list[str]:
 
 
 def _is_steep(target: Target, estimates: Mapping[Target, Estimate]) -> bool:
-    own_db = estimates[target].estimated_db_hl or 0
-    beside_db = [estimates[neighbour].estimated_db_hl for neighbour in neighbours(target, list(estimates))]
-    return any(own_db - level_db >= _STEEP_DB for level_db in beside_db if level_db is not None)
+    """By the levels that responded too, since hearing at the edge makes the estimates look less steep."""
+    own = estimates[target]
+    for neighbour in neighbours(target, list(estimates)):
+        beside = estimates[neighbour]
+        if own.support.present is None or beside.support.present is None:
+            continue
+        present_step_db = own.support.present.level_db - beside.support.present.level_db
+        if max(present_step_db, (own.estimated_db_hl or 0) - (beside.estimated_db_hl or 0)) >= _STEEP_DB:
+            return True
+    return False

@@ -12,7 +12,6 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from assr_rig.audiometry.evidence import LevelEvidence, LevelSetting
-from assr_rig.audiometry.frequencies import place_hz
 from assr_rig.calibration.gate import Gate
 from assr_rig.calibration.levels import SoundRefusedError
 from assr_rig.calibration.transducer import Transducer, interpolate_db
@@ -57,12 +56,21 @@ class CrossPath:
 
     @classmethod
     def of(cls, stimulus: Stimulus, transducer: Transducer, masking_transducer: Transducer | None) -> Self:
-        frequency_hz = place_hz(stimulus)
         return cls(
-            attenuation_db=float(interpolate_db(frequency_hz, transducer.interaural_db)),
+            attenuation_db=_least_attenuation_db(stimulus, transducer),
             by_bone=transducer.conduction == "bone",
-            masker_attenuation_db=float(interpolate_db(frequency_hz, (masking_transducer or transducer).interaural_db)),
+            masker_attenuation_db=_least_attenuation_db(stimulus, masking_transducer or transducer),
         )
+
+
+def _least_attenuation_db(stimulus: Stimulus, transducer: Transducer) -> float:
+    """A band of sound crosses wherever in it the head attenuates least."""
+    table = transducer.interaural_db
+    if stimulus.frequency_hz is None:
+        return min(table.values())
+    half_octaves = 0.0 if stimulus.carrier.kind == "tone" else 0.5
+    band_hz = stimulus.frequency_hz * 2 ** np.linspace(-half_octaves, half_octaves, 9)
+    return float(interpolate_db(band_hz, table).min())
 
 
 @dataclass(frozen=True)

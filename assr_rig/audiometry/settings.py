@@ -21,7 +21,7 @@ class SearchSettings(Model):
     masking: Annotated[Literal["auto", "none"], AnyCase] = "auto"
     largest_gap_db: Annotated[float, Field(ge=0, le=80)] = 60.0
     """The air-bone gap that masking allows for where nothing shows it to be less. No middle ear loses much more."""
-    normal_db: Annotated[float, Field(ge=-10, le=70)] = 35.0
+    normal_db: Annotated[float, Field(ge=20, le=55)] = 35.0
     below_normal: bool = False
     typical_nv_per_db: Annotated[float, Field(ge=0.05, le=100)] = 1.5
     no_response_nv: Annotated[float, Field(gt=0, le=10_000)] = 90.0

@@ -73,16 +73,21 @@ def _with_response(
         estimated_db = min(max(hearing.middle_db, low_db), present_db)
     if is_normal and support.absent is None:  # nothing has been looked for further down
         low_db = min(low_db, _TOP_OF_AUDIOGRAM_DB_HL)
+    is_specific = masking.is_ear_specific(present)
+    finding = _raised_or_unknown(support, low_db, estimated_db, settings)
+    if is_normal:
+        finding = "normal" if is_specific else "unknown"
     return Estimate(
         status="provisional" if lack else "measured",
         reason=f"{_rests_on(support, present_db, settings)} {lack or ''}".strip(),
-        finding="normal" if is_normal else _raised_or_unknown(support, low_db, estimated_db, settings),
+        finding=finding,
         support=support,
         assr_db_hl=proposal.assr_db,
         estimated_db_hl=estimated_db,
         low_db_hl=low_db,
         high_db_hl=max(hearing.high_db, estimated_db + _LARGEST_LIFT_DB),
-        masking_note=None if masking.is_ear_specific(present) else masking.why_not_specific(present),
+        at_normal_level=is_normal,
+        masking_note=None if is_specific else masking.why_not_specific(present),
     )
 
 

@@ -73,7 +73,7 @@ class Prospects:
         levels_db = self._candidate_levels_db()
         levels_db = levels_db[levels_db < self._present_db].tolist()
         wished_db = [level_db for level_db in levels_db if level_db == self._settings.normal_db]
-        if self._present_db <= self._settings.normal_db and self._estimate.finding != "normal":
+        if self._present_db <= self._settings.normal_db and not self._estimate.at_normal_level:
             wished_db += levels_db[-1:]  # that response may be from just above its threshold
         if self._estimate.masking_note and not self._masking.other.as_poor:
             wished_db += [level_db for level_db in levels_db if self._masking.can_be_ear_specific(level_db)][-1:]

@@ -108,10 +108,11 @@ class _Report:
     @property
     def _meaning(self) -> str:
         detection = self._plan.protocol.detection
+        exception = paradigm_of(self._plan.protocol).absent_exception
         return (
             f"Present: the brain follows the sound; noise alone gives this with a chance of {detection.alpha:g} for "
             f"each stimulus and level. Absent: a response of {detection.smallest_response_nv:g} nV or more is ruled "
-            f"out{paradigm_of(self._plan.protocol).absent_exception}. Inconclusive: neither, which says nothing about hearing."
+            f"out{exception}. Inconclusive: neither, which says nothing about hearing."
         )
 
     def _add_audiogram(self) -> None:

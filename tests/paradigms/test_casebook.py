@@ -73,6 +73,14 @@ def test_a_dead_ear_beside_a_conductive_loss_is_never_given_a_threshold_of_its_o
     session = Session(protocol, response_scale=size, **hearing)
     for dead in session.of(ear):
         assert dead.status == "no response" or (not dead.ear_specific and "dilemma" in dead.masking_note)
+        assert dead.finding != "normal"
+
+
+@pytest.mark.parametrize("individual", [1, 6])
+def test_a_chirp_is_masked_for_the_part_of_its_band_that_crosses_most(individual):
+    hearing = {"thresholds_db_hl": flat(right=125, left=20), "conductive_db": flat(left=20)}
+    for dead in Session(individual=individual, response_scale=2, **hearing).of("right"):
+        assert dead.status != "measured" or not dead.ear_specific
 
 
 @each_ear_and_size
@@ -92,7 +100,7 @@ def test_a_large_conductive_loss_in_both_ears_names_the_dilemma(gap_db, size):
     }
     session = Session(response_scale=size, **hearing)
     assert "masking dilemma" in session.warnings
-    assert [one.ear_specific for one in session.thresholds] == [True, True, False, False] * 2
+    assert [one.ear_specific for one in session.thresholds] == [True, False, False, False] * 2
 
 
 def test_a_known_small_gap_resolves_the_dilemma(tmp_path):
