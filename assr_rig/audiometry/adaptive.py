@@ -1,11 +1,13 @@
 """The adaptive search: each stimulus plays at the level that brings its threshold soonest to an end."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from assr_rig.audiometry.estimate import UNTESTED, Estimate
 from assr_rig.audiometry.evidence import LevelSetting
+from assr_rig.audiometry.flanks import is_dwarfed
 from assr_rig.audiometry.growth import GrowthModel
 from assr_rig.audiometry.masking import Masking
 from assr_rig.audiometry.other_ear import masking_of
@@ -23,6 +25,8 @@ from assr_rig.schema import EARS
 
 _MANUAL_WORTH = 1000.0
 """The operator's level outweighs all else, and a later one all earlier ones."""
+_EDGE_HIDES_DB = 15.0
+"""How far above its level the threshold may be, if a response is from the band's edge. A judgement."""
 _PATIENCE_S = 300.0
 """A stimulus that has had this much less time than another has twice the say. Tuned on simulated listeners."""
 _FOUND_WORTH_SHARE = 0.1
@@ -78,7 +82,11 @@ class AdaptiveSearch:
             return UNTESTED
         masking = self._maskings[target]
         rests_on = support(masking, partial(self._model.allows_response, target))
-        return verdict(self._model.proposals[target], rests_on, masking, self._settings, target.limits.alone_db)
+        proposal = self._model.proposals[target]
+        if is_dwarfed(target, self._targets, self._settings):
+            high_db = max(proposal.hearing.high_db, self._settings.normal_db + _EDGE_HIDES_DB)
+            proposal = replace(proposal, hearing=proposal.hearing._replace(high_db=high_db))
+        return verdict(proposal, rests_on, masking, self._settings, target.limits.alone_db)
 
     def estimate(self, target: Target) -> Estimate:
         return self._estimates[target]

@@ -16,8 +16,10 @@ _UNDER_DB = 5.0
 """In simulation this leaves a quarter of a response from the edge, and nine tenths of one from the whole band."""
 _BETTER_DB = 10.0
 """A neighbour that responds this far under the level being tested could answer for it. A judgement."""
-_LOUDEST_DB = 70.0
-"""A judgement: the noise falls where hearing is good, and the subject may be asleep."""
+_LOUDEST_DB = 50.0
+"""In simulation, louder noise spreads into the chirp's own band and makes its threshold too high."""
+_DWARFED_SHARE = 0.35
+"""In simulation, about one normal response in 50 is this small beside its neighbours', and most from an edge are."""
 _TOUCHING_RATIO = 2.05
 """Octave bands touch if their centres are no farther apart than this."""
 
@@ -38,6 +40,23 @@ def flanks_db(mix: Mix, targets: Sequence[Target], settings: SearchSettings) -> 
         if min(beside_db) <= settings.normal_db or heard_db <= max(beside_db) - _BETTER_DB:
             levels_db[silent] = min(min(beside_db) - _UNDER_DB, _LOUDEST_DB)
     return levels_db
+
+
+def is_dwarfed(target: Target, targets: Sequence[Target], settings: SearchSettings) -> bool:
+    """Whether its response at the normal level is so much smaller than its neighbours' that it may be from an edge."""
+    own_nv = _size_at_normal_nv(target, settings)
+    beside_nv = [_size_at_normal_nv(other, settings) for other in neighbours(target, targets) if _touch(target, other)]
+    return own_nv > 0 and bool(beside_nv) and own_nv < _DWARFED_SHARE * sum(beside_nv) / len(beside_nv)
+
+
+def _size_at_normal_nv(target: Target, settings: SearchSettings) -> float:
+    """The largest among its responses up to the normal level, or 0."""
+    sizes_nv = [
+        float(abs(test.average.signal_nv[:, 0]).max())
+        for setting, test in target.evidence.tests.items()
+        if test.present and test.average and setting.level_db <= settings.normal_db
+    ]
+    return max(sizes_nv, default=0.0)
 
 
 def _touch(one: Target, other: Target) -> bool:

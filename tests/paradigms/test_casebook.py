@@ -155,6 +155,14 @@ def test_a_notch_is_not_answered_for_by_the_good_hearing_beside_it(ear, size):
     assert [one.finding == "normal" for one in session.of(ear)] == [True, True, False, True]
 
 
+@pytest.mark.parametrize("size", [1, 2])
+def test_a_notch_in_someone_with_large_responses_is_not_normal(size):
+    session = Session(thresholds_db_hl={"right": {1000: 5, 2000: 45, 4000: 5}}, individual=3, response_scale=size)
+    notch = session.of("right")[2]
+    assert notch.finding != "normal"
+    assert notch.high_db_hl >= 45
+
+
 def test_the_classic_ladder_goes_on_down_from_a_present_that_it_could_not_confirm(tmp_path):
     protocol = edited(tmp_path, "audiogram-classic", "level: 90 dB HL", "level: 50 dB HL")
     protocol.write_text(protocol.read_text().replace("max_s: 360", "max_s: 40").replace("stop: classic", ""))
