@@ -23,7 +23,7 @@ CLINICAL: dict[str, Any] = {
     "typical_share": 0.3,
     "fundamental_share": 0.5,
 }
-"""The detection settings of audiogram-80hz."""
+"""The test of audiogram-80hz, for records of about 300 s, and with a stricter `absent` than its 35 nV."""
 CHIRP = (1.0, 0.45, 0.15)
 """The sizes of the harmonics, as the virtual listener has them for an octave chirp at 1 kHz."""
 _GAUSSIAN_RATE_HZ = 800
