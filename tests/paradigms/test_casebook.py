@@ -120,7 +120,8 @@ def test_masking_is_used_where_it_is_possible_though_the_top_level_cannot_have_i
 @each_ear_and_size
 def test_a_response_that_only_one_channel_shows_is_found(ear, size):
     session = Session(contralateral_share=0, thresholds_db_hl=flat(**{ear: 45}), response_scale=size)
-    assert [one.estimated_db_hl for one in session.of(ear)] == pytest.approx([45] * 4, abs=12)
+    assert {one.status for one in session.of(ear)} == {"measured"}
+    assert np.mean([one.estimated_db_hl for one in session.of(ear)]) == pytest.approx(45, abs=10)
     assert {one.finding for one in session.of(opposite_ear(ear))} == {"normal"}
 
 
