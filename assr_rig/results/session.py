@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import SerializeAsAny, SerializerFunctionWrapHandler, ValidationError, model_serializer
 
+from assr_rig.results.abr import AbrSeries
 from assr_rig.results.base import KEEP_UNKNOWN_KEYS, OMIT_IF_EMPTY, Result, Status
 from assr_rig.results.patient import AgeApplied
 from assr_rig.results.responses import StimulusResponse
@@ -29,6 +30,7 @@ class Findings(Result):
     thresholds: Annotated[tuple[Threshold, ...], OMIT_IF_EMPTY] = ()
     outcome: Annotated[dict[EarName, Outcome], OMIT_IF_EMPTY] = {}
     screening: Screening | None = None
+    abr_series: Annotated[tuple[AbrSeries, ...], OMIT_IF_EMPTY] = ()
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
