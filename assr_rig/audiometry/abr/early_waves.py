@@ -1,0 +1,61 @@
+"""Finds waves I and III, which are marked only where they stand out of the noise."""
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from assr_rig.audiometry.abr.wave_v import Peak
+from assr_rig.audiometry.abr.waveform import Bounds, Waveform, noise_rms_nv, sharpness_nv
+
+_HALF_WIDTH_MS = 0.55
+"""From a wave's peak to the troughs beside it."""
+_LEAST_SHARPNESS_IN_NOISE = 3.0
+"""The rule of three times the noise, by which replicates are read."""
+_LEAST_SHARPNESS_NV = 15.0
+"""A judgement: in a very quiet trace, a smaller ripple may be the filter's."""
+_EARLIEST_I_MS = 1.1
+_EARLIEST_III_MS = 3.1
+"""Four SDs or so before an adult's at the loudest level. They keep out the stimulus artefact, and wave II."""
+_LATEST_LONE_I_MS = 3.0
+"""A later peak with no wave after it could be any."""
+_I_TO_III_MS = (1.5, 4.5)
+_III_TO_V_MS = (1.4, 3.6)
+_I_TO_V_MS = (3.3, 7.5)
+"""From shorter than any adult's to as long as a lesion makes them."""
+_RIVAL_SHARE = 0.7
+"""A judgement: another peak this large beside the chosen one makes it ambiguous."""
+
+
+def wave_iii(waveform: Waveform, bounds: Bounds, v_ms: float | None) -> Peak | None:
+    if v_ms is None:
+        return None
+    earliest_ms = _EARLIEST_III_MS + min(bounds.earliest_ms - Bounds().earliest_ms, 0)
+    return _sharpest(waveform, max(earliest_ms, v_ms - _III_TO_V_MS[1]), v_ms - _III_TO_V_MS[0])
+
+
+def wave_i(waveform: Waveform, iii_ms: float | None, v_ms: float | None) -> Peak | None:
+    first_ms = _EARLIEST_I_MS
+    last_ms = _LATEST_LONE_I_MS
+    if iii_ms is not None:
+        first_ms = max(first_ms, iii_ms - _I_TO_III_MS[1])
+        last_ms = iii_ms - _I_TO_III_MS[0]
+    elif v_ms is not None:
+        first_ms = max(first_ms, v_ms - _I_TO_V_MS[1])
+        last_ms = v_ms - _I_TO_V_MS[0]
+    return _sharpest(waveform, first_ms, last_ms)
+
+
+def _sharpest(waveform: Waveform, first_ms: float, last_ms: float) -> Peak | None:
+    n_steps = waveform.steps(_HALF_WIDTH_MS)
+    sharp_nv = sharpness_nv(waveform.mean_nv, n_steps)
+    noise_nv = noise_rms_nv(sharpness_nv(waveform.noise_nv, n_steps))
+    least_nv = max(_LEAST_SHARPNESS_IN_NOISE * noise_nv, _LEAST_SHARPNESS_NV)
+    tops = [
+        top
+        for top in find_peaks(waveform.mean_nv, distance=n_steps)[0]
+        if first_ms <= waveform.times_ms[top] <= last_ms and sharp_nv[top] >= least_nv
+    ]
+    if not tops:
+        return None
+    best = max(tops, key=lambda top: sharp_nv[top])
+    has_rival = np.count_nonzero(sharp_nv[tops] >= _RIVAL_SHARE * sharp_nv[best]) > 1
+    return Peak(float(waveform.times_ms[best]), float(sharp_nv[best]), in_doubt=bool(has_rival))
