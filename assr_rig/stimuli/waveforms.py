@@ -6,6 +6,7 @@ A waveform is a pure function of the frame number, so blocks of any size join wi
 import copy
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Protocol
 
@@ -13,13 +14,17 @@ import numpy as np
 from scipy import fft
 
 from assr_rig.arrays import Array
-from assr_rig.stimuli.envelopes import Envelope
+from assr_rig.stimuli.envelopes import Envelope, SeriesEnvelope
+from assr_rig.stimuli.sidebands import Sidebands, noise_sidebands, tone_sidebands
 
 Shape = Callable[[Array], Array]
 """An amplitude gain for each frequency."""
 
 _CYCLE = 2 * np.pi * np.arange(4096) / 4096
 _NOISE_CREST = 5.5
+_NOISE_BANDS = 512
+"""A judgement: a noise's power is told in this many bands, each far narrower than any bend of a calibration."""
+_LOWEST_BAND_EDGE_HZ = 20.0
 
 
 class Waveform(Protocol):
@@ -66,6 +71,8 @@ def _from_loop(loop: Array, first_frame: int, n_frames: int) -> Array:
 
 
 class ToneWaveform(_Periodic):
+    """`phase_deg` is that of the carrier's sine at frame 0. `ValueError` if the envelope cannot be made."""
+
     def __init__(
         self,
         frequency_hz: float,
@@ -74,11 +81,32 @@ class ToneWaveform(_Periodic):
         sample_rate_hz: float,
         shape: Shape | None = None,
         alternating: bool = False,
+        phase_deg: float = 0.0,
     ) -> None:
+        self._carrier_phase_deg = phase_deg
         self._frequency_hz, self._envelope, self._sample_rate_hz = frequency_hz, envelope, sample_rate_hz
         self._cycle_hz = envelope.rate_hz / (1 + alternating) if envelope else 0.0
         self._phase_deg = envelope.phase_deg / (1 + alternating) if envelope else 0.0
         super().__init__([frequency_hz, self._cycle_hz], sample_rate_hz)
+        self._table: Array | None = None
+        self._sidebands: Sidebands | None = None
+        if isinstance(envelope, SeriesEnvelope):
+            self._from_series(tone_sidebands(envelope, frequency_hz, sample_rate_hz, alternating), shape)
+        else:
+            self._from_cycle(shape, alternating)
+
+    def _from_series(self, sidebands: Sidebands, shape: Shape | None) -> None:
+        if shape:
+            gains = shape(np.abs(self._frequency_hz + sidebands.offsets_hz))
+            sidebands = replace(sidebands, parts=sidebands.parts * gains)
+        self._sidebands = sidebands
+        self.frequencies_hz, powers = sidebands.around_tone(self._frequency_hz, self._carrier_phase_deg)
+        self.powers = powers / powers.sum()
+        self._scale = float(1 / np.sqrt(powers.sum()))
+        self.peak = self._scale * sidebands.peak
+
+    def _from_cycle(self, shape: Shape | None, alternating: bool) -> None:
+        envelope, frequency_hz = self._envelope, self._frequency_hz
         cycle: Array = np.ones(_CYCLE.size, complex)
         if envelope:
             angle = _CYCLE * (1 + alternating)
@@ -87,7 +115,6 @@ class ToneWaveform(_Periodic):
         parts = np.fft.fft(cycle)
         parts_hz = frequency_hz + np.fft.fftfreq(cycle.size, 1 / cycle.size) * self._cycle_hz
         kept = np.abs(parts) ** 2 > 1e-8 * np.sum(np.abs(parts) ** 2)
-        self._table: Array | None = None
         if shape or alternating:
             parts = parts * kept * (shape(parts_hz) if shape else 1)
             self._table = cycle = np.fft.ifft(parts)
@@ -97,9 +124,12 @@ class ToneWaveform(_Periodic):
         self.powers = np.abs(parts[kept]) ** 2 / np.sum(np.abs(parts[kept]) ** 2)
 
     def _compute(self, first_frame: int, n_frames: int) -> Array:
-        carrier = angle_at(first_frame, n_frames, self._frequency_hz / self._sample_rate_hz)
+        carrier = angle_at(first_frame, n_frames, self._frequency_hz / self._sample_rate_hz, self._carrier_phase_deg)
         if self._envelope is None:
             return np.sin(carrier) * self.peak
+        if self._sidebands is not None:
+            envelope = self._sidebands.summed(first_frame, n_frames, self._sample_rate_hz)
+            return self._scale * (envelope * np.exp(1j * carrier.astype(float))).imag
         angle = angle_at(first_frame, n_frames, self._cycle_hz / self._sample_rate_hz, self._phase_deg)
         if self._table is not None:
             cycle = np.interp(angle, _CYCLE, self._table, period=2 * np.pi)
@@ -169,7 +199,11 @@ class SampledWaveform:
 
 
 class NoiseWaveform:
-    """A loop of random-phase noise: its band, RMS and peak are known before it plays."""
+    """A loop of random-phase noise: its band, RMS and peak are known before it plays.
+
+    `notch_hz` lies inside the band, and is cut out before the envelope is applied. `ValueError` if the envelope cannot
+    be made.
+    """
 
     def __init__(
         self,
@@ -181,18 +215,41 @@ class NoiseWaveform:
         sample_rate_hz: float,
         shape: Shape | None = None,
         loop_s: float = 20.0,
+        notch_hz: tuple[float, float] | None = None,
     ) -> None:
         # A power of two is a whole number of epochs at no usual rate.
         self.loop_frames, self._skipped = 2 ** math.ceil(math.log2(loop_s * sample_rate_hz)), 0
-        self._band_hz, self._envelope, self._seed, self._sample_rate_hz = band_hz, envelope, seed, sample_rate_hz
+        self._bands_hz = ((band_hz[0], notch_hz[0]), (notch_hz[1], band_hz[1])) if notch_hz else (band_hz,)
+        self._envelope, self._seed, self._sample_rate_hz = envelope, seed, sample_rate_hz
         self._pink, self._shape = pink, shape
-        cycle = envelope.amplitude(_CYCLE) if envelope and envelope.counts_in_level else np.ones(1)
-        self._scale = float(1 / np.sqrt(np.mean(cycle**2)))
-        self.peak = self._scale * float(cycle.max()) * _NOISE_CREST
-        edges_hz = np.geomspace(*band_hz, 513)
-        self.frequencies_hz = np.sqrt(edges_hz[1:] * edges_hz[:-1])
-        powers = np.diff(edges_hz) * _noise_size(self.frequencies_hz, pink, shape) ** 2
+        edges_hz = np.array([np.geomspace(*part_hz, _NOISE_BANDS + 1) for part_hz in self._bands_hz])
+        self.frequencies_hz = np.sqrt(edges_hz[:, 1:] * edges_hz[:, :-1]).ravel()
+        powers = np.diff(edges_hz).ravel() * _noise_size(self.frequencies_hz, pink, shape) ** 2
         self.powers = powers / powers.sum()
+        self._sidebands: Sidebands | None = None
+        if isinstance(envelope, SeriesEnvelope):
+            self._sidebands = noise_sidebands(envelope, band_hz, sample_rate_hz)
+            self._scale = float(1 / np.sqrt(self._sidebands.power))
+            self.peak = self._scale * self._sidebands.peak * _NOISE_CREST
+            self._spread_powers(edges_hz, self._sidebands)
+        else:
+            cycle = envelope.amplitude(_CYCLE) if envelope and envelope.counts_in_level else np.ones(1)
+            self._scale = float(1 / np.sqrt(np.mean(cycle**2)))
+            self.peak = self._scale * float(cycle.max()) * _NOISE_CREST
+
+    def _spread_powers(self, edges_hz: Array, sidebands: Sidebands) -> None:
+        """Each sideband is a copy of the noise, and they reach far outside its band. `edges_hz` is (n_parts, n)."""
+        below_edges = np.pad(self.powers.reshape(len(edges_hz), -1), ((0, 0), (1, 0))).cumsum()
+        new_edges_hz = np.append(0, np.geomspace(_LOWEST_BAND_EDGE_HZ, self._sample_rate_hz / 2, _NOISE_BANDS))
+        line_powers = np.abs(sidebands.parts) ** 2 / sidebands.power
+
+        def share_below(frequency_hz: float) -> float:
+            return line_powers @ np.interp(frequency_hz - sidebands.offsets_hz, edges_hz.ravel(), below_edges)
+
+        # What is shifted below 0 Hz is heard mirrored.
+        powers = np.diff([share_below(edge_hz) - share_below(-edge_hz) for edge_hz in new_edges_hz])
+        self.frequencies_hz = (new_edges_hz[1:] + new_edges_hz[:-1]) / 2
+        self.powers = np.maximum(powers, 0)
 
     def further_on(self, n_frames: int) -> "NoiseWaveform":
         """The same envelope on another stretch of the noise."""
@@ -203,12 +260,14 @@ class NoiseWaveform:
 
     @cached_property
     def _loop(self) -> Array:
-        return _noise(self.loop_frames, self._sample_rate_hz, self._band_hz, self._pink, self._shape, self._seed)
+        return _noise(self.loop_frames, self._sample_rate_hz, self._bands_hz, self._pink, self._shape, self._seed)
 
     def render(self, first_frame: int, n_frames: int) -> Array:
         noise = self._scale * _from_loop(self._loop, first_frame + self._skipped, n_frames)
         if self._envelope is None:
             return noise
+        if self._sidebands is not None:
+            return noise * self._sidebands.summed(first_frame, n_frames, self._sample_rate_hz).real
         angle = angle_at(first_frame, n_frames, self._envelope.rate_hz / self._sample_rate_hz, self._envelope.phase_deg)
         return noise * self._envelope.amplitude(angle)
 
@@ -219,10 +278,10 @@ def _noise_size(frequencies_hz: Array, pink: bool, shape: Shape | None) -> Array
 
 @lru_cache(maxsize=8)  # a staircase puts ever new gaps in one noise, and an audiogram has a band for each stimulus
 def _noise(
-    n_frames: int, rate_hz: float, band_hz: tuple[float, float], pink: bool, shape: Shape | None, seed: int
+    n_frames: int, rate_hz: float, bands_hz: tuple[tuple[float, float], ...], pink: bool, shape: Shape | None, seed: int
 ) -> Array:
     frequencies_hz = fft.rfftfreq(n_frames, 1 / rate_hz)
-    inside = (frequencies_hz >= band_hz[0]) & (frequencies_hz <= band_hz[1])
+    inside = np.any([(frequencies_hz >= low_hz) & (frequencies_hz <= high_hz) for low_hz, high_hz in bands_hz], axis=0)
     size, random = _noise_size(frequencies_hz[inside], pink, shape), np.random.default_rng(seed)
     spectrum = np.zeros(frequencies_hz.size, np.complex64)
     while True:  # about one draw in thirty has a higher peak

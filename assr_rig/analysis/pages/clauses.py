@@ -6,7 +6,8 @@ from assr_rig.analysis.pages.paths import file_name
 from assr_rig.analysis.pages.prose import hertz, listed, number, percent, seconds, span
 from assr_rig.schema import Model
 from assr_rig.stimuli.carriers import Burst, Carrier, Chirp, Click, Noise, Silence, Tone, Vowel, Wav
-from assr_rig.stimuli.envelopes import Am, AmSquared, Envelope, Fm, Gap, Mixed, Repeat, Sweep
+from assr_rig.stimuli.envelopes import Am, AmSquared, Envelope, Fm, Gap, Mixed, Rectangular, Repeat, Sweep, Transposed
+from assr_rig.stimuli.envelopes.pulsed import LOW_PASS_ORDER
 from assr_rig.stimuli.stimulus import Stimulus
 
 _EARS = {"left": "the left ear", "right": "the right ear", "both": "both ears"}
@@ -27,23 +28,31 @@ class Clause:
         return self.template.format(*self.values)
 
 
-def clauses(stimulus: Stimulus, *, level_is_first: bool = False) -> tuple[Clause, ...]:
-    """With `level_is_first`, the level is only where a search begins."""
+def clauses(stimulus: Stimulus, *, level_is_first: bool = False, among_tokens: bool = False) -> tuple[Clause, ...]:
+    """With `level_is_first`, the level is only where a search begins. With `among_tokens`, its condition has some."""
     if isinstance(stimulus.carrier, Silence):
         if stimulus.duration_s is None:
             return (Clause("silence", "silence"),)
         return (Clause("silence", "{} of silence", (seconds(stimulus.duration_s),)),)
     found = [Clause("carrier", *_carrier(stimulus.carrier))]
+    if type(stimulus.carrier) is Tone and stimulus.carrier.phase_deg is not None:
+        phase = _degrees(stimulus.carrier.phase_deg)
+        found.append(Clause("carrier phase", "starting at a sine phase of {}", (phase,)))
+    if type(stimulus.carrier) is Noise and stimulus.carrier.notch:
+        edges = span(*(hertz(round(edge_hz, 1)) for edge_hz in stimulus.carrier.notch.edges_hz))
+        found.append(Clause("notch", "with a notch {}", (f"from {edges}",)))
     if stimulus.equalise:
         found.append(Clause("equalised", "equalised for the transducer's measured response"))
     if stimulus.envelope:
-        words = ("played once", ()) if _is_lone_pulse(stimulus) else _envelope(stimulus.envelope)
+        words = ("played once", ()) if _is_lone_pulse(stimulus) else _envelope(stimulus.envelope, stimulus.carrier)
         found.append(Clause("envelope", *words))
         found += _phase(stimulus, stimulus.envelope)
     if stimulus.polarity == "alternating":
         found.append(Clause("polarity", "inverted in every other period"))
     if stimulus.duration_s:
         found.append(_duration(stimulus, stimulus.duration_s))
+    elif among_tokens:
+        found.append(Clause("masker", "sounding continuously during and between the tokens"))
     if stimulus.conduction:
         found.append(Clause("ear", "presented to {} by {} conduction", (_EARS[stimulus.ear], stimulus.conduction)))
     else:
@@ -68,8 +77,7 @@ def _carrier(carrier: Carrier) -> Words:
     if type(carrier) is Click:
         return "a click of {} (limited to the calibrated range)", (f"{number(carrier.width_ms)} ms",)
     if type(carrier) is Burst:
-        cycles = f"{number(carrier.cycles)} cycles"
-        return "a tone burst of {} ({} in a Blackman window)", (hertz(carrier.frequency_hz), cycles)
+        return _burst(carrier)
     if type(carrier) is Vowel:
         return _vowel(carrier)
     if type(carrier) is Wav:
@@ -78,6 +86,19 @@ def _carrier(carrier: Carrier) -> Words:
             return "channel {} of the sound file {}", (str(carrier.channel), file)
         return "the sound file {}", (file,)
     return _with_keys("a sound of the kind {}", carrier.kind, carrier)
+
+
+def _burst(burst: Burst) -> Words:
+    template = "a tone burst of {} ({} in a Blackman window"
+    values = [hertz(burst.frequency_hz), f"{number(burst.cycles)} cycles"]
+    if burst.window == "linear":
+        template = "a tone burst of {} (linear rise, plateau and fall of {} cycles, limited to the calibrated range"
+        parts = (burst.rise_cycles, burst.cycles - 2 * burst.rise_cycles, burst.rise_cycles)
+        values = [hertz(burst.frequency_hz), "-".join(map(number, parts))]
+    if burst.phase_deg is not None:
+        template += ", starting at a sine phase of {}"
+        values.append(_degrees(burst.phase_deg))
+    return template + ")", tuple(values)
 
 
 def _noise(noise: Noise) -> Words:
@@ -105,7 +126,7 @@ def _vowel(vowel: Vowel) -> Words:
     return template + ")", tuple(values)
 
 
-def _envelope(envelope: Envelope) -> Words:
+def _envelope(envelope: Envelope, carrier: Carrier) -> Words:
     rate = hertz(envelope.rate_hz)
     if type(envelope) is Am:
         return "sinusoidally amplitude-modulated at {} (depth {})", (rate, percent(envelope.depth))
@@ -124,6 +145,19 @@ def _envelope(envelope: Envelope) -> Words:
         glide = f"from {span(rate, hertz(envelope.to_hz))}"
         template = "sinusoidally amplitude-modulated (depth {}) at a rate that swept {} {}"
         return template, (percent(envelope.depth), f"{envelope.shape}ly", glide)
+    if type(envelope) is Rectangular:
+        template = "amplitude-modulated by a rectangular wave at {} (duty cycle {}, depth {}"
+        values = (rate, percent(envelope.duty_cycle), percent(envelope.depth))
+        if envelope.edge_ms:
+            return template + ", raised-cosine edges of {})", (*values, f"{number(envelope.edge_ms)} ms")
+        return template + ")", values
+    if type(envelope) is Transposed and type(carrier) in (Tone, Noise):
+        of_what = "the carrier frequency" if type(carrier) is Tone else "the band's geometric centre"
+        template = (
+            "with a transposed envelope at {} (a half-wave-rectified sinusoid of depth {}, low-passed at {} of "
+            f"{of_what} with the gain of a Butterworth filter of order {LOW_PASS_ORDER} and no phase shift)"
+        )
+        return template, (rate, percent(envelope.depth), percent(envelope.low_pass_share))
     if type(envelope) is Gap:
         return "interrupted at {} by a silent gap of {}", (rate, f"{number(envelope.gap_ms)} ms")
     if type(envelope) is Repeat:
@@ -172,6 +206,8 @@ def _level(stimulus: Stimulus, is_first: bool) -> Clause:
     template = "at a nominal starting level of {}" if is_first else "at {}"
     if isinstance(stimulus.carrier, Noise) and stimulus.envelope and not stimulus.envelope.counts_in_level:
         template += " (the level of the steady noise)"
+    elif isinstance(stimulus.carrier, Noise) and stimulus.carrier.notch:
+        template += " (the overall level, with the notch)"
     return Clause("level", template, (f"{number(stimulus.level.db)} {stimulus.level.unit}",))
 
 

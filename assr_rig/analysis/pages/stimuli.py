@@ -60,8 +60,9 @@ def condition_text(study: Study, condition: Condition) -> str:
 def _described(study: Study, condition: Condition) -> _Described:
     """Sounds that differ only in their values, and go to one ear, are told as one."""
     alike: dict[object, list[tuple[Clause, ...]]] = {}
+    has_tokens = any(stimulus.duration_s for stimulus in condition.stimuli)
     for stimulus in study.protocol.as_played(condition).stimuli:
-        sound = clauses(stimulus, level_is_first=study.seeks_levels)
+        sound = clauses(stimulus, level_is_first=study.seeks_levels, among_tokens=has_tokens)
         templates = tuple(clause.template for clause in sound)
         alike.setdefault((templates, stimulus.ear, stimulus.conduction), []).append(sound)
     return _Described(condition, tuple(_as_one(sounds) for sounds in alike.values()))

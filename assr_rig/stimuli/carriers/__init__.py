@@ -8,7 +8,7 @@ from assr_rig.stimuli.carriers.base import (
     WaveformRequest,
     register_carrier,
 )
-from assr_rig.stimuli.carriers.noise import Noise
+from assr_rig.stimuli.carriers.noise import Noise, Notch
 from assr_rig.stimuli.carriers.pulses import Burst, Chirp, Click, Pulse, cochlear_delay_s
 from assr_rig.stimuli.carriers.silence import Silence
 from assr_rig.stimuli.carriers.tone import Tone
@@ -25,6 +25,7 @@ __all__ = [
     "Chirp",
     "Click",
     "Noise",
+    "Notch",
     "Pulse",
     "Silence",
     "Sound",

@@ -1,14 +1,16 @@
 """Chirps, clicks and bursts: brief sounds that are played once in each period."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from assr_rig.arrays import Array
+from assr_rig.schema import AnyCase, problem
 from assr_rig.stimuli.carriers.base import AudibleHz, CannotMakeError, Carrier, WaveformRequest, register_carrier
 from assr_rig.stimuli.envelopes import Envelope
+from assr_rig.stimuli.envelopes.base import PhaseDeg
 from assr_rig.stimuli.pulse_token import RINGING_S, PulseTokenWaveform, pulse_numbers, pulse_time_s
 from assr_rig.stimuli.waveforms import PulseWaveform, Shape, Waveform, orders_in_band
 
@@ -29,6 +31,10 @@ _BLACKMAN_LINES = (0.04, 0.25, 0.42, 0.25, 0.04)
 _BLACKMAN_LINE_BINS = (-2, -1, 0, 1, 2)
 _BLACKMAN_LOBE_BINS = 3
 """The half-width of that window's main lobe."""
+_USUAL_PLATEAU_CYCLES = 1.0
+"""With five cycles in all, that is the 2-1-2 burst."""
+_SHORTEST_RISE_CYCLES = 0.5
+"""A judgement: with a shorter rise a burst is heard as a click."""
 
 _MOST_OVERHANG_S = 0.07
 """How far a pulse may reach outside its token: under half of the shortest silence in a listening task."""
@@ -158,17 +164,45 @@ class Click(Pulse):
 
 @register_carrier
 class Burst(Pulse):
-    """A tone in a Blackman window."""
+    """A tone in a Blackman window, or with a linear rise, a plateau and a linear fall."""
 
     kind: Literal["burst"] = "burst"
     frequency_hz: AudibleHz
     cycles: Annotated[float, Field(ge=2, le=200)] = 5.0
+    """From its beginning to its end."""
+    window: Annotated[Literal["blackman", "linear"], AnyCase] = "blackman"
+    plateau_cycles: Annotated[float, Field(ge=0)] | None = None
+    """Of a linear window; 1 by default. The rise and the fall share the rest."""
+    phase_deg: PhaseDeg | None = None
+    """Of its sine where the window begins. Without it, the sine rises through zero at the window's middle."""
+
+    @model_validator(mode="after")
+    def _plateau_fits(self) -> Self:
+        if self.plateau_cycles is None:
+            return self
+        if self.window != "linear":
+            raise problem("a Blackman window has no plateau. Remove it, or add 'window: linear'.", "plateau_cycles")
+        if self.rise_cycles < _SHORTEST_RISE_CYCLES:
+            raise problem(
+                f"plateau_cycles {self.plateau_cycles:g} leaves under {_SHORTEST_RISE_CYCLES:g} of the {self.cycles:g} "
+                "cycles for the rise and for the fall. Shorten it, or raise `cycles`, which counts all three.",
+                "plateau_cycles",
+            )
+        return self
+
+    @property
+    def rise_cycles(self) -> float:
+        """The fall is as long."""
+        if self.window == "blackman":
+            return self.cycles / 2
+        plateau_cycles = _USUAL_PLATEAU_CYCLES if self.plateau_cycles is None else self.plateau_cycles
+        return (self.cycles - plateau_cycles) / 2
 
     def band_hz(self, low_hz: float, high_hz: float) -> tuple[float, float]:
-        """The main lobe, cut to the calibrated range. The tone's own frequency is never cut."""
-        lobe_hz = _BLACKMAN_LOBE_BINS * self.frequency_hz / self.cycles
-        from_hz = max(self.frequency_hz - lobe_hz, low_hz)
-        to_hz = min(self.frequency_hz + lobe_hz, high_hz)
+        """The calibrated range, or the part of it in a Blackman window's main lobe. The tone's own is never cut."""
+        reach_hz = _BLACKMAN_LOBE_BINS * self.frequency_hz / self.cycles if self.window == "blackman" else np.inf
+        from_hz = max(self.frequency_hz - reach_hz, low_hz)
+        to_hz = min(self.frequency_hz + reach_hz, high_hz)
         return min(from_hz, self.frequency_hz), max(to_hz, self.frequency_hz)
 
     def span_s(self, band_hz: tuple[float, float]) -> tuple[float, float]:
@@ -176,10 +210,19 @@ class Burst(Pulse):
         return -half_s, half_s
 
     def spectrum(self, frequencies_hz: Array) -> Array:
-        """The tone is in sine phase at the middle of the window."""
-        bins = (frequencies_hz / self.frequency_hz - 1) * self.cycles
+        """Time 0 is the middle of the window."""
+        middle_rad = 0.0 if self.phase_deg is None else np.radians(self.phase_deg) + np.pi * self.cycles
+        at_middle = -1j * np.exp(1j * middle_rad)
+        ratios = frequencies_hz / self.frequency_hz
+        if self.window == "linear":  # its skirts are wide, so those of the tone's mirror image reach above 0 Hz
+            return at_middle * self._trapezium(ratios - 1) + at_middle.conjugate() * self._trapezium(ratios + 1)
+        bins = (ratios - 1) * self.cycles
         window = np.sinc(bins[:, None] + _BLACKMAN_LINE_BINS) @ _BLACKMAN_LINES
-        return window * -1j
+        return window * at_middle
+
+    def _trapezium(self, ratios: Array) -> Array:
+        """The linear window's spectrum, at these multiples of the tone's frequency. It is two rectangles convolved."""
+        return np.sinc(ratios * self.rise_cycles) * np.sinc(ratios * (self.cycles - self.rise_cycles))
 
 
 def cochlear_delay_s(frequencies_hz: Array | float) -> Array:

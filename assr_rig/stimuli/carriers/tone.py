@@ -3,6 +3,7 @@
 from typing import ClassVar, Literal
 
 from assr_rig.stimuli.carriers.base import AudibleHz, CannotMakeError, Carrier, WaveformRequest, register_carrier
+from assr_rig.stimuli.envelopes.base import PhaseDeg
 from assr_rig.stimuli.waveforms import Shape, ToneWaveform, Waveform
 
 
@@ -10,6 +11,8 @@ from assr_rig.stimuli.waveforms import Shape, ToneWaveform, Waveform
 class Tone(Carrier):
     kind: Literal["tone"] = "tone"
     frequency_hz: AudibleHz
+    phase_deg: PhaseDeg | None = None
+    """Of its sine at time 0, which is a token's onset. At 0, or without it, it starts upwards from zero."""
 
     takes_frequency_modulation: ClassVar[bool] = True
 
@@ -17,13 +20,17 @@ class Tone(Carrier):
         return self.frequency_hz, self.frequency_hz
 
     def waveform(self, request: WaveformRequest, equaliser: Shape | None) -> Waveform:
-        waveform = ToneWaveform(
-            self.frequency_hz,
-            request.envelope,
-            sample_rate_hz=request.sample_rate_hz,
-            shape=equaliser,
-            alternating=request.alternating,
-        )
+        try:
+            waveform = ToneWaveform(
+                self.frequency_hz,
+                request.envelope,
+                sample_rate_hz=request.sample_rate_hz,
+                shape=equaliser,
+                alternating=request.alternating,
+                phase_deg=self.phase_deg or 0.0,
+            )
+        except ValueError as error:
+            raise CannotMakeError(str(error), "envelope") from None
         highest_hz = waveform.frequencies_hz.max()
         nyquist_hz = request.sample_rate_hz / 2
         if highest_hz >= nyquist_hz:

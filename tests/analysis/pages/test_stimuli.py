@@ -88,6 +88,14 @@ def test_a_masker_is_told_with_the_sound_that_it_accompanies():
         (TONE, "{kind: mixed, rate_hz: 90, fm_phase_deg: -90}", "leading the amplitude by −90°"),
         ("{kind: noise, frozen: true, low_hz: 300}", "{kind: am, rate_hz: 90}", "frozen Gaussian white noise from 300"),
         ("{kind: noise}", "{kind: gap, rate_hz: 40, gap_ms: 3}", "60 dB SPL (the level of the steady noise)"),
+        ("{kind: tone, frequency_hz: 500, phase_deg: 90}", "{kind: am, rate_hz: 90}", "at a sine phase of 90°, sin"),
+        (TONE, "{kind: rectangular, rate_hz: 90, duty_cycle: 0.25}", "wave at 90 Hz (duty cycle 25 %, depth 100 %)"),
+        (TONE, "{kind: rectangular, rate_hz: 90, duty_cycle: 0.5, edge_ms: 1}", "raised-cosine edges of 1 ms)"),
+        (TONE, "{kind: transposed, rate_hz: 90}", "low-passed at 20 % of the carrier frequency"),
+        ("{kind: noise}", "{kind: transposed, rate_hz: 90}", "at 20 % of the band's geometric centre"),
+        ("{kind: noise, notch: {centre_hz: 4000, width_hz: 800}}", "{kind: am, rate_hz: 90}", "from 3600 to 4400 Hz"),
+        ("{kind: burst, frequency_hz: 500, window: linear}", "{kind: repeat, rate_hz: 90}", "fall of 2-1-2 cycles"),
+        ("{kind: burst, frequency_hz: 500, phase_deg: 0}", "{kind: repeat, rate_hz: 90}", "sine phase of 0°)"),
     ],
 )
 def test_each_kind_of_sound_is_told_with_its_own_keys(carrier, envelope, words):
