@@ -11,12 +11,15 @@ from assr_rig.calibration.levels import Leveller, Voice
 from assr_rig.calibration.limits import Limits, check_limits, dose_per_s, heard_in
 from assr_rig.errors import RigError
 from assr_rig.schema import EARS, EarName
+from assr_rig.stimuli.pulse_train import PulseTrainWaveform, TimedPulse
 from assr_rig.stimuli.stimulus import Stimulus
 from assr_rig.stimuli.tokens import SweptWaveform, TokenWaveform
 from assr_rig.stimuli.waveforms import NoiseWaveform
 
 SHORTEST_RAMP_S = 0.005
 _NEVER = 2**62
+_KEPT_ADMISSIONS = 64
+"""A bound on memory. Admitting a sound again for each of its tokens would be too slow."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,12 @@ class _Sounding:
     """Where the ramp down has ended."""
     token_end: int | None = None
     """A token has ramps of its own, and its dose is counted when it is placed."""
+    next_pulse_frame: int = _NEVER
+    """Of a train: the soonest that its stimulus may have another pulse."""
+
+    def leads_into(self, later: Sequence["_Sounding"], first_pulse_frame: int) -> bool:
+        is_same_stimulus = any(one.voice.stimulus == self.voice.stimulus for one in later)
+        return is_same_stimulus and self.next_pulse_frame <= first_pulse_frame
 
     @property
     def end(self) -> int:
@@ -84,31 +93,77 @@ class Gate:
         return max([on_frame, *(one.on_frame for one in kept)]) + self.ramp_frames
 
     def place(self, stimuli: tuple[Stimulus, ...], frame: int, *, seed: int, polarity: int) -> bool:
-        """Play one token, whose onset is this frame. False if that is too late, or anything else would still sound."""
-        if (stimuli, seed) not in self._admitted:
-            self._admitted = dict(list(self._admitted.items())[-64:]) | {(stimuli, seed): self.admit(stimuli, seed)}
-        new, dose = [], dict.fromkeys(EARS, 0.0)
-        for voice in (voices := self._admitted[stimuli, seed]):
-            stimulus, waveform = voice.stimulus, voice.waveform
-            waveform.render(0, 1)
-            if isinstance(waveform, NoiseWaveform | SweptWaveform) and not getattr(stimulus.carrier, "frozen", False):
-                waveform = waveform.further_on(frame)
-            n_frames, ramp_frames = (
-                round(s * self.sample_rate_hz) for s in (stimulus.duration_s or 0, stimulus.ramp_s)
+        """Play one token, whose onset is this frame. False if that is too late, or anything else would still sound.
+
+        Steady sounds among the stimuli are judged with the token, and must be playing at their full level by then.
+        """
+        voices = self._admit_once(stimuli, seed)
+        tokens = [voice for voice in voices if voice.stimulus.duration_s]
+        new = [self._token(voice, frame, polarity) for voice in tokens]
+        steady = [voice for voice in voices if voice not in tokens]
+        return self._add(new, steady, frame)
+
+    def place_pulses(self, stimuli: tuple[Stimulus, ...], pulses: Sequence[TimedPulse], *, seed: int) -> bool:
+        """The same for the next pulses of a jittered stimulus, which may follow its earlier ones without a break."""
+        new = []
+        steady = []
+        train_s = 0.0
+        for voice in self._admit_once(stimuli, seed):
+            if not isinstance(voice.waveform, PulseTrainWaveform):
+                steady.append(voice)
+                continue
+            train = voice.waveform.at(pulses)
+            next_frame = pulses[-1].frame + train.least_frames
+            sounding = train.sounding
+            new.append(
+                _Sounding(
+                    replace(voice, waveform=train), sounding.start, token_end=sounding.stop, next_pulse_frame=next_frame
+                )
             )
-            token = TokenWaveform(waveform, frame, n_frames, ramp_frames, polarity)
-            on_frame, token_end = frame + token.sounding.start, frame + token.sounding.stop
-            new.append(_Sounding(replace(voice, waveform=token), on_frame, token_end=token_end))
-            for ear in voice.cochleae:
-                dose[ear] = max(dose[ear], n_frames / self.sample_rate_hz / self.limits.daily_dose)
-        first_frame = min((one.on_frame for one in new), default=frame)
+            train_s = len(pulses) * train.least_frames / self.sample_rate_hz
+        return self._add(new, steady, pulses[0].frame, train_s)
+
+    def _admit_once(self, stimuli: tuple[Stimulus, ...], seed: int) -> list[Voice]:
+        if (stimuli, seed) not in self._admitted:
+            latest = dict(list(self._admitted.items())[-_KEPT_ADMISSIONS:])
+            self._admitted = latest | {(stimuli, seed): self.admit(stimuli, seed)}
+        return self._admitted[stimuli, seed]
+
+    def _token(self, voice: Voice, frame: int, polarity: int) -> _Sounding:
+        stimulus = voice.stimulus
+        waveform = voice.waveform
+        waveform.render(0, 1)
+        if isinstance(waveform, NoiseWaveform | SweptWaveform) and not getattr(stimulus.carrier, "frozen", False):
+            waveform = waveform.further_on(frame)
+        n_frames = round((stimulus.duration_s or 0) * self.sample_rate_hz)
+        token = TokenWaveform(waveform, frame, n_frames, round(stimulus.ramp_s * self.sample_rate_hz), polarity)
+        on_frame = frame + token.sounding.start
+        return _Sounding(replace(voice, waveform=token), on_frame, token_end=frame + token.sounding.stop)
+
+    def _add(self, new: list[_Sounding], steady: Sequence[Voice], onset_frame: int, train_s: float = 0.0) -> bool:
         with self._lock:
-            if first_frame < max([self.frame, *(one.end for one in self._sounding)]) or max(self.dose.values()) >= 1:
+            if max(self.dose.values()) >= 1 or not self._has_room(new, steady, onset_frame):
                 return False
             self._sounding = self._sounding + new
+        voices = [one.voice for one in new]
         for ear in EARS:
-            self.dose[ear] += dose[ear] * dose_per_s(heard_in(ear, voices), self.limits)
+            heard = heard_in(ear, voices)
+            heard_s = max((voice.stimulus.duration_s or train_s for voice in heard), default=0)
+            self.dose[ear] += heard_s * dose_per_s(heard, self.limits) / self.limits.daily_dose
         return True
+
+    def _has_room(self, new: Sequence[_Sounding], steady: Sequence[Voice], onset_frame: int) -> bool:
+        """Whether the ear would get just what was admitted together."""
+        first_frame = min((one.on_frame for one in new), default=onset_frame)
+        lacking = {(voice.stimulus, voice.ear) for voice in steady}
+        for one in self._sounding:
+            if one.end <= first_frame or one.leads_into(new, onset_frame):
+                continue
+            sound = (one.voice.stimulus, one.voice.ear)
+            if sound not in lacking or one.end != _NEVER or one.on_frame + self.ramp_frames > first_frame:
+                return False
+            lacking.remove(sound)
+        return first_frame >= self.frame and not lacking
 
     def _ended(self, sounding: list[_Sounding]) -> list[_Sounding]:
         off_frame = self.frame + self.ramp_frames

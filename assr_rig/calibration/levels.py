@@ -12,8 +12,9 @@ from assr_rig.calibration.transducer import Norm, interpolate_db
 from assr_rig.errors import InputError
 from assr_rig.schema import EARS, EarName
 from assr_rig.stimuli.carriers import CannotMakeError, Carrier, Pulse, Silence, WaveformRequest
-from assr_rig.stimuli.envelopes import Sweep
+from assr_rig.stimuli.envelopes import Jittered, Repeat, Sweep
 from assr_rig.stimuli.pulse_token import PulseTokenWaveform
+from assr_rig.stimuli.pulse_train import PulseTrainWaveform, shortest_frames
 from assr_rig.stimuli.stimulus import Level, Stimulus
 from assr_rig.stimuli.tokens import Peaks, SweptWaveform, TokenWaveform, peaks_at_ear, sounding_frames
 from assr_rig.stimuli.waveforms import Shape, Waveform
@@ -148,6 +149,8 @@ class Leveller:
         """One for each ear that the stimulus sounds in, or `SoundRefusedError`."""
         if isinstance(stimulus.carrier, Silence):
             return []
+        if isinstance(stimulus.envelope, Jittered):
+            return self._train_voices(stimulus, stimulus.envelope)
         for ear in stimulus.ears:
             if not self._output(stimulus, ear).full_scale_db_spl:
                 raise SoundRefusedError(f"the {ear} ear is not calibrated. Add readings for it.", stimulus, "ear")
@@ -162,6 +165,29 @@ class Leveller:
             seed=stimulus.carrier.seed_for(seed),
         )
         return [self._voice(stimulus, ear, request) for ear in stimulus.ears]
+
+    def _train_voices(self, stimulus: Stimulus, envelope: Jittered) -> list[Voice]:
+        """The level is that of one pulse alone. The limits judge the densest train, with its ringing overlapped."""
+        period_s = envelope.shortest_s
+        alone = stimulus.model_copy(update={"envelope": Repeat(rate_hz=1 / period_s), "duration_s": period_s})
+        try:
+            voices = self.voices(alone, seed=0)
+        except SoundRefusedError as refusal:
+            if refusal.key != "duration_s":
+                raise
+            raise SoundRefusedError(
+                f"at {envelope.rate_hz:g} a second, the next {stimulus.carrier.kind} may come after "
+                f"{1000 * period_s:.3g} ms, before this one has ended. Lower the rate or the jitter.",
+                stimulus,
+                "envelope",
+            ) from None
+        in_trains = []
+        for voice in voices:
+            assert isinstance(voice.waveform, PulseTokenWaveform)
+            train = PulseTrainWaveform(voice.waveform, shortest_frames(envelope, self.sample_rate_hz))
+            crest = voice.crest_at_ear * train.overlap_gain
+            in_trains.append(replace(voice, stimulus=stimulus, waveform=train, crest_at_ear=crest))
+        return in_trains
 
     def column(self, stimulus: Stimulus, ear: EarName) -> int:
         """Of the gate's frames."""

@@ -108,9 +108,12 @@ def _check_for_patient(heard: Sequence[Voice], ear: EarName, limits: Limits) -> 
 
 
 def _hearing_level_db(voice: Voice) -> float:
-    """A click's level in dB nHL is far above that of its power."""
+    """A click's level in dB nHL is far above that of its power, so it counts wherever it is known."""
     level = voice.stimulus.level
-    return level.db if level.unit == "dB nHL" else decibels(voice.powers["HL"].sum())
+    if level.unit == "dB nHL":
+        return level.db
+    norms = [norm for norm in voice.output.norms if norm.fits(voice.stimulus) and norm.zero.unit == level.unit]
+    return max([decibels(voice.powers["HL"].sum()), *(level.db - norm.zero.db for norm in norms)])
 
 
 def _check_ceilings(

@@ -89,12 +89,13 @@ class RigFile:
         return self.masking.transducer if self.masking and ear not in self.rig.audio.channels else self.transducer
 
     def outputs(self, calibration: CalibrationFile) -> dict[EarName, Output]:
+        nhl = self.norms or calibration.reference.nhl
         outputs = {
             ear: Output(
                 full_scale_db_spl=table,
                 retspl_db=calibration.reference.retspl_db,
                 bone=self.transducer.conduction == "bone",
-                norms=self.norms.norms if self.norms else (),
+                norms=nhl.norms if nhl else (),
                 highest_db_hl=self.transducer.highest_db_hl,
             )
             for ear, table in calibration.calibration.full_scale_db_spl().items()
@@ -209,6 +210,15 @@ class RigFile:
                 "corrected for it. Run the timing check again."
             )
         return found
+
+    def norm_cautions(self, calibration: CalibrationFile, stimuli: Sequence[Stimulus]) -> list[str]:
+        published = calibration.reference.nhl
+        if self.norms or not published or not any(stimulus.level.unit == "dB nHL" for stimulus in stimuli):
+            return []
+        return [
+            f"0 dB nHL is the published level for the {self.transducer.name} (status: {published.status}), and not one "
+            "measured on this rig's listeners. To use the clinic's own, name them as audio.nhl_table."
+        ]
 
     def reference(self, coupler: str, place: str) -> Reference:
         couplers = {name.lower(): table for name, table in self.transducer.couplers.items()}

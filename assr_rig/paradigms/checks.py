@@ -25,11 +25,13 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Problems:
             sounding_s = paradigm.sounding_s(condition) * protocol.repeats
             for ear in EARS:
                 dose[ear] += dose_per_s(heard_in(ear, voices), rig.gate.limits) * sounding_s
-        if paradigm.records_eeg:
+        if paradigm.records_eeg and not paradigm.runs_abr:
             check.rates()
             if not paradigm.cancels_artefact(condition):
                 check.aliases()
-    if rig.eeg_rate_hz:
+    refusals = paradigm.refusals(file.document, rig)
+    problems.errors += refusals
+    if rig.eeg_rate_hz and not refusals:
         _check_sample_rate(file, rig.eeg_rate_hz, problems)
     if rig.sync and (warning := loose_sync(protocol, rig.sync, rig.jitter_s)):
         problems.warnings.append(warning)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from assr_rig.hardware.events import SoundOn
+from assr_rig.stimuli.pulse_train import TimedPulse
 from assr_rig.stimuli.stimulus import Stimulus
 
 
@@ -43,4 +44,14 @@ class Token:
     code: int | None = None
 
 
-Sound = Play | Token
+@dataclass(frozen=True)
+class Train:
+    """Play these pulses of a jittered stimulus. The host answers with a `TokenOn` for each, unless it was too late."""
+
+    presentation: int
+    stimuli: tuple[Stimulus, ...]
+    pulses: tuple[TimedPulse, ...]
+    seed: int
+
+
+Sound = Play | Token | Train

@@ -13,7 +13,7 @@ from assr_rig.files.document import Document
 from assr_rig.hardware.events import Event
 from assr_rig.paradigms.controller import Controller, SessionContext
 from assr_rig.protocol.analyses import AnalysisSettings
-from assr_rig.protocol.checks import ConditionCheck
+from assr_rig.protocol.checks import ConditionCheck, RigFacts
 from assr_rig.protocol.model import Condition, Protocol
 from assr_rig.registry import Registry
 from assr_rig.schema import Model
@@ -43,6 +43,8 @@ class Paradigm(ABC, Generic[Settings]):
     """Whether its one condition gives thresholds for each ear, which are then all by air or all by bone."""
     screens: ClassVar[bool] = False
     """Whether a protocol's `screening` section gives an outcome."""
+    runs_abr: ClassVar[bool] = False
+    """Whether it plays jittered pulses, and finds `abr_series`. It then tests no rate."""
     sets_levels: ClassVar[bool] = False
     """Whether the operator can set a level, or have a test repeated."""
     logs_levels: ClassVar[bool] = True
@@ -87,6 +89,10 @@ class Paradigm(ABC, Generic[Settings]):
     def check_sound(self, check: ConditionCheck) -> list[Voice]:
         """Puts all that a condition may play to the rig's gate. Returns the voices that its dose is counted by."""
         return check.sound(check.played.stimuli)
+
+    def refusals(self, document: Document, rig: RigFacts) -> list[str]:
+        """Why this rig cannot give a true result, beyond what it cannot play."""
+        return []
 
     def cautions(self, document: Document) -> list[str]:
         """Warnings about the protocol that hold on any rig."""

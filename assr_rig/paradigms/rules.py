@@ -60,6 +60,15 @@ def _validate_conditions(paradigm: Paradigm[Any]) -> None:
         at = ("conditions", number)
         if paradigm.records_eeg and not (condition.tested or condition.duration_s):
             raise problem(f"condition '{condition.name}' has nothing to detect. Give a stimulus an envelope.", *at)
+        for index, stimulus in enumerate(condition.stimuli):
+            if stimulus.envelope and not stimulus.envelope.is_periodic and not paradigm.runs_abr:
+                raise problem(
+                    f"the {paradigm.name} paradigm plays no {stimulus.envelope.kind} envelope. Use 'kind: repeat'.",
+                    *at,
+                    "stimuli",
+                    index,
+                    "envelope",
+                )
         paradigm.validate_condition(condition, at)
         unused = sorted(keys_of_others & condition.model_fields_set)
         if unused:

@@ -45,6 +45,9 @@ class RigFacts:
     eeg_rate_hz: float | None = None
     sync: str | None = None
     jitter_s: float = 0.0
+    rests_on_stamps: bool = False
+    """No mark of the sound's time is sampled with the EEG."""
+    delay_is_unknown: bool = False
 
 
 class ConditionCheck:

@@ -230,7 +230,7 @@ class Protocol(Model):
         """The condition with each steady sound's rate moved to a whole number of cycles per epoch."""
         stimuli = []
         for stimulus in condition.stimuli:
-            if (envelope := stimulus.envelope) and stimulus.duration_s is None:
+            if (envelope := stimulus.envelope) and envelope.is_periodic and stimulus.duration_s is None:
                 rate_hz = max(round(envelope.rate_hz * self.eeg.epoch_s), 1) / self.eeg.epoch_s
                 stimulus = stimulus.model_copy(update={"envelope": envelope.model_copy(update={"rate_hz": rate_hz})})
             stimuli.append(stimulus)

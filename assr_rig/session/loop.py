@@ -12,7 +12,7 @@ from assr_rig.calibration.gate import Gate
 from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.events import Dose, End, Event, Fault, Note, Notice, Override, Resume, SoundOn, TokenOn
 from assr_rig.hardware.ports import Devices
-from assr_rig.paradigms.commands import Sound, Token
+from assr_rig.paradigms.commands import Sound, Token, Train
 from assr_rig.results.patient import Patient
 from assr_rig.results.session import SessionResults
 from assr_rig.session.conclusion import results_so_far
@@ -173,6 +173,8 @@ class Loop:
             raise
 
     def _sound(self, command: Sound) -> list[Event]:
+        if isinstance(command, Train):
+            return self._train(command)
         answer: SoundOn | TokenOn
         if isinstance(command, Token):
             in_time = self._gate.place(command.stimuli, command.frame, seed=command.seed, polarity=command.polarity)
@@ -188,6 +190,16 @@ class Loop:
         if self._devices.announce:
             self._devices.announce(answer.frame, self.engine.sounds.announcement(answer))
         return [answer]
+
+    def _train(self, train: Train) -> list[Event]:
+        """Its pulses send no triggers: one at each would leak into the EEG in step with the response."""
+        if not self._gate.place_pulses(train.stimuli, train.pulses, seed=train.seed):
+            return []
+        answers = [TokenOn(train.presentation, frame, polarity) for frame, polarity in train.pulses]
+        if self._devices.announce:
+            for answer in answers:
+                self._devices.announce(answer.frame, self.engine.sounds.announcement(answer))
+        return [*answers]
 
     def _vetted(self, event: Event) -> Event:
         """A command that cannot be obeyed is turned away here, so that it is not logged and the session goes on."""

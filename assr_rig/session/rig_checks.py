@@ -37,12 +37,24 @@ def check_on_rig(
     gate = rig_file.gate(calibration, ramp_s=protocol.ramp_s, fitting=protocol_file.fitting) if calibration else None
     timing = rig_file.valid_timing(calibration.calibration if calibration else rig_file.stored_calibration())
     jitter_s = timing.jitter_ms / 1000 if timing else 0.0
-    problems = check_protocol(protocol_file, RigFacts(gate, rig.eeg.mains_hz, eeg_rate_hz, rig.sync, jitter_s))
+    has_delay = rig.virtual is None or rig.virtual.delay_ms != 0
+    facts = RigFacts(
+        gate=gate,
+        mains_hz=rig.eeg.mains_hz,
+        eeg_rate_hz=eeg_rate_hz,
+        sync=rig.sync,
+        jitter_s=jitter_s,
+        rests_on_stamps=rig.sync == "timestamps" or not rig.eeg.trigger_channel,
+        delay_is_unknown=has_delay and not timing,
+    )
+    problems = check_protocol(protocol_file, facts)
     check_conduction(protocol_file, rig_file, problems)
     if measured_harmonics(protocol) and not (timing or rig.virtual):
         problems.warnings.append(
             "This rig's delay has not been measured, so latencies include it. Run the timing check."
         )
+    if calibration:
+        problems.warnings += rig_file.norm_cautions(calibration, protocol.stimuli)
     if labels and protocol.eeg.channels:
         try:
             checked_montage(protocol_file, rig_file, labels)

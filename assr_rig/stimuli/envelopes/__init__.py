@@ -2,6 +2,7 @@
 
 from assr_rig.stimuli.envelopes.base import ENVELOPES, Envelope, register_envelope
 from assr_rig.stimuli.envelopes.gap import Gap
+from assr_rig.stimuli.envelopes.jittered import Jittered
 from assr_rig.stimuli.envelopes.pulsed import Rectangular, SeriesEnvelope, Transposed
 from assr_rig.stimuli.envelopes.repeat import Repeat
 from assr_rig.stimuli.envelopes.sinusoidal import Am, AmSquared, Fm, Mixed
@@ -14,6 +15,7 @@ __all__ = [
     "Envelope",
     "Fm",
     "Gap",
+    "Jittered",
     "Mixed",
     "Rectangular",
     "Repeat",

@@ -26,6 +26,8 @@ class Envelope(Model):
     """Of the modulating cosine at time 0."""
     kind: str
 
+    is_periodic: ClassVar[bool] = True
+    """Otherwise `rate_hz` is only a mean, and no response is sought at it."""
     modulates_frequency: ClassVar[bool] = False
     """It has a `carrier_shift`, so a carrier that could not follow that is refused."""
     can_replace_ramps: ClassVar[bool] = False
