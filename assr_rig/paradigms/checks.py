@@ -23,7 +23,10 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Problems:
         voices = paradigm.check_sound(check)
         if rig.gate:
             sounding_s = paradigm.sounding_s(condition) * protocol.repeats
+            masker_alone_s = paradigm.masker_alone_s(condition) * protocol.repeats
+            maskers = [voice for voice in voices if voice.stimulus.duration_s is None]
             for ear in EARS:
+                dose[ear] += dose_per_s(heard_in(ear, maskers), rig.gate.limits) * masker_alone_s
                 dose[ear] += dose_per_s(heard_in(ear, voices), rig.gate.limits) * sounding_s
         if paradigm.records_eeg and not paradigm.runs_abr:
             check.rates()

@@ -47,6 +47,8 @@ class Paradigm(ABC, Generic[Settings]):
     """Whether it plays jittered pulses, and finds `abr_series`. It then tests no rate."""
     sets_levels: ClassVar[bool] = False
     """Whether the operator can set a level, or have a test repeated."""
+    plays_maskers: ClassVar[bool] = False
+    """Whether it keeps a condition's steady stimuli on under its tokens."""
     logs_levels: ClassVar[bool] = True
     """Whether each `Play` lists the true levels. If not, exports and announcements give the protocol's."""
 
@@ -73,6 +75,10 @@ class Paradigm(ABC, Generic[Settings]):
     @abstractmethod
     def sounding_s(self, condition: Condition) -> float:
         """How long its sound is on in one presentation, at most or as a rule. `check` counts the dose by this."""
+
+    def masker_alone_s(self, condition: Condition) -> float:
+        """How long its maskers are on between its tokens, in one presentation."""
+        return 0.0
 
     def expected_s(self, noise_nv: float, rate_hz: float) -> float:
         """A rough duration, given the EEG's noise near this rate after one minute."""

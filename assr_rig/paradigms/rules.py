@@ -69,6 +69,13 @@ def _validate_conditions(paradigm: Paradigm[Any]) -> None:
                     index,
                     "envelope",
                 )
+        if condition.maskers and not paradigm.plays_maskers:
+            raise problem(
+                f"tokens and steady sounds cannot play together in the {paradigm.name} paradigm. Give all a "
+                "duration_s, or none.",
+                *at,
+                "stimuli",
+            )
         paradigm.validate_condition(condition, at)
         unused = sorted(keys_of_others & condition.model_fields_set)
         if unused:

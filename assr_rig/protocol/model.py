@@ -70,9 +70,30 @@ class Condition(Model):
     @model_validator(mode="after")
     def _can_be_told_apart(self) -> Self:
         _refuse_repeated_names([stimulus.name for stimulus in self.stimuli], "stimuli", "Rename one.")
-        if len({stimulus.duration_s is None for stimulus in self.stimuli}) > 1:
-            raise problem("tokens and steady sounds cannot play together. Give all a duration_s, or none.", "stimuli")
         return self
+
+    @model_validator(mode="after")
+    def _has_only_maskers_under_tokens(self) -> Self:
+        for stimulus in self.maskers:
+            if stimulus.envelope:
+                raise problem(
+                    f"tokens and steady sounds cannot play together, but for a masker with no envelope. Give "
+                    f"'{stimulus.name}' a duration_s, or remove its envelope.",
+                    "stimuli",
+                )
+        return self
+
+    @property
+    def signals(self) -> tuple[Stimulus, ...]:
+        """What a sweep is locked to: its tokens, or all of its stimuli if it has none."""
+        return tuple(stimulus for stimulus in self.stimuli if stimulus.duration_s) or self.stimuli
+
+    @property
+    def maskers(self) -> tuple[Stimulus, ...]:
+        """What sounds without a break under its tokens."""
+        if self.duration_s is None:
+            return ()
+        return tuple(stimulus for stimulus in self.stimuli if stimulus.duration_s is None)
 
     @property
     def duration_s(self) -> float | None:
@@ -81,7 +102,8 @@ class Condition(Model):
 
     @property
     def silent(self) -> bool:
-        return all(stimulus.carrier.kind == "silence" for stimulus in self.stimuli)
+        """Whether it is a control, with no sound that is locked to its sweeps."""
+        return all(stimulus.carrier.kind == "silence" for stimulus in self.signals)
 
     @property
     def stage(self) -> int:
@@ -118,6 +140,11 @@ class Presentation:
     condition: Condition
     repeat: int
     noise_seed: int
+
+
+def masker_seed(noise_seed: int) -> int:
+    """With the tokens' own seed, a token of noise could be the very noise that masks it."""
+    return noise_seed + 1
 
 
 class Protocol(Model):

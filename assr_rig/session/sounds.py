@@ -4,6 +4,9 @@ from assr_rig.hardware.events import SoundOn, TokenOn
 from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.protocol.model import Condition, Protocol
 
+MASKER_ONSET = "masker-onset"
+"""Stands where a condition's name would, so that other programs do not count it as a trial."""
+
 
 class SoundIndex:
     def __init__(self, protocol: Protocol, seed: int) -> None:
@@ -16,13 +19,18 @@ class SoundIndex:
             return None
         return self._presentations[event.presentation].condition
 
+    def starts_masker(self, event: SoundOn | TokenOn) -> bool:
+        """Whether it is the onset of what sounds under a condition's tokens, which is no trial."""
+        condition = self.condition_of(event)
+        return isinstance(event, SoundOn) and condition is not None and bool(condition.maskers)
+
     def describe(self, event: SoundOn | TokenOn) -> str:
         """What plays from here, for other programs."""
         condition = self.condition_of(event)
         if condition is None:
             return "silence"
-        stimuli = list(condition.stimuli)
-        if isinstance(event, SoundOn) and self._levels_are_logged:
+        stimuli = list(condition.maskers if self.starts_masker(event) else condition.stimuli)
+        if isinstance(event, SoundOn) and self._levels_are_logged and not condition.maskers:
             stimuli = condition.at_levels(event.levels_db)
         parts = [f"{stimulus.name} {stimulus.level}" for stimulus in stimuli]
         if isinstance(event, SoundOn) and event.masked_ear:
@@ -38,6 +46,8 @@ class SoundIndex:
         condition = self.condition_of(event)
         if condition is None:
             return self.describe(event)
+        if self.starts_masker(event):
+            return f"{MASKER_ONSET}: {self.describe(event)}"
         inverted = isinstance(event, TokenOn) and event.polarity < 0
         name = f"{condition.name} inverted" if inverted else condition.name
         return f"{name}: {self.describe(event)}"

@@ -51,7 +51,14 @@ class ProtocolSummary(Result):
     def stimulus_rows(self) -> list[Cells]:
         """Under `STIMULUS_TITLES`, one for each of `stimuli`."""
         return [
-            (condition.name, stimulus.name, stimulus.ear, str(stimulus.level), _carrier(stimulus), _envelope(stimulus))
+            (
+                condition.name,
+                stimulus.name,
+                stimulus.ear,
+                str(stimulus.level),
+                _carrier(stimulus),
+                "continuous" if stimulus in condition.maskers else _envelope(stimulus),
+            )
             for condition in self.conditions
             for stimulus in condition.stimuli
         ]

@@ -12,14 +12,16 @@ from assr_rig.progress import Progress
 from assr_rig.schema import Model
 from assr_rig.session.engine import Engine
 from assr_rig.session.replay import replay
+from assr_rig.session.sounds import MASKER_ONSET
 from assr_rig.stimuli.stimulus import Stimulus
 from assr_rig.storage.bids import BidsEvent, subject_label, write_run
 from assr_rig.storage.session_folder import SessionFolder
 from assr_rig.timing.clock import Line
 
+_MASKER_CODE = 253
 _SILENCE_CODE = 254
 _FAULT_CODE = 255
-"""No condition can have either."""
+"""No condition can have any of these."""
 _SETTLED_S = 30.0
 """An onset is placed again this much later, when the clock's fit has anchors on both sides of it."""
 
@@ -40,7 +42,11 @@ def _export_parts(folder: SessionFolder, root: Path, subject: str, on_progress: 
     engine = replay(folder, on_progress, on_event=timeline.take)
     protocol = engine.plan.protocol
     events = timeline.finish(engine, folder.n_samples)
-    descriptions = {"silence": "The sound was turned off.", "fault": "A fault was noticed; results.json names it."}
+    descriptions = {
+        "silence": "The sound was turned off.",
+        "fault": "A fault was noticed; results.json names it.",
+        MASKER_ONSET: "The continuous masker under the tokens reached its full level. This is not a trial.",
+    }
     for condition in protocol.conditions:
         descriptions[condition.name] = "; ".join(map(_described, protocol.as_played(condition).stimuli))
     used = {event.kind: descriptions[event.kind] for event in events}
@@ -109,15 +115,18 @@ class _Timeline:
             self._placed.append(event)
 
     def finish(self, engine: Engine, n_samples: int) -> list[BidsEvent]:
-        """A steady sound lasts until the next one."""
+        """A steady sound lasts until the next sound, and a masker until the next that is not a token."""
         self._settle(engine, float("inf"))
         next_sample = float(n_samples - 1)
         recorded = [event for event in self._placed if 0 <= event.sample <= next_sample]
+        next_steady_sample = next_sample
         latest_first = []
         for event in sorted(recorded, key=lambda event: -event.sample):
             if event.kind != "fault":
                 if not event.duration_s:
-                    event = replace(event, duration_s=(next_sample - event.sample) / engine.plan.eeg.sample_rate_hz)
+                    end_sample = next_steady_sample if event.code == _MASKER_CODE else next_sample
+                    event = replace(event, duration_s=(end_sample - event.sample) / engine.plan.eeg.sample_rate_hz)
+                    next_steady_sample = event.sample
                 next_sample = event.sample
             latest_first.append(event)
         return latest_first[::-1]
@@ -127,6 +136,8 @@ def _sound_event(engine: Engine, event: SoundOn | TokenOn, sample: float) -> Bid
     condition = engine.sounds.condition_of(event)
     if condition is None:
         return BidsEvent(sample, 0, "silence", _SILENCE_CODE)
+    if engine.sounds.starts_masker(event):
+        return BidsEvent(sample, 0, MASKER_ONSET, _MASKER_CODE, engine.sounds.describe(event))
     code = engine.plan.protocol.code(condition)
     polarity = event.polarity if isinstance(event, TokenOn) else "n/a"
     return BidsEvent(sample, condition.duration_s or 0, condition.name, code, engine.sounds.describe(event), polarity)

@@ -9,13 +9,13 @@ import soundfile
 from assr_rig.arrays import Array
 from assr_rig.calibration.gate import Gate
 from assr_rig.calibration.levels import frames_sounded
-from assr_rig.errors import InputError
+from assr_rig.errors import InputError, RigError
 from assr_rig.files.text import safe_name
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.paradigms.checks import check_protocol
 from assr_rig.protocol.checks import RigFacts
 from assr_rig.protocol.file import ProtocolFile
-from assr_rig.protocol.model import Condition
+from assr_rig.protocol.model import Condition, masker_seed
 
 LONGEST_S = 3600.0
 """An hour of stereo floats is 1.4 GB, well within what a WAV file can hold."""
@@ -24,6 +24,7 @@ LONGEST_S = 3600.0
 def render_protocol(file: ProtocolFile, out: Path, seconds: float, seed: int = 0) -> list[Path]:
     """One stereo file for each condition, ramped at both ends or one token long, at the virtual rig's calibration.
 
+    A masker lasts as long as a steady sound does, with one token in its middle.
     A protocol with bone conduction has two more channels, for the vibrators.
     """
     protocol = file.protocol
@@ -57,17 +58,36 @@ def _free_path(out: Path, stem: str, taken: Sequence[Path]) -> Path:
 
 
 def _blocks(gate: Gate, condition: Condition, seconds: float, seed: int) -> Iterator[Array]:
-    if condition.duration_s:
-        sounded = frames_sounded(gate.admit(condition.stimuli, seed), gate.sample_rate_hz)
-        onset_frame = max(-sounded.start, 0)  # a whole pulse begins before its time
-        gate.place(condition.stimuli, onset_frame, seed=seed, polarity=1)
-        n_ramp_frames = 0
-        last_full_frame = onset_frame + max(round(condition.duration_s * gate.sample_rate_hz), sounded.stop)
-    else:
+    n_ramp_frames = gate.ramp_frames
+    last_full_frame = round(seconds * gate.sample_rate_hz) - n_ramp_frames
+    if condition.duration_s is None:
         gate.play(condition.stimuli, seed=seed)
-        n_ramp_frames = gate.ramp_frames
-        last_full_frame = round(seconds * gate.sample_rate_hz) - n_ramp_frames
+    elif condition.maskers:
+        token = _token_frames(gate, condition, seed)
+        full_level_frame = gate.play(condition.maskers, seed=masker_seed(seed))
+        n_spare_frames = max(last_full_frame - full_level_frame - len(token), 0)
+        onset_frame = full_level_frame + n_spare_frames // 2 - token.start
+        _place(gate, condition, onset_frame, seed)
+        last_full_frame = max(last_full_frame, onset_frame + token.stop)
+    else:
+        token = _token_frames(gate, condition, seed)
+        _place(gate, condition, -token.start, seed)
+        n_ramp_frames = 0
+        last_full_frame = len(token)
     while gate.frame < last_full_frame:
         yield gate.render(min(last_full_frame - gate.frame, gate.sample_rate_hz))
     gate.play([])
     yield gate.render(n_ramp_frames)
+
+
+def _token_frames(gate: Gate, condition: Condition, seed: int) -> range:
+    """From its onset. A whole pulse begins before its time."""
+    n_frames = round((condition.duration_s or 0) * gate.sample_rate_hz)
+    voices = gate.admit(condition.signals, seed)
+    sounded = frames_sounded(voices, gate.sample_rate_hz)
+    return range(min(sounded.start, 0), max(sounded.stop, n_frames))
+
+
+def _place(gate: Gate, condition: Condition, onset_frame: int, seed: int) -> None:
+    if not gate.place(condition.stimuli, onset_frame, seed=seed, polarity=1):
+        raise RigError(f"The token of '{condition.name}' was admitted and could not be played. Please report this.")

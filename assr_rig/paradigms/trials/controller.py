@@ -7,13 +7,14 @@ import numpy as np
 
 from assr_rig.analysis.sweeps.cutting import Trial
 from assr_rig.arrays import Array
-from assr_rig.hardware.events import Answer, Event, Override, SoundOn, TokenOn
+from assr_rig.hardware.events import Answer, Event, Override, SoundGap, SoundOn, TokenOn
 from assr_rig.paradigms.commands import Play, Sound, silence
 from assr_rig.paradigms.controller import Controller, SessionContext, no_spectrum
 from assr_rig.paradigms.shared.timing import Stopwatch, first_settled_epoch
 from assr_rig.paradigms.trials.collector import SweepCollector
-from assr_rig.paradigms.trials.design import Design
+from assr_rig.paradigms.trials.design import MASKER_SETTLE_S, Design
 from assr_rig.paradigms.trials.findings import TokenCounts, TrialFindings
+from assr_rig.paradigms.trials.masker import first_token_s, start_masker
 from assr_rig.paradigms.trials.run import Run
 from assr_rig.paradigms.trials.scheduler import TokenScheduler
 from assr_rig.results.question import Question
@@ -44,6 +45,8 @@ class TrialsController(Controller):
         self._rest_until_s = 0.0
         self._next_steady_epoch: int | None = None
         """While a steady sound plays, each of its epochs is a sweep."""
+        self._masker_settled_s: float | None = None
+        """While a masker is on, when the first token may come."""
         self._tubes_clamped: bool | None = None
         """What the operator has answered."""
         self._n_tokens_played = 0
@@ -59,6 +62,10 @@ class TrialsController(Controller):
     @property
     def _plays_tokens(self) -> bool:
         return self._block[0].condition.duration_s is not None
+
+    @property
+    def _is_masked(self) -> bool:
+        return any(run.condition.maskers for run in self._block[:1])
 
     @property
     def question(self) -> Question | None:
@@ -85,10 +92,12 @@ class TrialsController(Controller):
     def play(self) -> list[Sound]:
         """Tokens are left to `advance`."""
         self._stopwatch.start(self._cutter.now_s)
-        if self.finished or self.question or self._plays_tokens:
+        if self.finished or self.question:
             return []
-        run = self._block[0]
         pause_s = max(self._rest_until_s - self._cutter.now_s, 0)
+        if self._plays_tokens:
+            return [start_masker(self._block, pause_s)] if self._is_masked else []
+        run = self._block[0]
         code = self._design.protocol.code(run.condition)
         # The one level only tells this sound from silence.
         return [Play(run.number, run.condition.stimuli, [0.0], run.presentation.noise_seed, pause_s, code=code)]
@@ -96,14 +105,17 @@ class TrialsController(Controller):
     def silence(self, from_s: float) -> list[Sound]:
         self._stopwatch.stop()
         self._next_steady_epoch = None
+        self._masker_settled_s = None
         self._scheduler.restart()
         self._collector.call_off(from_s)
         return [silence()]
 
     def handle(self, event: Event) -> list[Sound]:
         if isinstance(event, SoundOn) and event.levels_db and self._catch_up_with(event.presentation):
-            full_level_s = self._cutter.seconds(event.frame)
-            self._next_steady_epoch = first_settled_epoch(full_level_s, self._cutter.epoch_s)
+            self._sound_on(self._cutter.seconds(event.frame))
+        elif isinstance(event, SoundGap) and self._is_masked:  # the masker comes back with a new onset
+            back_s = self._cutter.seconds(event.stop_frame)
+            self._cutter.sound_gap(back_s, back_s + MASKER_SETTLE_S)
         elif isinstance(event, TokenOn) and self._catch_up_with(event.presentation):
             self._collector.expect(self._runs[event.presentation], self._cutter.seconds(event.frame), event.polarity)
             self._n_tokens_played += 1
@@ -116,9 +128,15 @@ class TrialsController(Controller):
             self._override(event)
         return []
 
+    def _sound_on(self, full_level_s: float) -> None:
+        if self._is_masked:
+            self._masker_settled_s = first_token_s(self._block, full_level_s)
+        else:
+            self._next_steady_epoch = first_settled_epoch(full_level_s, self._cutter.epoch_s)
+
     def _override(self, event: Override) -> None:
         for run in self._block:
-            if any(stimulus.name == event.stimulus for stimulus in run.condition.stimuli):
+            if any(stimulus.name == event.stimulus for stimulus in run.condition.signals):
                 run.skipped = event.action == "skip"
                 if event.action == "extend":
                     run.extend()
@@ -140,8 +158,9 @@ class TrialsController(Controller):
         if not self._collector.waiting and not any(run.n_wanted for run in self._block):
             return self._next_block()
         self._expect_steady_epochs()
-        if self._plays_tokens:
-            return [*self._scheduler.due(self._block, self._rest_until_s)]
+        not_before_s = self._masker_settled_s if self._is_masked else self._rest_until_s
+        if self._plays_tokens and not_before_s is not None:
+            return [*self._scheduler.due(self._block, not_before_s)]
         return []
 
     def _expect_steady_epochs(self) -> None:
@@ -154,8 +173,11 @@ class TrialsController(Controller):
 
     def _next_block(self) -> list[Sound]:
         was_steady = not self._plays_tokens
+        was_masked = self._is_masked
         self._close_block()
         sounds = self.play()
+        if was_masked:  # so that the log says when it ended
+            return [silence(), *sounds]
         if was_steady and not sounds:
             return [silence()]
         return sounds
@@ -165,6 +187,7 @@ class TrialsController(Controller):
             run.close()
         self._collector.clear()
         self._next_steady_epoch = None
+        self._masker_settled_s = None
         self._index += 1
         settings = self._design.settings
         rest_is_due = settings.rest_every and self._index % settings.rest_every == 0

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from assr_rig.paradigms.trials.settings import TrialSettings
 from assr_rig.protocol.model import Condition, Protocol
 
+MASKER_SETTLE_S = 2.0
+"""From a masker's full level to the first sweep. A judgement: several times the length of the response to its onset."""
 _FIXED_WITHIN_S = 0.005
 """A quarter of a cycle of the mains. With less jitter, the notch's ringing still keeps step from token to token."""
 
@@ -28,6 +30,12 @@ class Design:
 
     def count(self, condition: Condition) -> int:
         return condition.count or self.settings.count
+
+    def block_of(self, condition: Condition) -> list[Condition]:
+        """It, and the conditions that it is interleaved with."""
+        if not self.settings.interleave:
+            return [condition]
+        return [other for other in self.protocol.conditions if other.stage == condition.stage]
 
     def band_hz(self, condition: Condition) -> tuple[float, float]:
         return condition.band_hz or self.settings.band_hz

@@ -3,11 +3,13 @@
 from assr_rig.analysis.pages.prose import by_condition, counted, number, seconds, sentences, span
 from assr_rig.detection.sweeps import FIRST_LOOK
 from assr_rig.paradigms.shared.methods import apart_text, order_text
-from assr_rig.paradigms.trials.design import Design
+from assr_rig.paradigms.trials.design import MASKER_SETTLE_S, Design
 
 
 def procedure_text(design: Design) -> str:
-    return sentences(_order(design), _spacing(design), _polarity(design), _count(design), _pauses(design))
+    return sentences(
+        _order(design), _spacing(design), _polarity(design), _maskers(design), _count(design), _pauses(design)
+    )
 
 
 def _is_mixed(design: Design) -> bool:
@@ -51,6 +53,17 @@ def _polarity(design: Design) -> str:
         return "Polarity did not change from one trial to the next."
     which = "" if all(condition.duration_s for condition in design.protocol.conditions) else " with separate trials"
     return f"Within each condition{which}, polarity alternated so as to balance the accepted sweeps."
+
+
+def _maskers(design: Design) -> str:
+    conditions = design.protocol.conditions
+    if not any(condition.maskers for condition in conditions):
+        return ""
+    where = "The" if all(condition.maskers for condition in conditions) else "Where there was one, the"
+    return (
+        f"{where} masker sounded without a break, from at least {seconds(MASKER_SETTLE_S)} before the first sweep of "
+        "a run until after the last, and was not locked to the trials."
+    )
 
 
 def _count(design: Design) -> str:

@@ -6,7 +6,7 @@ from assr_rig.files.document import Document
 from assr_rig.paradigms.controller import Controller, SessionContext
 from assr_rig.paradigms.paradigm import CHANGE_OVER_S, USUAL_RATE_HZ, KeyPath, Paradigm, register_paradigm
 from assr_rig.paradigms.trials.controller import TrialsController
-from assr_rig.paradigms.trials.design import Design
+from assr_rig.paradigms.trials.design import MASKER_SETTLE_S, Design
 from assr_rig.paradigms.trials.methods import procedure_text
 from assr_rig.paradigms.trials.settings import TrialSettings
 from assr_rig.protocol.analyses import OnSweeps
@@ -38,6 +38,7 @@ class TrialsParadigm(Paradigm[TrialSettings]):
     name = "trials"
     settings_type = TrialSettings
     analysis_types = (OnSweeps,)
+    plays_maskers = True
     logs_levels = False
     condition_keys = frozenset({"code", "inverted_code", "count", "band_hz", "window_s", "clamped"})
 
@@ -69,6 +70,13 @@ class TrialsParadigm(Paradigm[TrialSettings]):
     def sounding_s(self, condition: Condition) -> float:
         return (condition.duration_s or self.protocol.eeg.epoch_s) * self.trial_design.count(condition)
 
+    def masker_alone_s(self, condition: Condition) -> float:
+        if not condition.maskers:
+            return 0.0
+        design = self.trial_design
+        around_s = (MASKER_SETTLE_S + CHANGE_OVER_S) / len(design.block_of(condition))
+        return design.count(condition) * design.spacing_s(condition) - self.sounding_s(condition) + around_s
+
     def eeg_span_hz(self) -> tuple[float, float]:
         bands_hz = [self.trial_design.band_hz(condition) for condition in self.protocol.conditions]
         lowest_edge_hz = min(low_hz for low_hz, _ in bands_hz)
@@ -78,8 +86,9 @@ class TrialsParadigm(Paradigm[TrialSettings]):
 
     def check_sound(self, check: ConditionCheck) -> list[Voice]:
         voices = super().check_sound(check)
-        if check.rig.gate and check.played.duration_s and voices:
-            self._check_room_for_pulses(check, voices, check.played.duration_s, check.rig.gate.sample_rate_hz)
+        tokens = [voice for voice in voices if voice.stimulus.duration_s]
+        if check.rig.gate and check.played.duration_s and tokens:
+            self._check_room_for_pulses(check, tokens, check.played.duration_s, check.rig.gate.sample_rate_hz)
         return voices
 
     def _check_room_for_pulses(
@@ -125,6 +134,7 @@ class TrialsParadigm(Paradigm[TrialSettings]):
     def validate_condition(self, condition: Condition, at: KeyPath) -> None:
         if condition.duration_s:
             self._validate_spacing(condition.name, condition.duration_s)
+            self._validate_maskers(condition, at)
         elif condition.window_s:
             raise problem("a steady sound's window is eeg.epoch_s. Remove this one.", *at, "window_s")
         elif self.settings.interleave:
@@ -135,6 +145,19 @@ class TrialsParadigm(Paradigm[TrialSettings]):
                 raise problem(
                     f"{rate_hz:g} Hz is outside the band of {low_hz:g} to {high_hz:g} Hz. Widen band_hz.", *at
                 )
+
+    def _validate_maskers(self, condition: Condition, at: KeyPath) -> None:
+        if not self.settings.interleave:
+            return
+        first = next(other for other in self.protocol.conditions if other.stage == condition.stage)
+        if first.duration_s and set(first.maskers) != set(condition.maskers):
+            raise problem(
+                f"'{first.name}' and '{condition.name}' are interleaved, so one masker sounds under both, but theirs "
+                "differ. Give both the same stimuli without a duration_s, with the same names, or turn "
+                "trials.interleave off.",
+                *at,
+                "stimuli",
+            )
 
     def _validate_spacing(self, name: str, token_s: float) -> None:
         interval_s = self.settings.interval_s

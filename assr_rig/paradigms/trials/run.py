@@ -97,7 +97,7 @@ class Run:
         if self._closed is not None:
             return self._closed
         repeat = self._design.protocol.reported_repeat(self.presentation)
-        stimuli = self.condition.tested or self.condition.stimuli
+        stimuli = self.condition.tested or self.condition.signals
         reported = []
         for rate_number, by_channel in enumerate(self.average.responses()):
             sound = PlayedSound.of(self.condition.name, repeat, stimuli[rate_number])

@@ -51,7 +51,7 @@ class FfrSweeps:
         self.sweeps = sweeps
         self._settings = settings
         condition = sweeps.condition
-        self.stimulus = (condition.tested or condition.stimuli)[0]
+        self.stimulus = (condition.tested or condition.signals)[0]
 
         self.f0_hz = settings.f0_hz or condition.rates_hz[0]
         wanted = np.arange(1, settings.harmonics + 1)
