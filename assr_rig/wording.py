@@ -19,6 +19,8 @@ _PROPER_WORDS = {
     "rmse": "RMSE",
     "mtf": "MTF",
     "ffr": "FFR",
+    "efr": "EFR",
+    "plv": "PLV",
     "sd": "SD",
     "p1": "P1",
     "tau": "τ",

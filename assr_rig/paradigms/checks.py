@@ -38,6 +38,9 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Problems:
         _check_sample_rate(file, rig.eeg_rate_hz, problems)
     if rig.sync and (warning := loose_sync(protocol, rig.sync, rig.jitter_s)):
         problems.warnings.append(warning)
+    for index, analysis in enumerate(protocol.analyses):
+        cautions = analysis.cautions(protocol.played_rates_hz, rig.mains_hz)
+        problems.warnings += [f"{file.document.place('analyses', index)}: {caution}" for caution in cautions]
     if rig.gate:
         _check_dose(file, max(dose.values()) / rig.gate.limits.daily_dose, problems)
     problems.warnings += [*paradigm.cautions(file.document), *file.fitting.notes]

@@ -52,7 +52,7 @@ def _lines_hz(stimulus: Stimulus) -> Array:
 def _periodic_waveform(stimulus: Stimulus) -> Waveform | None:
     """As any carrier makes it on a usual rig. A token has the lines of the steady sound."""
     carrier = stimulus.carrier
-    has_no_one_rate = stimulus.envelope is not None and stimulus.rate_hz is None
+    has_no_one_rate = stimulus.envelope and not (stimulus.envelope.is_periodic and stimulus.rate_hz)
     if carrier.is_random or has_no_one_rate:
         return None
     request = WaveformRequest(

@@ -57,6 +57,10 @@ class AnalysisSettings(Model):
         """What the amplifier must carry, beyond the rates themselves."""
         return max((harmonic.frequency_hz for harmonic in self.measured_harmonics(rates_hz)), default=0)
 
+    def cautions(self, rates_hz: Sequence[float], mains_hz: float | None) -> list[str]:
+        """What it will not be able to measure, told before the session. `mains_hz` is `None` where it is not known."""
+        return []
+
 
 class Cleaning(Model):
     """Many channels to the one component that repeats best from trial to trial."""

@@ -41,12 +41,12 @@ def rate_meter(sweeps: Sweeps, modulated: ModulatedStimulus) -> RateMeter:
     return RateMeter(fit, SignalPath(sweeps.gain, sweeps.mains_hz, USABLE_SHARE / sweeps.step_s, sweeps.period_s))
 
 
-def transient_warnings(trials: TrialSet, settings: OnSweeps, name: str) -> list[str]:
+def transient_warnings(trials: TrialSet, settings: OnSweeps, name: str, *, from_s: float = 0.0) -> list[str]:
     """A slow rate in a window that holds the cortex's answer to the onset, which is locked to the token too."""
     rates_hz: set[float] = set()
     for condition in trials.conditions(settings):
         start_s, _ = settings.window_s or trials.design.window_s(condition)
-        if condition.duration_s and not condition.silent and start_s < _TRANSIENT_S:
+        if condition.duration_s and not condition.silent and max(start_s, from_s) < _TRANSIENT_S:
             rates_hz.update(rate_hz for rate_hz in condition.rates_hz if rate_hz < _TRANSIENT_UNDER_HZ)
     if not rates_hz:
         return []

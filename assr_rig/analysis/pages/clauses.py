@@ -6,7 +6,19 @@ from assr_rig.analysis.pages.paths import file_name
 from assr_rig.analysis.pages.prose import hertz, listed, number, percent, seconds, span
 from assr_rig.schema import Model
 from assr_rig.stimuli.carriers import Burst, Carrier, Chirp, Click, Noise, Silence, Tone, Vowel, Wav
-from assr_rig.stimuli.envelopes import Am, AmSquared, Envelope, Fm, Gap, Mixed, Rectangular, Repeat, Sweep, Transposed
+from assr_rig.stimuli.envelopes import (
+    Am,
+    AmSquared,
+    Envelope,
+    Fm,
+    Gap,
+    Jittered,
+    Mixed,
+    Rectangular,
+    Repeat,
+    Sweep,
+    Transposed,
+)
 from assr_rig.stimuli.envelopes.pulsed import LOW_PASS_ORDER
 from assr_rig.stimuli.stimulus import Stimulus
 
@@ -162,6 +174,9 @@ def _envelope(envelope: Envelope, carrier: Carrier) -> Words:
         return "interrupted at {} by a silent gap of {}", (rate, f"{number(envelope.gap_ms)} ms")
     if type(envelope) is Repeat:
         return "repeated at {}", (rate,)
+    if type(envelope) is Jittered:
+        template = "repeated at a mean rate of {} (each interval drawn uniformly from within ±{} of the mean)"
+        return template, (rate, percent(envelope.jitter))
     return _with_keys("under an envelope of the kind {}", envelope.kind, envelope)
 
 

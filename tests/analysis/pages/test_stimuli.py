@@ -9,7 +9,7 @@ from assr_rig.analysis.pages.clauses import clauses
 from assr_rig.analysis.pages.crossing import crossings
 from assr_rig.analysis.pages.stimuli import condition_text, stimuli_text
 from assr_rig.stimuli.carriers import Tone
-from assr_rig.stimuli.envelopes import Am
+from assr_rig.stimuli.envelopes import Am, Jittered
 from tests.support.pages import shipped_study, written_study
 
 TOKENS = "paradigm: trials\neeg: {channels: [Cz-M2]}\ntrials: {interval_s: 1}\nconditions:\n"
@@ -100,6 +100,19 @@ def test_a_masker_is_told_with_the_sound_that_it_accompanies():
 )
 def test_each_kind_of_sound_is_told_with_its_own_keys(carrier, envelope, words):
     assert words in stimuli_text(written_study(STEADY + condition("a", carrier, envelope)))
+
+
+def test_jittered_pulses_are_told_with_their_mean_rate_and_a_masker_as_going_on_between_tokens():
+    stimulus = written_study(STEADY + condition("a", "{kind: click}", "{kind: repeat, rate_hz: 40}")).protocol.stimuli[
+        0
+    ]
+    jittered = stimulus.model_copy(update={"envelope": Jittered(rate_hz=37, jitter=0.2)})
+    assert clauses(jittered)[1].text == (
+        "repeated at a mean rate of 37 Hz (each interval drawn uniformly from within ±20 % of the mean)"
+    )
+    text = stimuli_text(shipped_study("envelope-following"))
+    assert "with a notch from 3600 to 4400 Hz, sounding continuously during and between the tokens, presented" in text
+    assert "60 dB SPL (the overall level, with the notch)" in text
 
 
 def test_another_packages_parts_are_told_by_their_keys_and_not_as_the_class_that_they_extend():
