@@ -21,6 +21,8 @@ _PROPER_WORDS = {
     "ffr": "FFR",
     "efr": "EFR",
     "plv": "PLV",
+    "itpc": "ITPC",
+    "ppc": "PPC",
     "sd": "SD",
     "p1": "P1",
     "tau": "τ",

@@ -14,7 +14,7 @@ from assr_rig.results.units import split_unit
 from assr_rig.storage.table_files import replace_tables
 from assr_rig.storage.tables import store_tables
 
-_FIELD_UNITS = {"nV": "fT", "µV": "pT"}
+_FIELD_UNITS = {"nV": "fT", "µV": "pT", "µV²": "pT²"}
 
 
 @dataclass

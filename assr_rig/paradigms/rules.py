@@ -5,7 +5,7 @@ from typing import Any
 
 from assr_rig.errors import suggest
 from assr_rig.paradigms.paradigm import PARADIGMS, Paradigm, paradigm_of
-from assr_rig.protocol.analyses import AnalysisSettings
+from assr_rig.protocol.analyses import AnalysisSettings, OnSweeps
 from assr_rig.protocol.model import Protocol
 from assr_rig.schema import problem
 
@@ -17,6 +17,7 @@ def validate_protocol(protocol: Protocol) -> None:
     _validate_analyses(paradigm)
     _validate_conditions(paradigm)
     paradigm.validate()
+    _validate_fit_of_analyses(paradigm)
 
 
 def _validate_sections(paradigm: Paradigm[Any]) -> None:
@@ -47,6 +48,21 @@ def _validate_analyses(paradigm: Paradigm[Any]) -> None:
         for pattern in analysis.condition_patterns:
             if not fnmatch.filter(conditions, pattern):
                 raise problem(f"no condition is '{pattern}'. {suggest(pattern, conditions)}", *at, "conditions")
+
+
+def _validate_fit_of_analyses(paradigm: Paradigm[Any]) -> None:
+    design = paradigm.trial_design
+    for number, analysis in enumerate(paradigm.protocol.analyses):
+        if design is None or not isinstance(analysis, OnSweeps):
+            continue
+        conditions = [
+            paradigm.protocol.as_played(condition)
+            for condition in paradigm.protocol.conditions
+            if any(fnmatch.fnmatch(condition.name, pattern) for pattern in analysis.conditions or ("*",))
+        ]
+        windows_s = [analysis.window_s or design.window_s(condition) for condition in conditions]
+        if misfit := analysis.misfit(conditions, windows_s):
+            raise problem(misfit, "analyses", number)
 
 
 def _paradigms_for(analysis: AnalysisSettings) -> str:

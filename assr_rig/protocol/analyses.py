@@ -8,6 +8,9 @@ from pydantic import Field
 from assr_rig.protocol.fields import Band, Window
 from assr_rig.schema import Model, Name, Positive
 
+if TYPE_CHECKING:
+    from assr_rig.protocol.model import Condition
+
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]{0,60}$")]
 
 
@@ -103,3 +106,7 @@ class OnSweeps(AnalysisSettings):
         if self.clean and isinstance(self.clean.references, tuple):
             named.update(clean=self.clean.references)
         return named
+
+    def misfit(self, conditions: "Sequence[Condition]", windows_s: Sequence[tuple[float, float]]) -> str | None:
+        """Why it could not measure its conditions in their windows, and the remedy. `check` then refuses it."""
+        return None

@@ -11,6 +11,7 @@ _UNITS_BY_ENDING = {
     "_deg": "°",
     "_nv": "nV",
     "_uv": "µV",
+    "_uv2": "µV²",
     "_db": "dB",
     "_ms": "ms",
     "_hz": "Hz",
