@@ -9,6 +9,7 @@ from assr_rig.arrays import Array, raised_cosine
 from assr_rig.calibration.transducer import Transducer, interpolate_db
 from assr_rig.hardware.rig_file import RigFile
 from assr_rig.schema import EARS, EarName
+from assr_rig.simulation.brainstem import Brainstem
 from assr_rig.simulation.cochlea import Cochleae
 from assr_rig.simulation.earphone import FULL_SCALE_DB_SPL, response_db
 from assr_rig.simulation.filter_bank import MARGIN_S, NEURAL_RATE_HZ, FilterBank, places_hz
@@ -81,8 +82,18 @@ class Brain:
     LAG_S = MARGIN_S + _KERNEL_LEAD_S + _BRIDGE * _STRIDE / NEURAL_RATE_HZ
     """How much later than its true time each output sample is handed over."""
 
-    def __init__(self, listener: Listener, rig_file: RigFile, retspl_db: dict[EarName, dict[float, float]]) -> None:
+    def __init__(
+        self,
+        listener: Listener,
+        rig_file: RigFile,
+        retspl_db: dict[EarName, dict[float, float]],
+        *,
+        fast_amplifier: bool = False,
+    ) -> None:
         self._banks, self._cochleae = filter_banks(rig_file, retspl_db), cochleae(listener, rig_file)
+        frame_rate_hz = rig_file.rig.audio.sample_rate_hz
+        self.brainstem = Brainstem(listener, self._cochleae, frame_rate_hz) if fast_amplifier else None
+        """It hears what the brain hears, and is read apart from it."""
         self.hop_frames, n_places = self._banks[0].hop_frames, places_hz(rig_file.rig.audio.sample_rate_hz).size
         self._adapted, self._planted = np.zeros((2, 2, n_places, 1)), bool(listener.transfer_db)
         self._ahead: Array = np.zeros((2, n_places, _BRIDGE * _STRIDE))
@@ -109,13 +120,15 @@ class Brain:
         starts, nonzero = np.arange(n) * len(sound) // n, np.logical_or.reduce(sound.T)
         late = np.append(self._late, np.add.reduceat(nonzero, starts, dtype=int) > len(sound) / n / 2)
         sounds, self._late = late[:n].reshape(-1, _STRIDE).mean(axis=1) > 0.5, late[n:]
-        drive = np.concatenate([self._held, self._drive_nv(self._cochleae.excitation(power), sounds)], axis=2)
+        excitation = self._cochleae.excitation(power)
+        taken = self.brainstem.hear(sound, excitation) if self.brainstem else None
+        drive = np.concatenate([self._held, self._drive_nv(excitation, sounds, taken)], axis=2)
         n_held, self._held = self._held.shape[2], drive[..., -self._held.shape[2] :]
         return np.fft.irfft((np.fft.rfft(drive, self._n_fft) * self._filters).sum(axis=0), self._n_fft)[
             :, n_held : drive.shape[2]
         ]
 
-    def _drive_nv(self, newest: Array, sounds: Array) -> Array:
+    def _drive_nv(self, newest: Array, sounds: Array, taken: Array | None) -> Array:
         """In silence the ear keeps its adaptation, and the generators start again from rest."""
         n = newest.shape[2]
         audible = np.append(self._audible, sounds)
@@ -135,9 +148,11 @@ class Brain:
             sounding = excitation if on.all() else excitation[..., fine]
             coarse = sounding.reshape(*sounding.shape[:2], -1, _STRIDE) @ np.full(_STRIDE, 1 / _STRIDE)
             adapted = self._adapt(coarse + 1e-9)
+            taken = None if taken is None else taken[..., ::_STRIDE][..., on]
             # It is the response's power that builds up exponentially.
             drive[:2, :, fine] = (
-                self._cochleae.drive_nv(sounding, adapted) * np.sqrt(-np.expm1(-ages[fine] / self._build_up))[:, None]
+                self._cochleae.drive_nv(sounding, adapted, taken)
+                * np.sqrt(-np.expm1(-ages[fine] / self._build_up))[:, None]
             )
         return drive
 

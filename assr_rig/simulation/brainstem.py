@@ -1,39 +1,52 @@
-"""The sustained frequency-following response: the waveform itself, rectified, compressed, smoothed and delayed."""
+"""What only a fast amplifier records: the ABR, the cochlear microphonic and the frequency-following response."""
 
 import numpy as np
-from scipy import fft, signal
 
-from assr_rig.arrays import Array, raised_cosine
+from assr_rig.arrays import Array
 from assr_rig.schema import EARS
-from assr_rig.simulation.earphone import FULL_SCALE_DB_SPL
-from assr_rig.simulation.filter_bank import HOP_S
+from assr_rig.simulation.abr import Abr
+from assr_rig.simulation.cochlea import Cochleae
+from assr_rig.simulation.ffr import Ffr, Pitch
+from assr_rig.simulation.filter_bank import MARGIN_S, NEURAL_RATE_HZ, places_hz
 from assr_rig.simulation.listener import Listener
-
-LEAD_S = 0.025
-"""How much later than its true time each output frame is handed over."""
-_ONSET_DB = 40.0
-"""From the behavioural threshold in dB HL to the pressure, in dB SPL, at which following begins."""
-_SIZE_UV = 0.25
+from assr_rig.simulation.microphonic import Microphonic
+from assr_rig.simulation.pulses import PulseFinder
+from assr_rig.simulation.track import Piece, Track
 
 
 class Brainstem:
-    def __init__(self, listener: Listener, sample_rate_hz: int) -> None:
-        onsets_db = [listener.air_db_hl(ear, np.array([500.0, 1000.0])).mean() + _ONSET_DB for ear in EARS]
-        self._gains = (10 ** ((FULL_SCALE_DB_SPL - np.array(onsets_db)) / 20)).astype(np.float32)[:, None]
-        n_taps, latency_s = (
-            round(3 * LEAD_S * sample_rate_hz),
-            listener.ffr_latency_ms / 1000 * listener.traits().latency,
-        )
-        hz = fft.rfftfreq(8 * n_taps, 1 / sample_rate_hz)
-        sizes = raised_cosine((hz - 60) / 80) / np.hypot(1, hz / 700) * raised_cosine((1800 - hz) / 400)
-        kernel = fft.irfft(sizes * np.exp(-2j * np.pi * hz * (LEAD_S + latency_s)))[:n_taps]
-        kernel *= signal.windows.tukey(n_taps, 0.3) * _SIZE_UV * listener.size * listener.ffr_scale
-        self._n_fft = fft.next_fast_len(round(HOP_S * sample_rate_hz) + n_taps, real=True)
-        self._filter = fft.rfft(kernel.astype(np.float32), self._n_fft)
-        self._held = np.zeros((2, n_taps), np.float32)
+    def __init__(self, listener: Listener, cochleae: Cochleae, sample_rate_hz: int) -> None:
+        self._rate_hz = sample_rate_hz
+        self._n_frames = 0
+        self._finder = PulseFinder(places_hz(sample_rate_hz))
+        self._abr = Abr(listener, cochleae, places_hz(sample_rate_hz))
+        self._microphonic = Microphonic(listener, sample_rate_hz)
+        self._ffr = Ffr(listener, sample_rate_hz)
+        self._pitch = Pitch(sample_rate_hz)
+        self._waves = Track(2 * len(EARS))
+        self._hair_cells = Track(len(EARS))
+        self._following = Track(len(EARS))
+        self._pitched = Track(len(EARS))
+        self._pulsed = Track(len(EARS))
 
-    def hear(self, sound: Array) -> Array:
-        """One hop of (n_frames, 2), to (2 ears, n_frames) in µV."""
-        drive = np.concatenate([self._held, np.log(np.maximum(sound.T * self._gains, 1))], axis=1, dtype=np.float32)
-        n_held, self._held = self._held.shape[1], drive[:, -self._held.shape[1] :]
-        return fft.irfft(fft.rfft(drive, self._n_fft) * self._filter, self._n_fft)[:, n_held : drive.shape[1]]
+    def hear(self, sound: Array, excitation: Array) -> Array | None:
+        """Takes one hop. Returns the share of the excitation that it answers as pulses, `PulseFinder.LAG` late."""
+        start_s = self._n_frames / self._rate_hz
+        self._n_frames += len(sound)
+        by_air = np.ascontiguousarray(sound[:, : len(EARS)].T, np.float32)
+        self._following.add(self._ffr.answer(by_air, start_s))
+        self._pitched.add(self._pitch.hear(by_air, start_s))
+        self._hair_cells.add(self._microphonic.answer(by_air, start_s))
+        pulses, taken = self._finder.hear(excitation)
+        if pulses is not None:
+            self._waves.add(self._abr.answer(pulses))
+        if taken is not None:
+            taken_s = start_s - MARGIN_S - PulseFinder.LAG / NEURAL_RATE_HZ
+            self._pulsed.add(Piece(taken_s, NEURAL_RATE_HZ, taken.max(axis=1)))
+        return taken
+
+    def read(self, times_s: Array) -> tuple[Array, Array]:
+        """Each ear's response at the vertex, and by its own mastoid: two of (ears, samples) in µV."""
+        vertex_uv, near_uv = np.split(self._waves.read(times_s), 2)
+        followed = self._pitched.read(times_s) * (1 - self._pulsed.read(times_s))
+        return vertex_uv + followed * self._following.read(times_s), near_uv + self._hair_cells.read(times_s)

@@ -17,6 +17,8 @@ _STEEPEST = 3.0
 _SWING = 1.17
 """The mean swing of four fully modulated tones' power after the filter bank, which passes low ones' sidebands less."""
 _HISTORY = 16
+_SYNAPTOPATHY_DB = (20.0, 45.0)
+"""Assumed: the fibres that are lost have high thresholds, so the loss begins to show, and shows fully, at these."""
 
 
 def response_nv(sensation_level_db: Array) -> Array:
@@ -60,7 +62,8 @@ class Cochleae:
         self._recruiting_span_db = listener.recruiting_span_db
         self._growth_nv = listener.growth_nv
         size_db = np.array([interpolate_db(places_hz, traits.size_db[ear]) for ear in EARS])
-        self._size = listener.size * 10 ** (size_db[..., None] / 20)
+        self._size = listener.size * 10 ** (size_db[..., None] / 20) * listener.in_synchrony()[:, None, None]
+        self._synapses_lost = np.array([listener.synaptopathy.get(ear, 0.0) for ear in EARS])[:, None, None]
         self._delay_per_db = traits.latency_s_per_db * NEURAL_RATE_HZ
         self._history: Array = np.zeros((2, n, _HISTORY))
 
@@ -68,15 +71,29 @@ class Cochleae:
         """From power at the transducers, relative to 0 dB HL, to power relative to each place's own threshold."""
         return (self._paths @ power.reshape(len(self._paths), -1)).reshape(power.shape)
 
-    def drive_nv(self, excitation: Array, adapted: Array) -> Array:
-        """(generators, ears, samples), fast then slow. `adapted` is the running mean of `excitation`."""
+    def recruited_db(self, sensation_db: Array, ears: Array, places: Array) -> Array:
+        """The sensation level at which a normal cochlea would answer as these places do."""
+        return self._recruited_db(sensation_db, self._steepness[ears, places, 0])
+
+    def _recruited_db(self, sensation_db: Array, steepness: Array) -> Array:
+        return sensation_db + np.minimum(sensation_db, self._recruiting_span_db) * (steepness - 1)
+
+    def drive_nv(self, excitation: Array, adapted: Array, taken: Array | None = None) -> Array:
+        """(generators, ears, samples), fast then slow. `adapted` is the running mean of `excitation`.
+
+        `taken`, of the same shape as `adapted`, is the share that the ABR answers in place of the fast generator.
+        """
         local = self._octave @ adapted + 1e-12
         sensation_db = np.maximum(10 * np.log10(local), 0)
-        level_db = sensation_db + np.minimum(sensation_db, self._recruiting_span_db) * (self._steepness - 1)
+        level_db = self._recruited_db(sensation_db, self._steepness)
         # Sounds compete: the 40 Hz generator at any level, and the fast one only when they are loud.
         n_sounds = np.maximum((adapted / local * np.minimum(level_db / 20, 1)).sum(axis=(0, 1)), 1)
         size = self._size * self._response_nv(level_db) / _SWING
         sizes = np.array([size * (8 / n_sounds) ** (0.2 * np.clip(level_db / 20 - 2, 0, 1)), size * n_sounds**-0.44])
+        if taken is not None:
+            sizes[0] *= 1 - taken
+        if self._synapses_lost.any():
+            sizes[0] *= 1 - self._synapses_lost * np.interp(level_db, _SYNAPTOPATHY_DB, (0, 1))
         n_samples = excitation.shape[2]
         swing = np.minimum((excitation - _spread_out(adapted, n_samples)) / _spread_out(local, n_samples), 5)
         if self._delay_per_db:

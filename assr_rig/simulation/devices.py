@@ -18,8 +18,8 @@ from assr_rig.hardware.rig_file import RigFile
 from assr_rig.protocol.model import Protocol
 from assr_rig.results.question import Question
 from assr_rig.schema import EARS
-from assr_rig.simulation import brainstem
 from assr_rig.simulation.brain import Brain
+from assr_rig.simulation.brainstem import Brainstem
 from assr_rig.simulation.earphone import FULL_SCALE_DB_SPL
 from assr_rig.simulation.filter_bank import HOP_S, NEURAL_RATE_HZ
 from assr_rig.simulation.head import FAST_RATE_HZ, REFERENCES, head, sample_rate_hz
@@ -115,24 +115,23 @@ class VirtualAmplifier:
             Surroundings(n_electrodes, rate_hz, settings.surroundings_uv, seed) if REFERENCES[0] in sites else None
         )
         full_scale_uv = settings.artefact_uv * 2**0.5 * 10 ** ((FULL_SCALE_DB_SPL - 80) / 20)
-        self._pick_up = full_scale_uv * np.array([[name == "M1", name == "M2"] for name in sites])
+        self._mastoids = np.array([[name == "M1", name == "M2"] for name in sites], float)
+        self._pick_up = full_scale_uv * self._mastoids
         self._random = np.random.default_rng([seed, 1])
         self._response = _silent_ring(2, NEURAL_RATE_HZ, -round(Brain.LAG_S * NEURAL_RATE_HZ))
         self._frame_rate_hz = rig.audio.sample_rate_hz
         self._loopback, frame_rate_hz = loopback, self._frame_rate_hz
         self._wire = _silent_ring(2, frame_rate_hz, 0) if loopback or settings.artefact_uv else None
-        self._brainstem = brainstem.Brainstem(listener, frame_rate_hz) if rate_hz >= FAST_RATE_HZ else None
-        self._following = _silent_ring(2, frame_rate_hz, -round(brainstem.LEAD_S * frame_rate_hz))
         self._sampled = RingBuffer(len(self.info.labels), round(5 * rate_hz))
         self._n_delivered, self._longest_chunk = 0, math.ceil(rate_hz * (0.05 if rig.sync == "timestamps" else 1))
         self.now_s = 0.0
 
-    def take(self, response_uv: Array, sound: Array, heard: Array) -> None:
-        """`sound` drives the transducers, and `heard` is what gets through the earphones' tubes."""
+    def take(self, response_uv: Array, sound: Array, brainstem: Brainstem | None) -> None:
+        """`sound` is what drives the transducers, whether or not it gets through the earphones' tubes."""
         self._response.write(response_uv)
         stop = math.floor((self._response.stop - REACH - 3) / NEURAL_RATE_HZ * self._true_rate_hz)
         times_s = np.arange(self._sampled.stop, stop) / self._true_rate_hz
-        eeg = self._scalp.record(times_s, self._responses(times_s - self._card_delay_s - self._tube_s, heard))
+        eeg = self._electrodes(times_s, brainstem)
         if self._surroundings:
             eeg += self._surroundings.record(times_s.size)
         rows = [eeg, self._codes(times_s)]
@@ -143,16 +142,16 @@ class VirtualAmplifier:
             rows += [_WIRE_UV * looped.sum(axis=0) + self._random.normal(0, 1, times_s.size)] * self._loopback
         self._sampled.write(np.vstack(rows))
 
-    def _responses(self, times_s: Array, heard: Array) -> Array:
-        if self._brainstem is None:
-            return _read_at(self._response, times_s * NEURAL_RATE_HZ)
-        # At these rates both are smooth enough to be read along straight lines, which costs far less.
-        self._following.write(self._brainstem.hear(heard[:, : len(EARS)]))
-        coarse_s = np.linspace(times_s[0], times_s[-1], round((times_s[-1] - times_s[0]) * FAST_RATE_HZ) + 2)
-        slow = [np.interp(times_s, coarse_s, row) for row in _read_at(self._response, coarse_s * NEURAL_RATE_HZ)]
-        frames = times_s * self._frame_rate_hz
-        known = np.arange(math.floor(frames[0]), math.floor(frames[-1]) + 2)
-        return np.add(slow, [np.interp(frames, known, row) for row in self._following.read(known[0], known[-1] + 1)])
+    def _electrodes(self, times_s: Array, brainstem: Brainstem | None) -> Array:
+        at_ear_s = times_s - self._card_delay_s - self._tube_s
+        if brainstem is None:
+            return self._scalp.record(times_s, _read_at(self._response, at_ear_s * NEURAL_RATE_HZ))
+        # At these rates it is smooth enough to be read along straight lines, which costs far less.
+        coarse_s = np.linspace(at_ear_s[0], at_ear_s[-1], round((at_ear_s[-1] - at_ear_s[0]) * FAST_RATE_HZ) + 2)
+        slow_uv = [np.interp(at_ear_s, coarse_s, row) for row in _read_at(self._response, coarse_s * NEURAL_RATE_HZ)]
+        vertex_uv, near_uv = brainstem.read(at_ear_s)
+        # Wave I is negative at the mastoid, and so positive in a channel from the vertex to it.
+        return self._scalp.record(times_s, vertex_uv + slow_uv) - self._mastoids @ near_uv
 
     def poll(self) -> list[Event]:
         start, stop = self._n_delivered, min(int((self.now_s - _LINK_S) * self._true_rate_hz), self._sampled.stop)
@@ -217,12 +216,13 @@ def virtual_devices(
     card = VirtualSoundCard(gate)
     box = VirtualTriggerBox(card, rate_hz, settings.trigger_jitter_ms / 1000 * (rig.sync != "audio"), box_seed)
     amplifier = VirtualAmplifier(rig_file, listener, box, amplifier_seed, loopback=loopback, protocol=protocol)
-    brain = Brain(listener, rig_file, {ear: output.retspl_db for ear, output in gate.leveller.outputs.items()})
+    retspl_db = {ear: output.retspl_db for ear, output in gate.leveller.outputs.items()}
+    brain = Brain(listener, rig_file, retspl_db, fast_amplifier=amplifier.info.sample_rate_hz >= FAST_RATE_HZ)
 
     through_tubes = np.ones(gate.leveller.n_columns, np.float32)
 
     def hear(sound: Array) -> None:
-        amplifier.take(brain.hear(heard := sound * through_tubes), sound, heard)
+        amplifier.take(brain.hear(sound * through_tubes), sound, brain.brainstem)
 
     def clamp(question: Question) -> list[Event]:
         through_tubes[: len(EARS)] = 10 ** (-_CLAMP_DB / 20)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from assr_rig.arrays import Array
 from assr_rig.calibration.transducer import interpolate_db
@@ -18,6 +18,7 @@ Shift = Annotated[dict[AudibleHz, Annotated[float, Field(ge=-40, le=60)]], Field
 Growth = dict[Annotated[float, Field(ge=0, le=140)], Annotated[float, Field(ge=0, le=100_000)]]
 Latency = Annotated[float, Field(ge=1, le=100)]
 BuildUp = Annotated[float, Field(ge=0.1, le=2000)]
+_OrBothEars = BeforeValidator(lambda value: value if isinstance(value, dict) else dict.fromkeys(EARS, value))
 _SITES_HZ = (250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0)
 
 # The infant, fitted to published figures. docs/simulation.md sets what it gives beside them.
@@ -46,6 +47,10 @@ class Traits:
     latency_s_per_db: float
     latency: float
     gap: float
+    wave_i_ms: float
+    interwave_ms: float
+    wave_size_db: tuple[float, ...]
+    """Of waves I, III and V, beyond `size_db`."""
 
 
 class Listener(Model):
@@ -79,6 +84,12 @@ class Listener(Model):
     ffr_latency_ms: Annotated[float, Field(ge=1, le=20)] = 6.5
     ffr_scale: Scale = 1.0
     cortical_scale: Scale = 1.0
+    neuropathy: Annotated[dict[Ear, bool], _OrBothEars] = {}
+    """The hair cells work, but the nerve fires out of step: a microphonic, and no brainstem or steady-state response."""
+    synaptopathy: Annotated[dict[Ear, Annotated[float, Field(ge=0, le=1)]], _OrBothEars] = {}
+    """The share of the nerve's synapses that is lost. Thresholds stay as they are."""
+    interwave_delay_ms: Annotated[dict[Ear, Annotated[float, Field(ge=-1, le=5)]], _OrBothEars] = {}
+    """Added to the ABR's I-V interval, and half of it to I-III."""
     loudness_integration_ms: BuildUp = 50.0
     gap_threshold_ms: Annotated[float, Field(ge=0.1, le=100)] = 2.56
 
@@ -90,6 +101,10 @@ class Listener(Model):
 
     def late_db(self, ear: EarName, frequencies_hz: Array) -> Array:
         return interpolate_db(frequencies_hz, self.onset_db.get(ear, {1000.0: 0.0}))
+
+    def in_synchrony(self) -> Array:
+        """For each ear, 1, or 0 with auditory neuropathy."""
+        return np.array([0.0 if self.neuropathy.get(ear) else 1.0 for ear in EARS])
 
     def age_shift_db(self, conduction: ConductionName, frequencies_hz: Array) -> Array:
         if self.age == "infant":
@@ -138,4 +153,8 @@ class Listener(Model):
             latency_s_per_db=spread * random.uniform(0, 6e-5),
             latency=1 + spread * random.normal(0, 0.04),
             gap=1 + spread * random.normal(0, 0.105),
+            # A new trait goes last, so that each person keeps the earlier ones.
+            wave_i_ms=spread * random.normal(0, 0.1),
+            interwave_ms=spread * random.normal(0, 0.18),
+            wave_size_db=tuple(spread * random.normal(0, [2.0, 2.0, 1.0])),
         )

@@ -1,0 +1,131 @@
+"""Finds the brief sounds in the cochlea's excitation: peaks that stand clear of what comes before and after them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, signal
+
+from assr_rig.arrays import Array
+from assr_rig.simulation.filter_bank import MARGIN_S, NEURAL_RATE_HZ
+from assr_rig.stimuli.carriers import cochlear_delay_s
+
+_SURROUND = 40
+"""A peak is compared with the mean level of this many samples (20 ms) before it, and of as many after it."""
+_HALF_WIDTH = 8
+"""What lies within this many samples (4 ms) of a peak is part of it."""
+_CLEAR_DB = 12.5
+"""How far a peak must stand out. A fully modulated tone's stand out by 12 dB, and a steady noise's seldom more."""
+_FULLY_CLEAR_DB = 24.0
+"""Assumed: a peak that stands out this far is not masked at all."""
+_QUIET = 0.1
+"""The power that silence counts as, against threshold: low enough that a peak just over threshold stands out."""
+_MEMORY_S = 0.025
+"""Assumed: the rate of the pulses is judged over about this long."""
+_APART_S = (0.0078, 0.009)
+"""Assumed: with less silence between them pulses merge into a modulation, and with more each is answered alone."""
+_RINGING_CYCLES = 0.72
+"""A click's length at a place times the places' spacing: π²/16 for the filter bank's bands, and more for spread."""
+_HOLD = 300
+"""A train of pulses is over this many samples (150 ms) after its last."""
+
+
+@dataclass(frozen=True)
+class Pulses:
+    """One entry for each pulse at each place of each cochlea."""
+
+    ear: Array
+    place: Array
+    time_s: Array
+    """When the sound reached the ear."""
+    sensation_db: Array
+    length_s: Array
+    """Its equivalent rectangular length, beyond the ringing that a click would leave at that place."""
+    share: Array
+    """From 0 to 1: less for a pulse that is partly masked, or that merges with its neighbours."""
+    rate_hz: Array
+    """How hard the place has lately been driven, as a rate of such pulses. Noise raises it too."""
+
+
+class PulseFinder:
+    LAG = _SURROUND + 2 * _HALF_WIDTH
+    """How many samples `taken` lags behind the excitation."""
+
+    def __init__(self, places_hz: Array) -> None:
+        self._travel_s = cochlear_delay_s(places_hz) - cochlear_delay_s(1000.0)
+        self._ringing_s = _RINGING_CYCLES / np.gradient(places_hz)
+        self._held = np.zeros((2, places_hz.size, 4 * _SURROUND), np.float32)
+        self._first_sample = -round(MARGIN_S * NEURAL_RATE_HZ) - self._held.shape[2]
+        self._last_taken = np.zeros((2, places_hz.size, 1))
+        self._last_at = np.full((2, places_hz.size, 1), -_HOLD)
+
+    def hear(self, excitation: Array) -> tuple[Pulses | None, Array | None]:
+        """The pulses in one hop of (ears, places, samples), and the share of each sample that is `taken` by pulses."""
+        n_new = excitation.shape[2]
+        power = np.concatenate([self._held, excitation], axis=2, dtype=np.float32)
+        first_sample = self._first_sample
+        self._held = power[..., n_new:]
+        self._first_sample += n_new
+        start = power.shape[2] - _SURROUND - n_new
+        ears, places, at, clear_db = _clear_peaks(power, start, start + n_new)
+        if not at.size:
+            return None, self._taken(ears, places, at, clear_db, n_new)
+        around = power[ears[:, None], places[:, None], at[:, None] + np.arange(-_HALF_WIDTH, _HALF_WIDTH + 1)]
+        offset, peak = _vertex(around[:, _HALF_WIDTH - 1 : _HALF_WIDTH + 2])
+        energy = around.sum(axis=1) / NEURAL_RATE_HZ
+        interval_s = energy / _mean_power(power, ears, places, at)
+        alone = np.interp(interval_s - energy / peak, _APART_S, (0, 1))
+        clear = np.interp(clear_db, (_CLEAR_DB, _FULLY_CLEAR_DB), (0, 1))
+        pulses = Pulses(
+            ear=ears,
+            place=places,
+            time_s=(first_sample + at + offset) / NEURAL_RATE_HZ - self._travel_s[places],
+            sensation_db=10 * np.log10(peak),
+            length_s=np.sqrt(np.maximum((energy / peak) ** 2 - self._ringing_s[places] ** 2, 0)),
+            share=alone * clear,
+            rate_hz=np.sqrt(np.maximum(interval_s**-2 - (2 * _MEMORY_S) ** -2, 0)),
+        )
+        return pulses, self._taken(ears, places, at - start, alone * np.minimum(4 * clear, 1), n_new)
+
+    def _taken(self, ears: Array, places: Array, at: Array, shares: Array, n_new: int) -> Array | None:
+        """Each pulse's share holds from a little before it until the next."""
+        if not at.size and self._last_at.max() <= -_HOLD:
+            return None
+        known = np.concatenate([self._last_taken, np.zeros((*self._held.shape[:2], n_new))], axis=2)
+        known[ears, places, at + 1] = shares
+        latest = np.repeat(self._last_at, n_new, axis=2)
+        latest[ears, places, at] = at
+        latest = np.maximum.accumulate(latest, axis=2)
+        taken = np.take_along_axis(known, np.maximum(latest + 1, 0), axis=2) * (np.arange(n_new) - latest < _HOLD)
+        self._last_taken = taken[..., -1:]
+        self._last_at = latest[..., -1:] - n_new
+        return taken
+
+
+def _clear_peaks(power: Array, start: int, stop: int) -> tuple[Array, Array, Array, Array]:
+    """The ear, place and sample of each peak from `start` up to `stop`, and how many dB it stands out."""
+    level = np.log(power[..., start - _SURROUND : stop + _SURROUND] + _QUIET)
+    means = ndimage.uniform_filter1d(level, _SURROUND)
+    n, half = stop - start, _SURROUND // 2
+    surround = np.maximum(means[..., half : half + n], means[..., 3 * half : 3 * half + n])
+    clear_db = (level[..., _SURROUND:-_SURROUND] - surround) * np.float32(10 / np.log(10))
+    ears, places, at = np.unravel_index(np.flatnonzero(clear_db > _CLEAR_DB), clear_db.shape)
+    around = np.lib.stride_tricks.sliding_window_view(power, 2 * _HALF_WIDTH + 1, axis=2)
+    peaks = around[ears, places, start + at - _HALF_WIDTH].argmax(axis=1) == _HALF_WIDTH
+    ears, places, at = ears[peaks], places[peaks], at[peaks]
+    return ears, places, start + at, clear_db[ears, places, at]
+
+
+def _vertex(three: Array) -> tuple[Array, Array]:
+    """Where the parabola through each row's logarithms peaks, in samples from the middle one, and how high."""
+    before, middle, after = np.log(three.astype(float) + 1e-9).T
+    offset = (after - before) / np.maximum(2 * (2 * middle - before - after), 1e-9)
+    return offset, np.exp(middle + (after - before) * offset / 4)
+
+
+def _mean_power(power: Array, ears: Array, places: Array, at: Array) -> Array:
+    """A leaky integrator's output, midway between what it was before each pulse and after it."""
+    keep = np.exp(-1 / (_MEMORY_S * NEURAL_RATE_HZ))
+    running = signal.lfilter([1 - keep], [1, -keep], power)
+    before = running[ears, places, at - _HALF_WIDTH - 1] * keep**_HALF_WIDTH
+    after = running[ears, places, at + _HALF_WIDTH] / keep**_HALF_WIDTH
+    return (before + after) / 2
