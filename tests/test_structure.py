@@ -13,11 +13,12 @@ TREES = {
     path.relative_to(PACKAGE).as_posix(): ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")
 }
 RESULT_FOLDERS = (
-    *("api.py", "cells.py", "wording.py", "cli/", "gui/", "report/", "workflows/", "session/", "paradigms/"),
+    *("api/", "cells.py", "wording.py", "cli/", "gui/", "report/", "workflows/", "session/", "paradigms/"),
     *("audiometry/", "analysis/", "acquisition/", "results/", "storage/", "technician/"),
 )
 OTHER_DICTS = {
-    "api.py": {"loc", "msg"},  # pydantic's errors
+    "api/arguments.py": {"loc", "msg"},  # pydantic's errors
+    "api/mne_raw.py": {"chs", "unit"},  # MNE's info
     "cli/recordings.py": {"loc", "msg", "input"},
     "storage/session_folder.py": {"loc", "msg"},
     "results/session.py": {"loc"},

@@ -77,13 +77,13 @@ def _warnings(engine: Engine, responses: Sequence[StimulusResponse]) -> tuple[st
 
 def conclude(engine: Engine, folder: SessionFolder, on_progress: Progress = ignore_progress) -> SessionResults:
     """Takes an engine that has ended."""
-    results = _final_results(engine, folder, shown=None)
+    results = final_results(engine, folder, shown=None)
     return _stored(_with_analyses(results, engine, folder, on_progress), folder)
 
 
 def conclude_live(engine: Engine, folder: SessionFolder, shown: SessionResults | None) -> SessionResults:
     """No results are stored yet, so not even a failure of the analyses may keep these from the folder."""
-    results = _final_results(engine, folder, shown)
+    results = final_results(engine, folder, shown)
     try:
         return _stored(_with_analyses(results, engine, folder, ignore_progress), folder)
     except Exception as error:
@@ -92,7 +92,7 @@ def conclude_live(engine: Engine, folder: SessionFolder, shown: SessionResults |
     return _stored(results, folder)
 
 
-def _final_results(engine: Engine, folder: SessionFolder, shown: SessionResults | None) -> SessionResults:
+def final_results(engine: Engine, folder: SessionFolder, shown: SessionResults | None) -> SessionResults:
     try:
         results = results_so_far(engine, folder)
         results_text(results)  # a broken engine may give numbers that cannot be stored

@@ -4,20 +4,23 @@ import multiprocessing
 import signal
 import threading
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 
+from assr_rig.errors import InputError, RigError
 from assr_rig.hardware.events import Event, Fault
 from assr_rig.results.session import SessionResults
 from assr_rig.session.failures import failure_text
 from assr_rig.session.operator import Operator
 from assr_rig.session.request import Request
 from assr_rig.session.snapshot import Snapshot, Trace
+from assr_rig.session.spawning import spawning
 
 _CLOSE_S = 5.0
 """How long a session may take to fade its sound and close its record."""
 _MOST_MESSAGES = 20
 """In one poll, so that a fast sender cannot keep the window there."""
+_WINDOW = "The window"
 
 
 @dataclass(frozen=True)
@@ -30,18 +33,23 @@ class Refused:
     """The session could not start, or its process died."""
 
     message: str
+    error: InputError | RigError | None = field(default=None, compare=False)
+    """Where the product itself refused."""
 
 
 Message = Trace | Snapshot | Finished | Refused
 
 
 class SessionProcess:
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, owner: str = _WINDOW) -> None:
+        """`owner` is what the results call this process, should it die first."""
         context = multiprocessing.get_context("spawn")
         self._inbox, child_out = context.Pipe(duplex=False)
         child_in, self._outbox = context.Pipe(duplex=False)
-        self._process = context.Process(target=_serve, args=(request, child_in, child_out), name="assr-rig engine")
-        self._process.start()
+        arguments = (request, child_in, child_out, owner)
+        self._process = context.Process(target=_serve, args=arguments, name="assr-rig engine")
+        with spawning():
+            self._process.start()
         child_in.close()
         child_out.close()
         self.pid = self._process.pid
@@ -76,7 +84,7 @@ class SessionProcess:
             self._process.join()
 
 
-def _serve(request: Request, inbox: Connection, outbox: Connection) -> None:
+def _serve(request: Request, inbox: Connection, outbox: Connection, owner: str = _WINDOW) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     from assr_rig.session.runner import run_session  # the window's own process has no need of it
 
@@ -111,17 +119,21 @@ def _serve(request: Request, inbox: Connection, outbox: Connection) -> None:
             while True:
                 operator.send(inbox.recv())
         except (EOFError, OSError):
-            operator.send(Fault("The window closed while the session was running."))
+            operator.send(Fault(f"{owner} closed while the session was running."))
         except Exception as error:
             operator.send(Fault(failure_text(error)))
 
     operator = Operator(post, show_trace=post)
     signal.signal(signal.SIGTERM, lambda *_: operator.send(Fault("The session was ended by SIGTERM.")))
+    if hasattr(signal, "SIGHUP"):  # a terminal that closes ends the owner, and the session must outlive it to fade
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     sender = threading.Thread(target=send, daemon=True)
     sender.start()
     threading.Thread(target=listen, daemon=True).start()
     try:
         post(Finished(run_session(request, operator)))
+    except (InputError, RigError) as error:
+        post(Refused(failure_text(error), error))
     except Exception as error:
         post(Refused(failure_text(error)))
     sender.join()

@@ -25,9 +25,13 @@ def replay(
     *,
     watched: bool = False,
     on_event: Callable[[Engine, Event], None] | None = None,
+    earlier: Engine | None = None,
 ) -> Engine:
-    """An event that makes the engine fail ends the replay, as it ended the session."""
-    engine = _engine_at_start(folder, on_progress, watched=watched)
+    """An event that makes the engine fail ends the replay, as it ended the session.
+
+    `earlier` has replayed the session that this one continues, which is then not replayed again.
+    """
+    engine = _engine_at_start(folder, on_progress, watched=watched, earlier=earlier)
     n_samples = max(folder.n_samples, 1)
     for number, event in enumerate(folder.events()):
         try:
@@ -45,9 +49,11 @@ def replay(
     return engine
 
 
-def _engine_at_start(folder: SessionFolder, on_progress: Progress, *, watched: bool) -> Engine:
-    if earlier := folder.earlier():
-        engine = replay(earlier, on_progress, watched=watched)
+def _engine_at_start(
+    folder: SessionFolder, on_progress: Progress, *, watched: bool, earlier: Engine | None = None
+) -> Engine:
+    if earlier_folder := folder.earlier():
+        engine = earlier or replay(earlier_folder, on_progress, watched=watched)
         engine.go_on(stored_plan(folder))
     else:
         engine = Engine(stored_plan(folder))

@@ -38,7 +38,7 @@ def _export_parts(folder: SessionFolder, root: Path, subject: str, on_progress: 
     earlier = folder.earlier()
     if earlier and earlier.n_samples:
         written = _export_parts(earlier, root, subject, on_progress)
-    timeline = _Timeline()
+    timeline = Timeline()
     engine = replay(folder, on_progress, on_event=timeline.take)
     protocol = engine.plan.protocol
     events = timeline.finish(engine, folder.n_samples)
@@ -87,7 +87,7 @@ class _Onset(NamedTuple):
     event: BidsEvent
 
 
-class _Timeline:
+class Timeline:
     def __init__(self) -> None:
         self._provisional: deque[_Onset] = deque()
         self._placed: list[BidsEvent] = []

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from assr_rig.errors import InputError
 from assr_rig.session.plan import stored_plan
+from assr_rig.session.spawning import spawning
 from assr_rig.storage.session_folder import HEADER_FILE, SessionFolder, sessions_under
 from assr_rig.workflows.reanalysis import played_its_sounds
 from assr_rig.workflows.session_tables import GivenProtocol, Member, SessionTables, session_tables
@@ -70,7 +71,9 @@ def tables_of(members: Sequence[Member]) -> Iterator[SessionTables]:
         yield from map(session_tables, members)
         return
     with ProcessPoolExecutor(n_workers, multiprocessing.get_context("spawn"), _end_with_parent) as pool:
-        yield from pool.map(session_tables, members)
+        with spawning():  # the workers start as they are given their tasks
+            tables = pool.map(session_tables, members)
+        yield from tables
 
 
 def _end_with_parent() -> None:

@@ -1,16 +1,12 @@
-"""The public Python interface: MNE objects or arrays in, and the same out.
-
-Arrays are in µV and need `sample_rate_hz`; MNE objects are in their own units. Bad input raises `InputError`.
-"""
+"""Analyses of recordings and sweeps: MNE objects or arrays in, and the same out."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import mne
 import numpy as np
-from pydantic import ValidationError
 
 from assr_rig.analysis.detect.recording import detect_in
 from assr_rig.analysis.measures.ffr import probes
@@ -20,6 +16,8 @@ from assr_rig.analysis.measures.transfer.settings import Transfer
 from assr_rig.analysis.measures.transfer.swept import SweptMeasurement
 from assr_rig.analysis.suite import run_analyses
 from assr_rig.analysis.sweeps import cleaning
+from assr_rig.api.arguments import validated
+from assr_rig.api.mne_epochs import accepted_sweeps, epochs_by_polarity
 from assr_rig.arrays import Array
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.errors import InputError, suggest
@@ -29,20 +27,13 @@ from assr_rig.recordings.open_recording import open_recording
 from assr_rig.recordings.readers.mne_formats import raw_recording, scale_of
 from assr_rig.recordings.recording import Recording, array_recording
 from assr_rig.results.table import Row, Table
-from assr_rig.schema import Model
 from assr_rig.stimuli.envelopes import Sweep
 from assr_rig.workflows.analyze_recording import Prepared, open_origin, prepare
 
-__all__ = ["InputError", "analyze", "clean", "detect", "epochs", "harmonics", "transfer_function"]
-
 Markers = Mapping[str, int | str | Sequence[int | str]]
 
-_UPRIGHT = 1
-_INVERTED = 2
-"""The event codes of the Epochs that `epochs` returns."""
 _FEWEST_SAMPLES = 4
 """An array with fewer on its last axis is probably on its side."""
-_Settings = TypeVar("_Settings", bound=Model)
 
 
 def detect(
@@ -57,7 +48,7 @@ def detect(
 ) -> dict[str, Any]:
     """As `assr-rig detect --json`, for a Raw, a path or (n_channels, n_samples). `settings` are a protocol's."""
     recording = _recording(eeg, sample_rate_hz)
-    detection = _validated(DetectionSettings, settings)
+    detection = validated(DetectionSettings, settings)
     return detect_in(recording, rates_hz, detection, channels=channels, start_s=start_s, end_s=end_s).to_json()
 
 
@@ -81,21 +72,7 @@ def epochs(
     trials = _prepared(raw, protocol, markers, delay_s).source.trials
     if trials is None:
         raise InputError(f"{raw}: is a listening task, which has no EEG. Give a session of trials.")
-    chosen = [listed for listed in trials.conditions() if listed.name == condition]
-    sweeps = next(trials.each(_validated(OnSweeps, settings), chosen), None)
-    if sweeps is None:
-        names = [listed.name for listed in trials.conditions()]
-        remedy = "Check its markers and limits." if chosen else suggest(condition, names)
-        raise InputError(f"'{condition}' has no accepted sweeps. {remedy}")
-    codes = [_INVERTED if trial.polarity < 0 else _UPRIGHT for trial in sweeps.trials]
-    part_starts = np.cumsum([0, *(recording.n_samples for recording in trials.recordings)])
-    onsets = [part_starts[trial.part] + round(trial.sample) for trial in sweeps.trials]
-    events = np.column_stack([onsets, np.zeros(len(codes), int), codes])
-    event_id = {name: code for name, code in (("upright", _UPRIGHT), ("inverted", _INVERTED)) if code in codes}
-    kind = "mag" if trials.recordings[0].magnetic else "eeg"
-    info = mne.create_info(list(sweeps.channels), 1 / sweeps.step_s, kind)
-    samples = sweeps.samples_uv / scale_of(kind)
-    return mne.EpochsArray(samples, info, events, sweeps.times_s[0], event_id, verbose="error")
+    return epochs_by_polarity(accepted_sweeps(trials, condition, validated(OnSweeps, settings)), trials)
 
 
 def clean(
@@ -110,7 +87,7 @@ def clean(
     references_last = [label for label in given.labels if label not in reference_labels] + reference_labels
     samples_uv = given.samples_uv[:, [given.labels.index(label) for label in references_last]]
     rate_hz = 1 / given.step_s
-    found = cleaning.clean([samples_uv], references_last, len(references), rate_hz, _validated(Cleaning, settings))
+    found = cleaning.clean([samples_uv], references_last, len(references), rate_hz, validated(Cleaning, settings))
     component = found.components[0]
     pattern = dict(zip(found.channels, found.pattern.tolist(), strict=True))
     if not isinstance(sweeps, mne.BaseEpochs):
@@ -132,8 +109,8 @@ def transfer_function(
     given = _samples(sweeps, 3, sample_rate_hz)
     if len(given.labels) > 1:
         raise InputError(f"there are {len(given.labels)} channels. Pick one, or pass them through clean.")
-    envelope = _validated(Sweep, sweep)
-    options = _validated(Transfer, settings)
+    envelope = validated(Sweep, sweep)
+    options = validated(Transfer, settings)
     measurement = SweptMeasurement(given.times_s, Modulator(envelope, duration_s), options)
     estimate = measurement.measure(1000 * given.samples_uv[:, 0]).estimate
     rows = {"mtf": mtf_rows(estimate), "delay": delay_rows(estimate, options)}
@@ -161,14 +138,6 @@ def harmonics(
     if taper not in ("hann", "rectangular") or not 0 < f0_hz * count < 0.5 / step_s:
         raise InputError(f"give the taper 'hann' or 'rectangular', and harmonics under {0.5 / step_s:g} Hz.")
     return np.abs(given.samples_uv @ probes(times_s, window_s, f0_hz * np.arange(1, count + 1), taper))
-
-
-def _validated(model: type[_Settings], values: Mapping[str, Any]) -> _Settings:
-    try:
-        return model.model_validate(dict(values))
-    except ValidationError as refusal:
-        messages = [": ".join([*map(str, error["loc"]), error["msg"]]) for error in refusal.errors()]
-        raise InputError(*messages) from None
 
 
 def _recording(eeg: Any, sample_rate_hz: float | None = None) -> Recording:
