@@ -79,6 +79,10 @@ class Controller(ABC):
     def findings(self) -> Findings:
         return Findings()
 
+    def final_findings(self) -> Findings:
+        """Once the session has ended, for whatever reason."""
+        return self.findings()
+
     def warnings(self) -> list[str]:
         return []
 

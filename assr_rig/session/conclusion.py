@@ -44,7 +44,7 @@ def results_so_far(engine: Engine, folder: SessionFolder) -> SessionResults:
 
 
 def _findings(engine: Engine) -> Findings:
-    findings = engine.controller.findings()
+    findings = engine.controller.final_findings() if engine.status else engine.controller.findings()
     by_air = engine.plan.misplayed_by_air
     if not by_air:
         return findings

@@ -9,9 +9,9 @@ import numpy as np
 from assr_rig.acquisition.cutter import Cutter
 from assr_rig.detection.quality import REJECTING, Flaw
 from assr_rig.detection.sweeps import band_pass
+from assr_rig.paradigms.shared.trial_log import TrialLog
 from assr_rig.paradigms.trials.design import Design
 from assr_rig.paradigms.trials.run import Run
-from assr_rig.paradigms.trials.trial_log import TrialLog
 
 _PAD_CYCLES = 3.0
 """Of the band's lowest frequency, at each end of a sweep, for the filter's ringing to die in."""

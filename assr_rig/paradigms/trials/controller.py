@@ -10,6 +10,7 @@ from assr_rig.arrays import Array
 from assr_rig.hardware.events import Answer, Event, Override, SoundGap, SoundOn, TokenOn
 from assr_rig.paradigms.commands import Play, Sound, silence
 from assr_rig.paradigms.controller import Controller, SessionContext, no_spectrum
+from assr_rig.paradigms.shared.clamp import CLAMP, CLAMP_SKIPPED
 from assr_rig.paradigms.shared.timing import Stopwatch, first_settled_epoch
 from assr_rig.paradigms.trials.collector import SweepCollector
 from assr_rig.paradigms.trials.design import MASKER_SETTLE_S, Design
@@ -19,8 +20,6 @@ from assr_rig.paradigms.trials.run import Run
 from assr_rig.paradigms.trials.scheduler import TokenScheduler
 from assr_rig.results.question import Question
 from assr_rig.results.responses import StimulusResponse
-
-_CLAMP = Question("clamp", "Clamp the tube of each earphone, and leave everything else in place.", number=1, open=True)
 
 # These shape only what is shown.
 _SHORTEST_NAMED_REST_S = 5.0
@@ -71,7 +70,7 @@ class TrialsController(Controller):
     def question(self) -> Question | None:
         needs_clamp = not self.finished and self._block[0].condition.clamped
         if needs_clamp and self._stopwatch.running and self._tubes_clamped is None:
-            return _CLAMP
+            return CLAMP
         return None
 
     @property
@@ -227,7 +226,7 @@ class TrialsController(Controller):
                     f"{run.average.n_played} were played."
                 )
         if self._tubes_clamped is False:
-            warnings.append("The run with the tubes clamped was skipped, so artefact is not ruled out.")
+            warnings.append(CLAMP_SKIPPED)
         tokens = self._token_counts()
         if tokens.scheduled > tokens.played or tokens.unmarked:
             warnings.append(
