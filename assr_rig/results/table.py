@@ -40,8 +40,11 @@ class Table:
     curve: bool = False
     """Its rows are the points of curves, and too many to print."""
     remark: str = ""
-    style: Literal["lines", "bca", "map", "image", "stack", "scatter"] = "lines"
-    """`bca` is lines whose intervals across subjects are of that kind. `scatter` is points with a fitted line."""
+    style: Literal["lines", "bca", "map", "image", "stack", "scatter", "levels", "norms"] = "lines"
+    """`bca` is lines whose intervals across subjects are of that kind. `scatter` is points with a fitted line.
+
+    `levels` is an ABR's stack, and `norms` is lines over their normal ranges. `abr_columns.py` names what they read.
+    """
     panels: Sequence[str] | None = None
     lines: Sequence[str] | None = None
     """The columns that set panels and lines apart; by default, they are chosen from the rows."""

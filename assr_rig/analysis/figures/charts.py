@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 
 from assr_rig.analysis.figures.head_map import draw_head_map
 from assr_rig.analysis.figures.image import draw_image
+from assr_rig.analysis.figures.level_stack import draw_level_stacks
 from assr_rig.analysis.figures.lines import draw_lines
+from assr_rig.analysis.figures.norms import draw_with_norms
 from assr_rig.analysis.figures.page import Drawing, finished, new_figure
 from assr_rig.analysis.figures.scatter import draw_scatter
 from assr_rig.analysis.figures.stack import draw_stack
@@ -42,6 +44,10 @@ def _draw(table: Table, people: Table | None) -> Drawing:
         return draw_stack(table, people)
     if table.style == "scatter" and people is None:  # means are one to a place, as the points of lines are
         return draw_scatter(table)
+    if table.style == "levels":
+        return draw_level_stacks(table, people)
+    if table.style == "norms" and people is None:  # the subjects of a group may have different norms
+        return draw_with_norms(table)
     if table.style == "map":
         return draw_head_map(table) or draw_lines(table, people)
     return draw_lines(table, people)

@@ -63,7 +63,7 @@ def draw_stack(table: Table, people: Table | None) -> Drawing:
             _draw_panel(cell.axes, own_traces, labels, extent or _NO_EXTENT)
             is_rightmost = index + 1 == len(cells) or cells[index + 1].is_leftmost
             if extent and is_rightmost:
-                _draw_scale_bar(cell.axes, _round_down(extent.span), table.units.get(measure) or split_unit(measure)[1])
+                _draw_scale_bar(cell.axes, round_down(extent.span), table.units.get(measure) or split_unit(measure)[1])
         grid.title_y_axis(measure, axis_title(measure, table.units))
 
     key: list[tuple[str, Artist]] = []
@@ -112,7 +112,7 @@ def _draw_trace(axes: Axes, trace: Trace, offset: float) -> None:
         marks.draw_line(axes, trace.fit.shifted(offset), replace(_LOOK, colour=COLOURS[1]), _TRACE_PT, marks.FIT)
 
 
-def _round_down(value: float) -> float:
+def round_down(value: float) -> float:
     """To 1, 2 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(value))
     return max((digit * power for digit in (2, 5) if digit * power <= value), default=power)

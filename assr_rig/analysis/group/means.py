@@ -39,7 +39,7 @@ MEANS_METHOD = (
 )
 """For a paper's methods."""
 
-_STYLES_WITH_INTERVALS = ("lines", "bca", "scatter")
+_STYLES_WITH_INTERVALS = ("lines", "bca", "scatter", "norms")
 """The other styles are drawn with no interval."""
 
 
