@@ -126,7 +126,6 @@ def test_a_harmonic_that_cannot_be_measured_is_named_and_not_summed(rate_hz, mai
     [
         (replace(planted(rate_hz=120), mains_hz=60), {}, "120 Hz is left out, since hum"),
         (planted(), {"from_s": 0.39}, "under 3 cycles of 109 Hz .* Lower from_s 0.39"),
-        (replace(planted(), condition=condition_of("a", token() | {"envelope": None})), {}, "give the rate as rate_hz"),
     ],
 )
 def test_with_no_fundamental_the_analysis_is_refused(sweeps, settings, words):
@@ -147,6 +146,11 @@ def test_through_the_filters_hum_is_no_response_and_a_harmonic_beside_its_notch_
     )
     assert not rows_in(silent)[0]["response"]
     assert column(rows_in(heard, "efr-harmonics"), "amplitude_nv") == pytest.approx(np.abs(HARMONICS_NV), abs=5)
+
+
+def test_a_response_at_the_fundamental_alone_is_not_drowned_by_the_noise_of_the_other_harmonics():
+    rows = rows_in({"efr": main_table(planted([55], n_sweeps=40, noise_uv=1.5, n_channels=60))})
+    assert column(rows, "response").mean() > 0.85
 
 
 def test_a_spike_in_every_sweep_is_no_response():

@@ -1,6 +1,5 @@
 """The whole cycles of a rate over which a condition is measured, and the two ways to combine its polarities."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +11,6 @@ from assr_rig.arrays import Array
 
 ADDED = "added"
 SUBTRACTED = "subtracted"
-
-_FEWEST_CYCLES = 3
-"""With fewer, no bin on either side is nearer to a harmonic than to the next."""
-_ROUNDING_CYCLES = 1e-6
 
 
 @dataclass(frozen=True)
@@ -35,18 +30,12 @@ class Cycles:
 
 def whole_cycles(sweeps: Sweeps, rate_hz: float, token_s: float | None, settings: Efr) -> Cycles:
     """What is left over is taken from the beginning, where the response is still growing."""
-    start_s, stop_s = sweeps.times_s[0], sweeps.end_s
-    remedy = "Lengthen eeg.epoch_s or window_s."
-    if token_s:
-        start_s = max(start_s, settings.from_s)
-        stop_s = min(stop_s, token_s, settings.to_s or np.inf)
-        remedy = f"Lower from_s {settings.from_s:g}, or lengthen the shortest of duration_s, window_s and to_s."
-    count = math.floor((stop_s - start_s) * rate_hz + _ROUNDING_CYCLES)
-    if count < _FEWEST_CYCLES:
-        raise UnmeasurableError(
-            f"under {_FEWEST_CYCLES} cycles of {rate_hz:g} Hz lie in the part that is measured, so it is left out. "
-            f"{remedy}"
-        )
+    window_s = (sweeps.times_s[0], sweeps.end_s)
+    shortfall = settings.shortfall(rate_hz, window_s, token_s)
+    if shortfall:
+        raise UnmeasurableError(shortfall)
+    count = settings.n_cycles(rate_hz, window_s, token_s)
+    _, stop_s = settings.measured_s(window_s, token_s)
     stop = round((stop_s - sweeps.times_s[0]) / sweeps.step_s)
     start = max(stop - round(count / rate_hz / sweeps.step_s), 0)
     return Cycles(rate_hz, count, slice(start, stop), token_s)

@@ -12,7 +12,7 @@ from assr_rig.detection.statistics import f_evidence
 
 UPPER_QUANTILE = 0.975
 """Of a 95 % interval."""
-_FEWEST_FREE = 8
+_FEWEST_SWEEPS = 10
 """A judgement: fewer sweeps tell their scatter, and their phase locking, too roughly to be of use."""
 _LEAST_NOISE_NV = 1e-6
 """It keeps a noiseless recording from dividing by zero."""
@@ -79,12 +79,19 @@ def p_of(readings: list[Reading]) -> float:
     return float(special.gammaincc(len(readings), evidence.min()))
 
 
+def response_p(harmonics: list[Reading]) -> float:
+    """The fundamental, which comes first, is also tested alone: a sinusoidal envelope drives little else."""
+    if len(harmonics) == 1:
+        return p_of(harmonics)
+    return min(2 * p_of(harmonics[:1]), 2 * p_of(harmonics), 1.0)  # Bonferroni
+
+
 def read(line: Line, combination: Combination, channel: int) -> Reading:
     each_sweep_nv = line.each_sweep_nv[:, channel]
     beside_nv = line.beside_nv[:, channel]
     magnitudes_nv = np.abs(combination.mean(beside_nv))
     scatter = locking = None
-    if combination.n_free >= _FEWEST_FREE:
+    if len(each_sweep_nv) >= _FEWEST_SWEEPS:
         scatter = _noise(combination.variance_of_mean(each_sweep_nv), combination.n_free)
         locking = _locking(each_sweep_nv, beside_nv, combination)
     return Reading(

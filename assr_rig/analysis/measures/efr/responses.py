@@ -16,8 +16,6 @@ from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
 from assr_rig.detection.at_rate import Modulation
-from assr_rig.errors import InputError
-from assr_rig.protocol.model import Condition
 from assr_rig.results.table import Row
 from assr_rig.stimuli.carriers import Tone
 
@@ -46,32 +44,13 @@ class Response:
 
 def measure_responses(trials: TrialSet, settings: Efr, left_out: LeftOut) -> list[Response]:
     """One for each rate of each condition, each way to combine its polarities, and each channel."""
-    chosen = trials.conditions(settings)
-    periodic = [condition for condition in chosen if _followed(condition, settings)]
-    if not periodic:
-        raise InputError(
-            f"none of its conditions, such as '{chosen[0].name}', has a fixed modulation rate. Name one that has "
-            "under conditions, or give the rate as rate_hz."
-        )
+    periodic = [condition for condition in trials.conditions(settings) if settings.followed(condition)]
     responses: list[Response] = []
     for sweeps in trials.each(settings, periodic):
-        for followed in _followed(sweeps.condition, settings):
+        for followed in settings.followed(sweeps.condition):
             with left_out.if_unmeasurable(sweeps.condition.name):
                 responses += _responses(sweeps, followed, settings, left_out)
     return responses
-
-
-def _followed(condition: Condition, settings: Efr) -> list[ModulatedStimulus]:
-    modulated = [
-        followed
-        for followed in modulated_stimuli(condition)
-        if followed.stimulus.envelope is None or followed.stimulus.envelope.is_periodic
-    ]
-    if settings.rate_hz is None:
-        return modulated
-    at_that_rate = [stimulus for stimulus in modulated if stimulus.rate_hz == settings.rate_hz]
-    longest = max(condition.signals, key=lambda stimulus: stimulus.duration_s or 0)
-    return at_that_rate or [ModulatedStimulus(longest, settings.rate_hz, {})]
 
 
 def _responses(sweeps: Sweeps, followed: ModulatedStimulus, settings: Efr, left_out: LeftOut) -> Iterator[Response]:

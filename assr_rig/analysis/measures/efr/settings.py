@@ -1,15 +1,22 @@
 """The keys of the analysis `efr`."""
 
+import math
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from assr_rig.analysis.measures.rates import ModulatedStimulus, modulated_stimuli
 from assr_rig.detection.mains import NOMINAL_HZ, TOO_CLOSE_HZ, distance_to_mains_hz
 from assr_rig.protocol.analyses import Harmonic, OnSweeps
+from assr_rig.protocol.model import Condition
 from assr_rig.schema import Positive, problem
 from assr_rig.stimuli.envelopes.base import RateHz
 from assr_rig.wording import joined
+
+_FEWEST_CYCLES = 3
+"""With fewer, no bin on either side is nearer to a harmonic than to the next."""
+_ROUNDING_CYCLES = 1e-6
 
 
 class Efr(OnSweeps):
@@ -44,9 +51,56 @@ class Efr(OnSweeps):
             "were summed, negative ones included. They were also resynthesised with their phases, and the "
             "peak-to-peak amplitude was halved. For the RMS, the bins' mean power was subtracted instead. The "
             "phase-locking value of single sweeps had its floor from the same bins. "
-            "Each harmonic was given an F-test against those bins and one against the scatter of the sweeps; "
-            f"a response was accepted where both, combined over harmonics by Fisher's method, gave p ≤ {self.alpha:g}."
+            "Each harmonic was given an F-test against those bins and, with ten sweeps or more, one against their "
+            "scatter. Each kind of test was combined over harmonics by Fisher's method, and the larger p was kept. A "
+            f"response was accepted at p ≤ {self.alpha:g}, from all harmonics or from the first alone, with "
+            "Bonferroni's correction for the two."
         )
+
+    def followed(self, condition: Condition) -> list[ModulatedStimulus]:
+        """The stimuli whose responses are measured, each with its rate."""
+        modulated = [
+            found
+            for found in modulated_stimuli(condition)
+            if found.stimulus.envelope is None or found.stimulus.envelope.is_periodic
+        ]
+        if self.rate_hz is None:
+            return modulated
+        at_that_rate = [found for found in modulated if found.rate_hz == self.rate_hz]
+        longest = max(condition.signals, key=lambda stimulus: stimulus.duration_s or 0)
+        return at_that_rate or [ModulatedStimulus(longest, self.rate_hz, {})]
+
+    def measured_s(self, window_s: tuple[float, float], token_s: float | None) -> tuple[float, float]:
+        """The part of a sweep within which whole cycles are taken."""
+        if token_s is None:
+            return window_s
+        return max(window_s[0], self.from_s), min(window_s[1], token_s, self.to_s or math.inf)
+
+    def n_cycles(self, rate_hz: float, window_s: tuple[float, float], token_s: float | None) -> int:
+        start_s, stop_s = self.measured_s(window_s, token_s)
+        return math.floor((stop_s - start_s) * rate_hz + _ROUNDING_CYCLES)
+
+    def shortfall(self, rate_hz: float, window_s: tuple[float, float], token_s: float | None) -> str | None:
+        if self.n_cycles(rate_hz, window_s, token_s) >= _FEWEST_CYCLES:
+            return None
+        remedy = "Lengthen eeg.epoch_s or window_s."
+        if token_s:
+            remedy = f"Lower from_s {self.from_s:g}, or lengthen the shortest of duration_s, window_s and to_s."
+        return f"under {_FEWEST_CYCLES} cycles of {rate_hz:g} Hz lie in the part that would be measured. {remedy}"
+
+    def misfit(self, conditions: Sequence[Condition], windows_s: Sequence[tuple[float, float]]) -> str | None:
+        """Only where nothing could be measured. Single conditions are left out with a warning."""
+        shortfalls = [
+            self.shortfall(found.rate_hz, window_s, found.stimulus.duration_s)
+            for condition, window_s in zip(conditions, windows_s, strict=True)
+            for found in self.followed(condition)
+        ]
+        if not shortfalls:
+            return (
+                f"none of its conditions, such as '{conditions[0].name}', has a fixed modulation rate. Name one that "
+                "has under conditions, or give the rate as rate_hz."
+            )
+        return shortfalls[0] if all(shortfalls) else None
 
     def measured_harmonics(self, rates_hz: Sequence[float]) -> list[Harmonic]:
         followed_hz = [self.rate_hz] if self.rate_hz else rates_hz
@@ -57,7 +111,7 @@ class Efr(OnSweeps):
         for possible_hz in NOMINAL_HZ if mains_hz is None else (mains_hz,):
             lost = [
                 f"{harmonic.order} ({harmonic.frequency_hz:g} Hz)"
-                for harmonic in self.measured_harmonics(rates_hz)
+                for harmonic in self.measured_harmonics(sorted(set(rates_hz)))
                 if distance_to_mains_hz(harmonic.frequency_hz, possible_hz) < TOO_CLOSE_HZ
             ]
             if lost:

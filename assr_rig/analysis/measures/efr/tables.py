@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from assr_rig.analysis.measures.efr.cycles import ADDED, SUBTRACTED
-from assr_rig.analysis.measures.efr.reading import Locking, Reading, p_of
+from assr_rig.analysis.measures.efr.reading import Locking, Reading, p_of, response_p
 from assr_rig.analysis.measures.efr.responses import Response, measure_responses
 from assr_rig.analysis.measures.efr.settings import Efr
 from assr_rig.analysis.measures.efr.sums import Size, measure_size, resynthesised_nv
@@ -84,7 +84,7 @@ def response_table(responses: list[Response], settings: Efr, name: str) -> Table
     rows = []
     for response in responses:
         readings = list(response.harmonics.values())
-        p = p_of(readings)
+        p = response_p(readings)
         # It is a key, so that `group` never averages sums of different harmonics.
         summed = {"harmonics": "+".join(map(str, response.harmonics))}
         rows.append(
