@@ -19,7 +19,7 @@ RESULT_FOLDERS = (
 OTHER_DICTS = {
     "api/arguments.py": {"loc", "msg"},  # pydantic's errors
     "api/mne_raw.py": {"chs", "unit"},  # MNE's info
-    "cli/recordings.py": {"loc", "msg", "input"},
+    "cli/common.py": {"loc", "msg", "input"},
     "storage/session_folder.py": {"loc", "msg"},
     "results/session.py": {"loc"},
     "paradigms/json_schema.py": {"$defs", "properties", "required", "channels", "Condition", "EegSettings", "Stimulus"},

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from assr_rig import __version__
-from assr_rig.cli import patients, protocols, recordings, rigs, sessions, visits
+from assr_rig.cli import abr, patients, protocols, recordings, rigs, sessions, visits
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -17,6 +17,7 @@ for command in (
     sessions.report,
     sessions.export,
     recordings.detect,
+    abr.abr,
     recordings.replay,
     protocols.check,
     protocols.render,

@@ -15,8 +15,10 @@ from assr_rig.errors import InputError, RigError
 
 if TYPE_CHECKING:
     from assr_rig.results.base import Result
+    from assr_rig.schema import Model
 
 Shown = TypeVar("Shown", bound="Result")
+Settings = TypeVar("Settings", bound="Model")
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object; progress goes to standard error.")]
 ProtocolName = Annotated[str, typer.Argument(metavar="PROTOCOL", help="A protocol file, or the name of a shipped one.")]
@@ -35,6 +37,21 @@ def plain_errors(as_json: bool = False) -> Iterator[None]:
         if as_json:
             print_json({"format": 1, "errors": [str(message) for message in error.args]})
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+
+def settings_from_flags(settings_type: type[Settings], **flags: Any) -> Settings:
+    """A flag that is `None` keeps its default."""
+    from pydantic import ValidationError
+
+    try:
+        return settings_type(**{key: value for key, value in flags.items() if value is not None})
+    except ValidationError as error:
+        raise InputError(
+            *(
+                f"--{str(e['loc'][0]).replace('_', '-')} {e['input']}: {e['msg'].replace('Input', 'it')}."
+                for e in error.errors()
+            )
+        ) from None
 
 
 def print_json(result: dict[str, Any]) -> None:

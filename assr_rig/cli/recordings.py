@@ -1,11 +1,11 @@
 """Commands for other people's recordings."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from assr_rig.cli.common import Json, SampleRate, Stream, Unit, finish, plain_errors
+from assr_rig.cli.common import Json, SampleRate, Stream, Unit, finish, plain_errors, settings_from_flags
 from assr_rig.errors import InputError
 
 File = Annotated[Path, typer.Argument(help="BrainVision, EDF, BDF, FIF, EEGLAB, Neuroscan, Nihon Kohden, XDF or text.")]
@@ -50,10 +50,12 @@ def detect(
     from assr_rig.analysis.detect.recording import detect_in
     from assr_rig.cli.progress import progress_bar
     from assr_rig.cli.tables import show_results
+    from assr_rig.detection.settings import DetectionSettings
     from assr_rig.recordings.open_recording import open_recording
 
     with plain_errors(as_json), progress_bar("Testing") as on_progress:
-        settings = _settings(
+        settings = settings_from_flags(
+            DetectionSettings,
             stop=stop,
             alpha=alpha,
             harmonics=harmonics,
@@ -106,19 +108,3 @@ def replay(
         recording = open_recording(file, sample_rate_hz=sample_rate_hz, unit=unit, stream=stream)
         ready = f"Stream '{name}' is waiting for a reader: {', '.join(recording.labels)}."
         stream_recording(recording, name, loop=loop, on_ready=lambda: typer.echo(ready, err=True))
-
-
-def _settings(**flags: Any) -> Any:
-    from pydantic import ValidationError
-
-    from assr_rig.detection.settings import DetectionSettings
-
-    try:
-        return DetectionSettings(**{key: value for key, value in flags.items() if value is not None})
-    except ValidationError as error:
-        raise InputError(
-            *(
-                f"--{str(e['loc'][0]).replace('_', '-')} {e['input']}: {e['msg'].replace('Input', 'it')}."
-                for e in error.errors()
-            )
-        ) from None

@@ -1,5 +1,6 @@
-"""The results of `detect`, and of `analyze --protocol`."""
+"""The results of `detect`, of `abr`, and of `analyze --protocol`."""
 
+from assr_rig.results.abr import AbrSeries
 from assr_rig.results.base import Result, Status
 from assr_rig.results.responses import ChannelResponse
 from assr_rig.results.table import Row
@@ -18,6 +19,18 @@ class DetectionResults(Result):
     test_time_s: float
     responses: tuple[ChannelResponse, ...]
     warnings: tuple[str, ...]
+
+
+class AbrFileResults(Result):
+    format: int = FORMAT
+    status: Status = "completed"
+    file: str
+    out: str | None = None
+    """The folder that holds the tables and figures, if they were asked for."""
+    abr_series: tuple[AbrSeries, ...]
+    warnings: tuple[str, ...]
+    analyses: dict[str, list[Row]]
+    """The rows of each table that is not a curve, by name."""
 
 
 class AnalysisResults(Result):

@@ -71,3 +71,37 @@ def planted_series(v_ms=CLICK_MS, *, seed=0, noise_nv=15, sample_rate_hz=20_000,
 
         levels.append(planted_level(level_db, trace, rng=rng, noise_nv=noise_nv, sample_rate_hz=sample_rate_hz))
     return series_of(levels, **(series or {}))
+
+
+def later(by_ms):
+    return {level_db: latency_ms + by_ms for level_db, latency_ms in CLICK_MS.items()}
+
+
+def muscle_nv(times_ms):
+    return 2500 * (bump(times_ms, 13, 0.9) - bump(times_ms, 16, 1.3))
+
+
+def middle_latency_nv(times_ms):
+    return 300 * bump(times_ms, 12.5, 1.2) - 400 * bump(times_ms, 17, 2)
+
+
+CASES = {
+    "adult": {"v_ms": CLICK_MS},
+    "one level": {"v_ms": {70: 5.7}},
+    "IV larger than V": {"v_ms": CLICK_MS, "iv": 1.2},
+    "III larger than V": {"v_ms": later(0.3), "early": (0.8, 1.5)},
+    "newborn": {"v_ms": later(1.3), "v_nv": 300, "early": (0.9, 1.1), "intervals_ms": (2.75, 2.25)},
+    "conductive loss, large III": {"v_ms": {80: 7.3, 70: 7.7, 60: 8.3}, "early": (0.5, 1.3)},
+    "cochlear loss": {"v_ms": {80: 5.7, 70: 6.0, 60: 7.4}},
+    "lesion": {"v_ms": {80: 8.0, 60: 8.4}, "v_nv": 250, "early": (1.3, 0.6), "intervals_ms": (3.6, 2.8)},
+    "muscle": {"v_ms": CLICK_MS, "extra": muscle_nv},
+    "muscle, inverted": {"v_ms": CLICK_MS, "extra": lambda times_ms: -muscle_nv(times_ms)},
+    "middle-latency wave": {"v_ms": CLICK_MS, "extra": middle_latency_nv},
+    "500 Hz burst": {
+        "v_ms": {80: 8.5, 60: 10.0, 40: 12.2, 30: 13.6},
+        "early": (0, 0),
+        "width": 2.2,
+        "series": {"carrier": "burst", "frequency_hz": 500},
+    },
+}
+"""Keywords of `planted_series`."""
