@@ -4,7 +4,7 @@ Arrays are in µV and need `sample_rate_hz`; MNE objects are in their own units.
 device that is missing or busy raises `RigError`.
 """
 
-from assr_rig.api.analysing import analyze, clean, detect, epochs, harmonics, transfer_function
+from assr_rig.api.analysing import abr_series, analyze, clean, detect, epochs, harmonics, transfer_function
 from assr_rig.api.grouping import group
 from assr_rig.api.running import run
 from assr_rig.api.session import Session, open_session
@@ -18,6 +18,7 @@ __all__ = [
     "Question",
     "RigError",
     "Session",
+    "abr_series",
     "analyze",
     "clean",
     "detect",

@@ -28,6 +28,7 @@ from assr_rig.recordings.readers.mne_formats import raw_recording, scale_of
 from assr_rig.recordings.recording import Recording, array_recording
 from assr_rig.results.table import Row, Table
 from assr_rig.stimuli.envelopes import Sweep
+from assr_rig.workflows.abr_file import AbrFileSettings, judge_abr_file
 from assr_rig.workflows.analyze_recording import Prepared, open_origin, prepare
 
 Markers = Mapping[str, int | str | Sequence[int | str]]
@@ -50,6 +51,12 @@ def detect(
     recording = _recording(eeg, sample_rate_hz)
     detection = validated(DetectionSettings, settings)
     return detect_in(recording, rates_hz, detection, channels=channels, start_s=start_s, end_s=end_s).to_json()
+
+
+def abr_series(file: str | Path, *, out: str | Path | None = None, **settings: Any) -> dict[str, Any]:
+    """As `assr-rig abr --json`, for a file with two buffers at each level. `settings` are that command's options."""
+    folder = None if out is None else Path(out)
+    return judge_abr_file(Path(file), validated(AbrFileSettings, settings), folder).to_json()
 
 
 def analyze(raw: Any, protocol: str | Path, *, markers: Markers | None = None, delay_s: float = 0.0) -> dict[str, Any]:

@@ -23,7 +23,7 @@ def abr(
     frequency_hz: Annotated[float | None, typer.Option(metavar="HZ", help="Of a tone burst. Default: a click.")] = None,
     alpha: Annotated[float | None, typer.Option(help="The false alarm rate at each level. Default: 0.01.")] = None,
     absent_noise_nv: Annotated[
-        float | None, typer.Option(metavar="NV", help="The most noise for 'absent'. Default: 40; give 20 for a child.")
+        float | None, typer.Option(metavar="NV", help="The most noise for 'absent'. Default: 25; give 15 for a baby.")
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -53,8 +53,13 @@ class Whitened:
         return float(self.noise.sum() ** 2 / np.sum(self.noise**2))
 
     @property
+    def local_noise(self) -> Array:
+        return np.asarray(gaussian_filter1d(self.noise, _LEAST_SMOOTHING))
+
+    @property
     def variance_ratio(self) -> float:
-        return float(np.mean(self.components**2))
+        """A component in which this level is noisier than the others counts for less."""
+        return float(np.mean(self.components**2 / np.maximum(self.local_noise, 1)))
 
     def p_of_any_shape(self) -> float:
         return float(stats.f.sf(self.variance_ratio, self.n_independent, self.n_independent * self.n_windows))
@@ -63,7 +68,7 @@ class Whitened:
         """Of a response like `expected`, which is a window that shares no noise with this level."""
         template = components_of(expected, len(self.weights)) * self.weights
         shares = template**2 / np.sum(template**2)
-        own_variance = float(shares @ gaussian_filter1d(self.noise, 1.0))
+        own_variance = float(shares @ self.local_noise)
         t = template @ self.components / np.sqrt(np.sum(template**2) * max(own_variance, 1))
         return float(stats.t.sf(t, self.n_independent * self.n_windows / 2))
 
@@ -99,4 +104,7 @@ def _noise_spectrum(variances: Array, n_windows: float) -> Array:
     mean = np.mean(variances / variances.mean(axis=1, keepdims=True), axis=0)
     n_pooled = _SPECTRUM_VALUES / n_windows
     smoothing = max(n_pooled / (2 * np.sqrt(np.pi)), _LEAST_SMOOTHING)  # the SD of a Gaussian that pools that many
-    return np.asarray(np.exp(gaussian_filter1d(np.log(mean + _FLOOR_SHARE), smoothing)))
+    logarithms = np.log(mean + _FLOOR_SHARE)
+    octaves = np.log2(np.arange(1, len(mean) + 1))
+    trend = np.polyval(np.polyfit(octaves, logarithms, 1), octaves)  # smoothing alone would flatten a steep slope
+    return np.asarray(np.exp(trend + gaussian_filter1d(logarithms - trend, smoothing)))

@@ -65,6 +65,7 @@ def peaks_for_v(waveform: Waveform, bounds: Bounds) -> list[Peak]:
     sizes_nv = _size_nv(waveform.mean_nv, waveform)
     last_ms = min(bounds.latest_ms, waveform.times_ms[-1] - _AFTER_MS[0] * waveform.width)
     tops = find_peaks(waveform.mean_nv, distance=waveform.steps(_ONE_PEAK_MS))[0].tolist()
+    tops = [top for top in tops if bounds.earliest_ms - _IV_TO_V_MS <= waveform.times_ms[top] <= last_ms]
     v_by_iv = {top: later for top in tops if (later := _v_riding_on(top, waveform)) is not None}
     indices = [
         index
