@@ -117,6 +117,23 @@ class Bootstrap(Measure):
         )
 
 
+class Deviation(Measure):
+    """Each subject against the mean of the group, or of its controls."""
+
+    kind: Literal["deviation"] = "deviation"
+    reference: Annotated[tuple[Name, ...], Field(min_length=1)] = ("*",)
+    """The subjects who give the mean, in whose names `*` stands for anything."""
+
+    @property
+    def method(self) -> str:
+        mean = "circular mean" if is_angle(self.measure) else "mean"
+        whose = "all subjects" if self.reference == ("*",) else f"the subjects named {joined(self.reference, 'or')}"
+        return (
+            f"Each subject's {self.in_words} was expressed as its difference from the {mean} of {whose}, and in their "
+            f"standard deviations{self._separately}."
+        )
+
+
 class Correlation(Measure):
     kind: Literal["correlation"] = "correlation"
     against: Other
@@ -190,5 +207,6 @@ class Regression(Measure):
 
 
 Statistic = Annotated[
-    Anova | TTest | Bootstrap | Correlation | Logistic | MixedLogistic | Regression, Field(discriminator="kind")
+    Anova | TTest | Bootstrap | Deviation | Correlation | Logistic | MixedLogistic | Regression,
+    Field(discriminator="kind"),
 ]

@@ -15,6 +15,8 @@ SUBJECT = "subject"
 CONDITION = "condition"
 REPEAT = "repeat"
 CHANNEL = "channel"
+SAMPLE_RATE = "sample_rate_hz"
+"""In a table whose power in µV² depends on it."""
 
 _LOW_SUFFIX = "_low"
 _HIGH_SUFFIX = "_high"

@@ -1,4 +1,4 @@
-"""A measure against time and rate, with a panel for each condition and channel."""
+"""Measures against time and frequency, with a panel for each condition and channel."""
 
 import math
 
@@ -25,13 +25,14 @@ from assr_rig.analysis.figures.page import (
     style_axes,
     title_panel,
 )
+from assr_rig.analysis.figures.palette import COHERENCE, LEAST_TOP_COHERENCE
 from assr_rig.analysis.figures.roles import families, image_panel_keys, with_families
 from assr_rig.analysis.figures.series import column_values
 from assr_rig.arrays import Array
 from assr_rig.results.table import Row, Table, grouped, is_number
 
 _TIME_COLUMN = "time_s"
-_RATE_COLUMN = "rate_hz"
+_Y_COLUMNS = ("frequency_hz", "rate_hz")
 _MASK_COLUMN = "masked"
 _UNITS = {"power_db": "dB re 1 nV"}
 
@@ -49,42 +50,50 @@ _COLOURS = "viridis"
 _COLOUR_QUANTILES = (0.3, 0.999)
 """A judgement: the colours are spent on the response, not on the troughs of the noise or on a few outliers."""
 _COLOUR_BAR_IN = 2.5
+_CHANGE_COLOURS = "RdBu_r"
+_CHANGE_ENDINGS = ("_power_db", "_logratio", "_percent", "_zscore", "_zlogratio", "_change_uv2")
+"""Of power against a baseline, where white is no change."""
 
 
 def draw_image(table: Table) -> Drawing | None:
-    """`None` where the values span no area."""
-    measure = table.drawn[0]
+    """Each measure has its own rows of panels and its own colours. `None` where the values span no area."""
     x_column = table.x or _TIME_COLUMN
-    y_column = _RATE_COLUMN if _RATE_COLUMN in table.keys else [key for key in table.keys if key != x_column][-1]
+    others = [key for key in table.keys if key != x_column]
+    y_column = next((column for column in _Y_COLUMNS if column in others), others[-1])
     rows = with_families([row for row in table.rows if x_column in row and y_column in row], families(table))
-    measured = [row for row in rows if is_number(row.get(measure))]
-    if min(len({row[column] for row in measured}) for column in (x_column, y_column)) < 2:
+    measures = [measure for measure in table.drawn if _spans_an_area(rows, (x_column, y_column, measure))]
+    if not measures:
         return None
     keys = image_panel_keys(table, rows, x_column, y_column)
     all_panels = list(grouped(rows, keys).values())
     panels = all_panels[:MOST_PANELS]
-    n_across = n_across_for(len(panels), _MOST_ACROSS_IF_MANY if len(panels) > _MANY_PANELS else _MOST_ACROSS)
+    n_across = _n_across(len(panels), len(grouped(rows, keys[:1])))
     n_down = math.ceil(len(panels) / n_across)
-    figure = new_figure(_MARGIN_IN + _PANEL_HEIGHT_IN * n_down)
+    if keys and n_across == len(grouped(rows, keys[:1])):  # the first key then goes across, and the others down
+        panels = [panel for part in _by_later_keys(panels, keys) for panel in part]
+    figure = new_figure(_MARGIN_IN + _PANEL_HEIGHT_IN * n_down * len(measures))
 
-    scale = Normalize(*np.quantile(column_values(measured, measure), _COLOUR_QUANTILES))
     n_title_characters = characters_in((WIDTH_IN - _SIDES_IN) / n_across, LABEL_PT)
     has_mask = False
-    places = figure.add_gridspec(n_down, n_across)
-    for index, panel_rows in enumerate(panels):
-        axes = figure.add_subplot(places[index])
-        style_axes(axes)
-        has_mask |= _draw_panel(axes, panel_rows, (x_column, y_column, measure), scale)
-        title_panel(axes, wrapped(levels_text(keys, panel_rows, table.units), n_title_characters))
-        if index + n_across >= len(panels):
-            axes.set_xlabel(wrapped(axis_title(x_column, table.units), n_title_characters), fontsize=LABEL_PT)
-        if index % n_across == 0:
-            axes.set_ylabel(wrapped(axis_title(y_column, table.units), n_title_characters), fontsize=LABEL_PT)
+    places = figure.add_gridspec(n_down * len(measures), n_across)
+    for number, measure in enumerate(measures):
+        colours = _colours(column_values(rows, measure), measure)
+        own_axes = []
+        for index, panel_rows in enumerate(panels):
+            axes = figure.add_subplot(places[number * n_down * n_across + index])
+            own_axes.append(axes)
+            style_axes(axes)
+            has_mask |= _draw_panel(axes, panel_rows, (x_column, y_column, measure), colours)
+            title_panel(axes, wrapped(levels_text(keys, panel_rows, table.units), n_title_characters))
+            if index + n_across >= len(panels) and measure == measures[-1]:
+                axes.set_xlabel(wrapped(axis_title(x_column, table.units), n_title_characters), fontsize=LABEL_PT)
+            if index % n_across == 0:
+                axes.set_ylabel(wrapped(axis_title(y_column, table.units), n_title_characters), fontsize=LABEL_PT)
+        shrink = min(_COLOUR_BAR_IN / (_PANEL_HEIGHT_IN * n_down), 1)
+        bar = figure.colorbar(colours, ax=own_axes, shrink=shrink, extend="both", pad=0.02)
+        bar.set_label(axis_title(measure, {**_UNITS, **table.units}), fontsize=LABEL_PT)
+        bar.ax.tick_params(labelsize=TICK_PT)
 
-    shrink = min(_COLOUR_BAR_IN / (_PANEL_HEIGHT_IN * n_down), 1)
-    bar = figure.colorbar(ScalarMappable(scale, _COLOURS), ax=figure.axes, shrink=shrink, extend="both", pad=0.02)
-    bar.set_label(axis_title(measure, {**_UNITS, **table.units}), fontsize=LABEL_PT)
-    bar.ax.tick_params(labelsize=TICK_PT)
     key: list[tuple[str, Artist]] = []
     if has_mask:
         outline = [withStroke(linewidth=3, foreground="#31688e")]
@@ -92,7 +101,36 @@ def draw_image(table: Table) -> Drawing | None:
     return Drawing(figure, key, left_out_notes(len(all_panels)))
 
 
-def _draw_panel(axes: Axes, rows: list[Row], columns: tuple[str, str, str], scale: Normalize) -> bool:
+def _spans_an_area(rows: list[Row], columns: tuple[str, str, str]) -> bool:
+    *place, measure = columns
+    measured = [row for row in rows if is_number(row.get(measure))]
+    return min(len({row[column] for row in measured}) for column in place) > 1
+
+
+def _n_across(n_panels: int, n_first_levels: int) -> int:
+    if n_first_levels == _MOST_ACROSS + 1 and n_panels % n_first_levels == 0:  # three conditions make one row
+        return n_first_levels
+    return n_across_for(n_panels, _MOST_ACROSS_IF_MANY if n_panels > _MANY_PANELS else _MOST_ACROSS)
+
+
+def _by_later_keys(panels: list[list[Row]], keys: list[str]) -> list[list[list[Row]]]:
+    parts: dict[tuple[object, ...], list[list[Row]]] = {}
+    for panel in panels:
+        parts.setdefault(tuple(panel[0].get(key) for key in keys[1:]), []).append(panel)
+    return list(parts.values())
+
+
+def _colours(values: Array, measure: str) -> ScalarMappable:
+    low, high = np.nanquantile(values, _COLOUR_QUANTILES)
+    if measure.endswith(_CHANGE_ENDINGS):
+        largest = max(abs(low), abs(high))
+        return ScalarMappable(Normalize(-largest, largest), _CHANGE_COLOURS)
+    if measure.startswith(COHERENCE):
+        return ScalarMappable(Normalize(0, max(high, LEAST_TOP_COHERENCE)), _COLOURS)
+    return ScalarMappable(Normalize(low, high), _COLOURS)
+
+
+def _draw_panel(axes: Axes, rows: list[Row], columns: tuple[str, str, str], colours: ScalarMappable) -> bool:
     """`columns` are x, y and the measure. Returns whether the edge of a mask was drawn."""
     x_column, y_column, measure = columns
     x, across = np.unique(column_values(rows, x_column), return_inverse=True)
@@ -104,7 +142,7 @@ def _draw_panel(axes: Axes, rows: list[Row], columns: tuple[str, str, str], scal
         return grid
 
     values = as_grid(measure)
-    axes.pcolormesh(x, y, values, norm=scale, cmap=_COLOURS, rasterized=True)
+    axes.pcolormesh(x, y, values, norm=colours.norm, cmap=colours.cmap, rasterized=True)
     if not np.isfinite(values).any():
         say_in_panel(axes, "no value")
     mask = np.nan_to_num(as_grid(_MASK_COLUMN))

@@ -17,6 +17,10 @@ NEUTRAL = "#4d4d4d"
 DASHES: tuple[LineStyleType, ...] = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)))
 _MARKERS = "os^Dv<>pP"
 """Nine, which shares no divisor with the four dashes, so 36 lines pass before a pair of them comes again."""
+COHERENCE = "itpc"
+"""How the names of the measures begin whose colours and axes run from zero."""
+LEAST_TOP_COHERENCE = 0.3
+"""A judgement: the colours reach at least a weak response's coherence, so that noise alone looks like noise."""
 
 _EAR_COLOURS = {"left": COLOURS[0], "right": COLOURS[1], "both": COLOURS[2]}
 """Audiology's blue and red."""

@@ -8,6 +8,7 @@ from matplotlib.ticker import Locator, MaxNLocator, MultipleLocator
 
 from assr_rig.analysis.figures.grid import Grid
 from assr_rig.analysis.figures.labels import axis_title, proportion_title
+from assr_rig.analysis.figures.palette import COHERENCE
 from assr_rig.analysis.figures.yes_or_no import is_proportion
 from assr_rig.results.angles import is_angle
 from assr_rig.results.table import Table
@@ -39,7 +40,7 @@ def finish_y_axis(grid: Grid, measure: str, table: Table, people: Table | None) 
     else:
         grid.title_y_axis(measure, axis_title(measure, table.units))
         compared_axes = [cell.axes for other in _on_one_scale(measure, table) for cell in grid.of(other)]
-        is_size = split_unit(measure)[1] in _UNITS_FROM_ZERO
+        is_size = split_unit(measure)[1] in _UNITS_FROM_ZERO or measure.startswith(COHERENCE)
         limits = _limits(compared_axes, measure, from_zero=is_size and table.style != "scatter")
     for axes in all_axes:
         if limits is None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from assr_rig.analysis.group.anova import group_anova
 from assr_rig.analysis.group.bootstrap import group_bootstrap
 from assr_rig.analysis.group.correlation import group_correlation
+from assr_rig.analysis.group.deviation import group_deviation
 from assr_rig.analysis.group.logistic import group_logistic
 from assr_rig.analysis.group.means import mean_table
 from assr_rig.analysis.group.missing import missing_cells
@@ -22,6 +23,7 @@ from assr_rig.protocol.statistics import (
     Anova,
     Bootstrap,
     Correlation,
+    Deviation,
     Logistic,
     MixedLogistic,
     Regression,
@@ -29,7 +31,10 @@ from assr_rig.protocol.statistics import (
     TTest,
     listed,
 )
-from assr_rig.results.table import SUBJECT, Row, Table, grouped
+from assr_rig.results.table import SAMPLE_RATE, SUBJECT, Row, Table, grouped
+
+_MOST_RATE_RATIO = 1.05
+"""A judgement: 1000 and 1024 Hz may be pooled, since their powers differ by 0.1 dB."""
 
 
 @dataclass
@@ -44,6 +49,12 @@ class Group:
     def means(self, protocol: str, table: Table) -> Table:
         """Cells in which a subject has no usable value are added to `missing`."""
         self.missing += missing_cells(protocol, table, self.subjects[protocol])
+        rates_hz = [row[SAMPLE_RATE] for row in table.rows if SAMPLE_RATE in row and SAMPLE_RATE in table.measures]
+        if rates_hz and max(rates_hz) > _MOST_RATE_RATIO * min(rates_hz):
+            self.warnings.append(
+                f"{protocol}: '{table.name}' pools sweeps at {min(rates_hz):.0f} and {max(rates_hz):.0f} samples a "
+                "second, and power in µV² grows with that rate. Use power against its baseline, or amplitude_nv."
+            )
         return mean_table(table)
 
     def statistics(self, protocol: str, wanted: Sequence[Statistic]) -> list[Table]:
@@ -112,6 +123,8 @@ def _compute(settings: Statistic, sample: Sample) -> Sequence[StatisticResult | 
             return group_t_test(settings, sample)
         case Bootstrap():
             return group_bootstrap(settings, sample)
+        case Deviation():
+            return group_deviation(settings, sample)
         case Regression():
             return group_regression(settings, sample)
         case Correlation():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
@@ -51,6 +52,9 @@ def mean_table(table: Table) -> Table:
     rows = []
     for cell, cell_rows in grouped(table.rows, keys).items():
         row: Row = dict(zip(keys, cell, strict=True))
+        if table.style == "image" and _is_plain(cell_rows, measures):
+            rows.append(row | _plain_means(cell_rows, measures))
+            continue
         for measure in measures:
             values = np.array(list(mean_by_subject(cell_rows, measure).values()))
             if values.size:
@@ -71,6 +75,21 @@ def mean_table(table: Table) -> Table:
         x=None if table.x == REPEAT else table.x,
         keys=[],
     )
+
+
+def _is_plain(rows: Sequence[Row], measures: Sequence[str]) -> bool:
+    """With no repeats to average first, no angles and no ambiguous values."""
+    is_one_each = len({row[SUBJECT] for row in rows}) == len(rows)
+    return is_one_each and not any(is_angle(measure) or ambiguous_column(measure) in rows[0] for measure in measures)
+
+
+def _plain_means(rows: Sequence[Row], measures: Sequence[str]) -> Row:
+    """An image has thousands of cells, for which this is ten times as fast as the general way."""
+    columns: Row = {}
+    for measure in measures:
+        if values := [row[measure] for row in rows if measure in row]:
+            columns |= {measure: fmean(values), count_column(measure): len(values)}
+    return columns
 
 
 def cell_keys(table: Table) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from assr_rig.analysis.group.means import averaged_measures, cell_keys
 from assr_rig.analysis.group.selection import is_ambiguous
-from assr_rig.results.table import REPEAT, SUBJECT, Row, Table, grouped, is_number
+from assr_rig.results.table import REPEAT, SUBJECT, Row, Table, ambiguous_column, grouped, is_number
 
 _AMBIGUOUS = "ambiguous: the data fit another value about as well"
 _NO_VALUE = "no value: the analysis found none in this subject's data"
@@ -19,6 +19,8 @@ def missing_cells(protocol: str, table: Table, subjects: Sequence[str]) -> list[
     """
     keys = cell_keys(table)
     measures = averaged_measures(table)
+    if table.curve:  # with no flags, the thousands of cells of a map need not be gone through
+        measures = [measure for measure in measures if ambiguous_column(measure) in table.measures]
     missing = []
     for cell, rows in grouped(table.rows, keys).items():
         cell_columns = {key: value for key, value in zip(keys, cell, strict=True) if value is not None}

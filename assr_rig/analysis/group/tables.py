@@ -6,6 +6,7 @@ from dataclasses import dataclass, is_dataclass
 from assr_rig.analysis.group.anova import NotedEffect
 from assr_rig.analysis.group.bootstrap import BootstrapMean
 from assr_rig.analysis.group.correlation import PearsonTest
+from assr_rig.analysis.group.deviation import SubjectDeviation
 from assr_rig.analysis.group.logistic import DetectionModel
 from assr_rig.analysis.group.mixed_logistic import LevelPair, TermTest
 from assr_rig.analysis.group.regression import RegressionTerm
@@ -21,6 +22,7 @@ StatisticResult = (
     | AssumptionTests
     | OneSampleTest
     | BootstrapMean
+    | SubjectDeviation
     | RegressionTerm
     | PearsonTest
     | DetectionModel
@@ -71,6 +73,12 @@ _HEADINGS: dict[type[StatisticResult], _Heading] = {
         "Means with percentile bootstrap intervals",
         "With few subjects a 95 % bootstrap interval is too narrow: see expected_coverage. The tables of means have "
         "intervals that are not.",
+    ),
+    SubjectDeviation: _Heading(
+        "deviation",
+        "Each subject against the reference subjects' mean",
+        "A difference of phases is within ±180°. z is no test: a subject who is in the reference draws the mean and "
+        "the standard deviation along, and few subjects give a poor one.",
     ),
     RegressionTerm: _Heading(
         "regression",
