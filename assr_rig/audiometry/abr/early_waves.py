@@ -1,15 +1,20 @@
 """Finds waves I and III, which are marked only where they stand out of the noise."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.signal import find_peaks
 
 from assr_rig.audiometry.abr.wave_v import Peak
 from assr_rig.audiometry.abr.waveform import Bounds, Waveform, noise_rms_nv, sharpness_nv
+from assr_rig.results.abr import Wave
 
 _HALF_WIDTH_MS = 0.55
 """From a wave's peak to the troughs beside it."""
 _LEAST_SHARPNESS_IN_NOISE = 3.0
 """The rule of three times the noise, by which replicates are read."""
+_SURE_SHARPNESS_IN_NOISE = 3.5
+"""Somewhere in a window, noise passes that rule now and then. A mark under this is ambiguous."""
 _LEAST_SHARPNESS_NV = 15.0
 """A judgement: in a very quiet trace, a smaller ripple may be the filter's."""
 _EARLIEST_I_MS = 1.1
@@ -25,23 +30,28 @@ _RIVAL_SHARE = 0.7
 """A judgement: another peak this large beside the chosen one makes it ambiguous."""
 
 
-def wave_iii(waveform: Waveform, bounds: Bounds, v_ms: float | None) -> Peak | None:
-    if v_ms is None:
+def wave_iii(waveform: Waveform, bounds: Bounds, v: Wave | None) -> Peak | None:
+    """It is known only by where it lies before wave V, and so shares any doubt of that."""
+    if v is None:
         return None
     earliest_ms = _EARLIEST_III_MS + min(bounds.earliest_ms - Bounds().earliest_ms, 0)
-    return _sharpest(waveform, max(earliest_ms, v_ms - _III_TO_V_MS[1]), v_ms - _III_TO_V_MS[0])
+    peak = _sharpest(waveform, max(earliest_ms, v.latency_ms - _III_TO_V_MS[1]), v.latency_ms - _III_TO_V_MS[0])
+    return replace(peak, in_doubt=True) if peak and v.ambiguous else peak
 
 
-def wave_i(waveform: Waveform, iii_ms: float | None, v_ms: float | None) -> Peak | None:
+def wave_i(waveform: Waveform, iii: Wave | None, v: Wave | None) -> Peak | None:
     first_ms = _EARLIEST_I_MS
     last_ms = _LATEST_LONE_I_MS
-    if iii_ms is not None:
-        first_ms = max(first_ms, iii_ms - _I_TO_III_MS[1])
-        last_ms = iii_ms - _I_TO_III_MS[0]
-    elif v_ms is not None:
-        first_ms = max(first_ms, v_ms - _I_TO_V_MS[1])
-        last_ms = v_ms - _I_TO_V_MS[0]
-    return _sharpest(waveform, first_ms, last_ms)
+    if iii:
+        first_ms = max(first_ms, iii.latency_ms - _I_TO_III_MS[1])
+        last_ms = iii.latency_ms - _I_TO_III_MS[0]
+    elif v:
+        first_ms = max(first_ms, v.latency_ms - _I_TO_V_MS[1])
+        last_ms = v.latency_ms - _I_TO_V_MS[0]
+    peak = _sharpest(waveform, first_ms, last_ms)
+    if peak and peak.latency_ms > _LATEST_LONE_I_MS and v and v.ambiguous:
+        return replace(peak, in_doubt=True)
+    return peak
 
 
 def _sharpest(waveform: Waveform, first_ms: float, last_ms: float) -> Peak | None:
@@ -58,4 +68,5 @@ def _sharpest(waveform: Waveform, first_ms: float, last_ms: float) -> Peak | Non
         return None
     best = max(tops, key=lambda top: sharp_nv[top])
     has_rival = np.count_nonzero(sharp_nv[tops] >= _RIVAL_SHARE * sharp_nv[best]) > 1
-    return Peak(float(waveform.times_ms[best]), float(sharp_nv[best]), in_doubt=bool(has_rival))
+    is_faint = sharp_nv[best] < _SURE_SHARPNESS_IN_NOISE * noise_nv
+    return Peak(float(waveform.times_ms[best]), float(sharp_nv[best]), in_doubt=bool(has_rival or is_faint))

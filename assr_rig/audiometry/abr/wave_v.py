@@ -28,10 +28,12 @@ _SIZE_DOUBT_SHARE = 0.12
 """Of the largest peak's size: how much the sizes of waves differ among people, beside the noise."""
 _V_ON_IV_SHARE = 0.55
 """A peak or shoulder just after another is wave V if this much of the fall is still to come."""
-_V_AFTER_III_SHARE = 0.45
-"""Of the earlier peak's size. Wave VI is seldom as large as this beside V, and V seldom smaller beside III."""
+_V_AFTER_III_SHARES = (0.4, 0.65)
+"""Of the earlier peak's size. Under the first, a later peak is wave VI after V; over the second, V after III."""
 _SHOULDER_SLOPE_SHARE = 0.3
-"""On a shoulder, the fall slows to this share of its steepest on either side."""
+"""On a shoulder, the fall slows to this share of the steepest that follows."""
+_NOTCH_IN_NOISE = 4.0
+"""The notch between IV and V is two turns of the trace, each of two SDs of the noise."""
 _EARLIER_WAVE_COST = 2.0
 """Of a peak that looks like wave III or IV, beyond that of the wave V which follows it."""
 _MUSCLE_TIMES = 2.5
@@ -66,7 +68,7 @@ def peaks_for_v(waveform: Waveform, bounds: Bounds) -> list[Peak]:
     last_ms = min(bounds.latest_ms, waveform.times_ms[-1] - _AFTER_MS[0] * waveform.width)
     tops = find_peaks(waveform.mean_nv, distance=waveform.steps(_ONE_PEAK_MS))[0].tolist()
     tops = [top for top in tops if bounds.earliest_ms - _IV_TO_V_MS <= waveform.times_ms[top] <= last_ms]
-    v_by_iv = {top: later for top in tops if (later := _v_riding_on(top, waveform)) is not None}
+    v_by_iv = _v_by_iv(tops, waveform)
     indices = [
         index
         for index in sorted({*tops, *v_by_iv.values()})
@@ -81,10 +83,13 @@ def peaks_for_v(waveform: Waveform, bounds: Bounds) -> list[Peak]:
     doubt_nv = np.hypot(noise_nv, _SIZE_DOUBT_SHARE * largest_nv)
     costs = {index: float((largest_nv - sizes_nv[index]) / doubt_nv) for index in indices}
     for index in indices:
-        later = v_by_iv.get(index) or _v_following(index, indices, sizes_nv, waveform, noise_nv)
+        later = v_by_iv.get(index)
+        certainty = 1.0
+        if later is None and (later := _v_following(index, indices, sizes_nv, waveform, noise_nv)):
+            certainty = float(np.interp(sizes_nv[later] / sizes_nv[index], _V_AFTER_III_SHARES, (0, 1)))
         if later in costs:
             costs[later] = min(costs[later], costs[index])
-            costs[index] = costs[later] + _EARLIER_WAVE_COST
+            costs[index] = costs[later] + certainty * _EARLIER_WAVE_COST
     return [
         Peak(
             float(waveform.times_ms[index]),
@@ -136,35 +141,44 @@ def _without_late_waves(
     return [index for index in indices if waveform.times_ms[index] <= last_ms]
 
 
-def _v_riding_on(top: int, waveform: Waveform) -> int | None:
-    """The second peak, or the shoulder, of a complex whose first peak is `top`."""
-    trace_nv = waveform.mean_nv
-    slope_nv = np.gradient(trace_nv)
+def _v_by_iv(tops: list[int], waveform: Waveform) -> dict[int, int]:
+    """For each top that is the first peak of a complex, the second peak or the shoulder on its falling side."""
     half_gap = waveform.steps(_ONE_PEAK_MS / 2)
-    least_nv = 2 * noise_rms_nv(sharpness_nv(waveform.noise_nv, half_gap))
-    sharp_nv = sharpness_nv(trace_nv, half_gap)
-    first = top + waveform.steps(_ONE_PEAK_MS)
-    last = top + waveform.steps(_IV_TO_V_MS)
-    whole_fall_nv = waveform.fall_nv(top, is_wave_v=True)
-    for corner in top + find_peaks(sharp_nv[top : last + half_gap])[0]:
-        flattest = top + half_gap + int(np.argmax(slope_nv[top + half_gap : max(corner, top + half_gap) + 1]))
-        index = int(corner)
-        if slope_nv[flattest] > 0:  # it rises again, so has a top of its own
-            index = flattest + int(np.argmax(trace_nv[flattest : corner + half_gap]))
-        if not first <= index <= last or sharp_nv[corner] - sharp_nv[top:corner].min() < 2 * least_nv:
-            continue
-        steepest_after_nv = slope_nv[index : index + waveform.steps(_IV_TO_V_MS)].min()
-        pauses = slope_nv[flattest] > _SHOULDER_SLOPE_SHARE * steepest_after_nv
-        if pauses and waveform.fall_nv(index, is_wave_v=True) >= _V_ON_IV_SHARE * whole_fall_nv:
-            return index
-    return None
+    slope_nv = np.gradient(waveform.mean_nv)
+    sharp_nv = sharpness_nv(waveform.mean_nv, half_gap)
+    least_notch_nv = _NOTCH_IN_NOISE * noise_rms_nv(sharpness_nv(waveform.noise_nv, half_gap))
+    corners = find_peaks(sharp_nv)[0]
+    furthest = waveform.steps(_IV_TO_V_MS)
+    found = {}
+    for top in tops:
+        least_fall_nv = _V_ON_IV_SHARE * waveform.fall_nv(top, is_wave_v=True)
+        for corner in corners[(corners > top + half_gap) & (corners < top + furthest + half_gap)].tolist():
+            flattest = top + half_gap + int(np.argmax(slope_nv[top + half_gap : corner + 1]))
+            index = corner
+            if slope_nv[flattest] > 0:  # it rises again, so has a top of its own
+                index = flattest + int(np.argmax(waveform.mean_nv[flattest : corner + half_gap]))
+            is_near = 2 * half_gap <= index - top <= furthest
+            has_notch = sharp_nv[corner] - sharp_nv[top:corner].min() >= least_notch_nv
+            pauses = slope_nv[flattest] > _SHOULDER_SLOPE_SHARE * slope_nv[index : index + furthest].min()
+            if is_near and has_notch and pauses and waveform.fall_nv(index, is_wave_v=True) >= least_fall_nv:
+                found[top] = index
+                break
+    return found
 
 
 def _v_following(top: int, indices: list[int], sizes_nv: Array, waveform: Waveform, noise_nv: float) -> int | None:
-    """The peak that would be wave V if `top` were a large wave III."""
+    """The peak that would be wave V if `top` were a large wave III. It stands high, and the trace is lower after it."""
+    after_nv = waveform.mean_nv - sizes_nv
     soonest, latest = (top + round(time_ms / STEP_MS) for time_ms in _III_TO_V_MS)
-    least_nv = max(_V_AFTER_III_SHARE * sizes_nv[top], _CLEAR_SIZE_IN_NOISE * noise_nv)
-    later = [index for index in indices if soonest <= index <= latest and sizes_nv[index] >= least_nv]
+    least_nv = max(_V_AFTER_III_SHARES[0] * sizes_nv[top], _CLEAR_SIZE_IN_NOISE * noise_nv)
+    later = [
+        index
+        for index in indices
+        if soonest <= index <= latest
+        and sizes_nv[index] >= least_nv
+        and after_nv[index] < after_nv[top]
+        and sizes_nv[index] >= _V_AFTER_III_SHARES[0] * (waveform.mean_nv[top] - after_nv[index])
+    ]
     return max(later, key=lambda index: sizes_nv[index], default=None)
 
 

@@ -69,9 +69,8 @@ def _waves(level: AbrLevel, waveform: Waveform, bounds: Bounds, v_peak: Peak | N
     iii = _operators(level, "III")
     i = _operators(level, "I")
     if bounds.has_early_waves:
-        v_ms = v.latency_ms if v else None
-        iii = iii or _softwares("III", wave_iii(waveform, bounds, v_ms), waveform)
-        i = i or _softwares("I", wave_i(waveform, iii.latency_ms if iii else None, v_ms), waveform)
+        iii = iii or _softwares("III", wave_iii(waveform, bounds, v), waveform)
+        i = i or _softwares("I", wave_i(waveform, iii, v), waveform)
     waves = [wave for wave in (i, iii, v) if wave]
     by_operator = [wave for wave in waves if wave.marked_by == "operator"]
     return [wave for wave in waves if wave in by_operator or not _out_of_order(wave.name, wave.latency_ms, by_operator)]
