@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from assr_rig.arrays import Array
-from assr_rig.workflows.abr_file import AbrFileSettings, judge_abr_file
+from assr_rig.recordings.level_series import read_level_file
+from assr_rig.workflows.abr_file import AbrFileSettings, judged_series
 from benchmarks.common import data, heading, percent, row
 
 V_MS = {60: 6.0, 40: 6.75, 20: 7.8}
@@ -49,7 +50,7 @@ def run() -> None:
             hits, found, false, turned = [], [], [], []
             for _ in range(N_PEOPLE):
                 np.savetxt(path, _person(real, stretch, scale, rng), "%.4f", ",", header=headings, comments="")
-                (series,) = judge_abr_file(path, AbrFileSettings()).abr_series
+                (series,) = judged_series(path, read_level_file(path).levels, AbrFileSettings())
                 levels = {level.level_db: level for level in series.levels}
                 waves = {db: levels[db].wave("V") for db in V_MS}
                 hits.append([bool(v and abs(v.latency_ms - stretch * V_MS[db]) <= 0.2) for db, v in waves.items()])

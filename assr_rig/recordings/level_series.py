@@ -77,6 +77,9 @@ def read_level_file(path: Path, unit: str | None = None) -> LevelFile:
     time_column = _time_column(path, table.headings)
     first_ms, step_ms, places = _time_grid(path, table.headings[time_column], columns[time_column])
 
+    if n_timeless := np.count_nonzero(places < 0):
+        warnings.append(f"{path}: {n_timeless} row(s) have no time, and were left out.")
+
     buffers: dict[tuple[str, str, float], dict[bool, Array]] = {}
     for column, text in enumerate(table.headings):
         if column == time_column:
@@ -100,6 +103,10 @@ def read_level_file(path: Path, unit: str | None = None) -> LevelFile:
         levels.append(FileLevel(series, level_unit, level_db, traces, flaw))
         if flaw:
             warnings.append(f"{path}: at {level_db:g} dB, {flaw}.")
+        elif n_missing := np.count_nonzero(np.isnan(pair[True] + pair[False])):
+            warnings.append(
+                f"{path}: at {level_db:g} dB, {n_missing} missing sample(s) were bridged or cut off the ends."
+            )
     return LevelFile(levels, list(dict.fromkeys(warnings)))
 
 
@@ -118,6 +125,8 @@ def _is_voltage(word: str) -> bool:
 
 def _parsed(text: str) -> _Heading | None:
     plain = re.sub(r"^([ab])(?=\d)", r"\1 ", _plain(text).strip())
+    if "db" not in plain:
+        plain = re.sub(r"^([ab][ _]+-?\d+)(?![^\W_])", r"\1db", plain)
     level = _LEVEL.search(plain)
     if level is None:
         return None
@@ -159,7 +168,9 @@ def _time_grid(path: Path, heading: str, times: Array) -> tuple[float, float, Ar
     has_time = np.isfinite(times)
     distinct = np.unique(times[has_time])
     if len(distinct) < _FEWEST_SAMPLES:
-        raise InputError(f"{path}: has only {len(distinct)} times. Give one sample to a row, over 10 ms or more.")
+        raise InputError(
+            f"{path}: the column '{heading}' has only {len(distinct)} times. Give plain numbers, one sample to a row."
+        )
     ms_per_unit = _ms_per_unit(path, heading, float(np.ptp(distinct)))
     distinct_ms = distinct * ms_per_unit
     steps_ms = np.diff(distinct_ms)

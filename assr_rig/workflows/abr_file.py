@@ -41,10 +41,7 @@ class AbrFileSettings(ReplicateRule):
 def judge_abr_file(path: Path, settings: AbrFileSettings, out: Path | None = None) -> AbrFileResults:
     """With `out`, the tables and their figures are written there."""
     contents = read_level_file(path, settings.unit)
-    by_series: dict[tuple[str, str], list[FileLevel]] = {}
-    for level in contents.levels:
-        by_series.setdefault((level.series, level.unit), []).append(level)
-    all_series = [_judged(_series(path, levels, settings), settings) for levels in by_series.values()]
+    all_series = judged_series(path, contents.levels, settings)
     tables = [table for table in abr_tables(all_series, Abr(), Abr().table_name) if table.rows]
     if out is not None:
         try:
@@ -62,6 +59,13 @@ def judge_abr_file(path: Path, settings: AbrFileSettings, out: Path | None = Non
         warnings=tuple(warnings),
         analyses=printed_rows(tables),
     )
+
+
+def judged_series(path: Path, file_levels: Sequence[FileLevel], settings: AbrFileSettings) -> list[AbrSeries]:
+    by_series: dict[tuple[str, str], list[FileLevel]] = {}
+    for level in file_levels:
+        by_series.setdefault((level.series, level.unit), []).append(level)
+    return [_judged(_series(path, levels, settings), settings) for levels in by_series.values()]
 
 
 def _series(path: Path, file_levels: Sequence[FileLevel], settings: AbrFileSettings) -> AbrSeries:

@@ -40,6 +40,12 @@ def wave_iii(waveform: Waveform, bounds: Bounds, v: Wave | None) -> Peak | None:
 
 
 def wave_i(waveform: Waveform, iii: Wave | None, v: Wave | None) -> Peak | None:
+    """Where wave V is in doubt, it is first sought as if it stood alone, as it does when the brainstem is silent."""
+    in_doubt = v is not None and v.ambiguous
+    if in_doubt and (iii is None or iii.ambiguous):
+        last_ms = min(_LATEST_LONE_I_MS, iii.latency_ms - _I_TO_III_MS[0]) if iii else _LATEST_LONE_I_MS
+        if alone := _sharpest(waveform, _EARLIEST_I_MS, last_ms):
+            return alone
     first_ms = _EARLIEST_I_MS
     last_ms = _LATEST_LONE_I_MS
     if iii:
@@ -49,7 +55,7 @@ def wave_i(waveform: Waveform, iii: Wave | None, v: Wave | None) -> Peak | None:
         first_ms = max(first_ms, v.latency_ms - _I_TO_V_MS[1])
         last_ms = v.latency_ms - _I_TO_V_MS[0]
     peak = _sharpest(waveform, first_ms, last_ms)
-    if peak and peak.latency_ms > _LATEST_LONE_I_MS and v and v.ambiguous:
+    if peak and peak.latency_ms > _LATEST_LONE_I_MS and in_doubt:
         return replace(peak, in_doubt=True)
     return peak
 

@@ -38,10 +38,11 @@ def wave_v_size_nv(series: AbrSeries) -> float:
 
 def doubts(series: AbrSeries) -> list[str]:
     """Of a marked series: signs that what repeats in its buffers is not from the brainstem."""
-    marks = [(level.level_db, wave.latency_ms) for level in series.levels if (wave := level.wave("V"))]
+    waves = [(level.level_db, level.wave("V")) for level in series.levels]
+    marks = [(level_db, wave.latency_ms) for level_db, wave in waves if wave and not wave.ambiguous]
     if not marks:
         if any(level.decision == "present" for level in series.levels):
-            return ["The buffers agree, but no wave V was found. What they share may be an artefact."]
+            return ["The buffers agree, but no clear wave V was found. What they share may be an artefact."]
         return []
     loudest_db, earliest_ms = max(marks)
     softest_db, latest_ms = min(marks)

@@ -31,7 +31,7 @@ _LEAST_NOISE_NV = 1.0
 class ReplicateRule(Model):
     alpha: Annotated[float, Field(ge=1e-4, le=0.1)] = 0.01
     absent_noise_nv: Annotated[float, Field(ge=5, le=100)] = 25.0
-    """The most noise at which a level can be absent. A wave V ten times as large, an adult's at 20 dB nHL, would show."""
+    """The most noise for an absent. A wave V ten times as large, as an adult's is at 20 dB nHL, would show."""
 
 
 @dataclass(frozen=True)
