@@ -20,6 +20,7 @@ trials:
   reject_uv: 50
 
 # Harmonics 1 to 5 of 109 Hz lie 5 Hz or more from every multiple of 50 and of 60 Hz. Each token begins in a trough.
+# The carrier is 1 % above 4 kHz, so that EEG sampled at 2 or 4 kHz cannot alias its artefact onto those harmonics.
 conditions:
   - name: sinusoidal
     stimuli:
@@ -27,7 +28,7 @@ conditions:
         name: tone
         ear: right
         level: 70 dB SPL
-        carrier: {kind: tone, frequency_hz: 4000}
+        carrier: {kind: tone, frequency_hz: 4035}
         envelope: {kind: am, rate_hz: 109, depth: 0.95, phase_deg: 180}
         duration_s: 0.4
         ramp_s: 0.005
@@ -52,7 +53,7 @@ conditions:
     stimuli:
       - *rectangular
       - <<: *masker
-        carrier: {kind: noise, low_hz: 250, high_hz: 8000, notch: {centre_hz: 4000, width_hz: 800}}
+        carrier: {kind: noise, low_hz: 250, high_hz: 8000, notch: {centre_hz: 4035, width_hz: 800}}
 
 analyses:
   - {kind: efr, harmonics: 5}

@@ -19,7 +19,7 @@ def test_the_rendered_tokens_have_one_level_and_the_maskers_differ_only_in_the_n
     plain, notched = (sounds[f"in-{kind}-noise"][4800:52_800, 1] for kind in ("plain", "notched"))
     assert [dbfs(plain) + 120, dbfs(notched) + 120] == pytest.approx([60, 60], abs=0.2)
     plain_power, notched_power = (
-        np.sum(np.abs(lines_pa(masker * np.hanning(48_000))[3620:4380]) ** 2) for masker in (plain, notched)
+        np.sum(np.abs(lines_pa(masker * np.hanning(48_000))[3655:4415]) ** 2) for masker in (plain, notched)
     )
     assert notched_power < 1e-6 * plain_power
 

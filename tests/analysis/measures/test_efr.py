@@ -82,6 +82,8 @@ def test_the_bias_is_as_stated_and_the_intervals_hold_the_truth(scale):
     signed_powers = column(rows, "rms_nv") * np.abs(column(rows, "rms_nv"))
     assert signed_powers.mean() == pytest.approx(np.sum(np.abs(scale * HARMONICS_NV) ** 2) / 2, rel=0.03, abs=200)
 
+    assert not column(rows, "sum_nv_ambiguous").any()
+
     half_snr = (120 * scale / sweep_noise_nv) ** 2 / 2
     true_plv = np.sqrt(np.pi * half_snr / 2) * (special.i0e(half_snr) + special.i1e(half_snr))
     assert np.mean((column(rows, "plv_low") <= true_plv) & (column(rows, "plv_high") >= true_plv)) >= 0.88
@@ -151,6 +153,22 @@ def test_through_the_filters_hum_is_no_response_and_a_harmonic_beside_its_notch_
 def test_a_response_at_the_fundamental_alone_is_not_drowned_by_the_noise_of_the_other_harmonics():
     rows = rows_in({"efr": main_table(planted([55], n_sweeps=40, noise_uv=1.5, n_channels=60))})
     assert column(rows, "response").mean() > 0.85
+
+
+def test_an_aliased_artefact_whose_phase_wanders_is_no_response_and_marks_the_sum():
+    phases = np.random.default_rng(3).uniform(0, 2 * np.pi, (40, 1, 1))
+    artefact_uv = 3 * np.cos(2 * np.pi * 109 * TIMES_S + phases)
+    tables = efr_tables(planted([0], n_sweeps=40, noise_uv=1, more_uv=artefact_uv))
+    (row,) = rows_in(tables)
+    assert row["sum_nv_low"] < 0 < row["noise_nv"] < row["sum_nv"]
+    assert (row["sum_nv_ambiguous"], row["response"]) == (True, False)
+    assert "multiples of the EEG's sample rate" in tables["efr"].warnings[0]
+
+
+def test_a_response_whose_size_varies_from_sweep_to_sweep_is_not_marked():
+    scales = np.random.default_rng(3).uniform(0.5, 1.5, (40, 1, 1))
+    (row,) = rows_in(efr_tables(planted([0], n_sweeps=40, more_uv=scales * response_uv(TIMES_S, 109, HARMONICS_NV))))
+    assert (row["sum_nv_ambiguous"], row["response"]) == (False, True)
 
 
 def test_a_spike_in_every_sweep_is_no_response():

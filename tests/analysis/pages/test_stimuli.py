@@ -111,7 +111,7 @@ def test_jittered_pulses_are_told_with_their_mean_rate_and_a_masker_as_going_on_
         "repeated at a mean rate of 37 Hz (each interval drawn uniformly from within ±20 % of the mean)"
     )
     text = stimuli_text(shipped_study("envelope-following"))
-    assert "with a notch from 3600 to 4400 Hz, sounding continuously during and between the tokens, presented" in text
+    assert "with a notch from 3635 to 4435 Hz, sounding continuously during and between the tokens, presented" in text
     assert "60 dB SPL (the overall level, with the notch)" in text
 
 

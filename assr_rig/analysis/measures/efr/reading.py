@@ -45,8 +45,10 @@ class Reading:
     """The mean magnitude of the bins beside it."""
     beside: Noise
     scatter: Noise | None
+    scatter_beside: Noise | None
+    """From the sweeps' scatter in the bins beside it."""
     locking: Locking | None
-    """Both are `None` where there are too few sweeps."""
+    """These three are `None` where there are too few sweeps."""
 
     @property
     def amplitude_nv(self) -> float:
@@ -90,9 +92,11 @@ def read(line: Line, combination: Combination, channel: int) -> Reading:
     each_sweep_nv = line.each_sweep_nv[:, channel]
     beside_nv = line.beside_nv[:, channel]
     magnitudes_nv = np.abs(combination.mean(beside_nv))
-    scatter = locking = None
+    scatter = scatter_beside = locking = None
     if len(each_sweep_nv) >= _FEWEST_SWEEPS:
         scatter = _noise(combination.variance_of_mean(each_sweep_nv), combination.n_free)
+        variances_beside = [combination.variance_of_mean(bin_nv) for bin_nv in beside_nv.T]
+        scatter_beside = _noise(float(np.mean(variances_beside)), combination.n_free * len(variances_beside))
         locking = _locking(each_sweep_nv, beside_nv, combination)
     return Reading(
         frequency_hz=line.frequency_hz,
@@ -100,6 +104,7 @@ def read(line: Line, combination: Combination, channel: int) -> Reading:
         floor_nv=float(magnitudes_nv.mean()),
         beside=_noise(float(np.mean(magnitudes_nv**2)), magnitudes_nv.size),
         scatter=scatter,
+        scatter_beside=scatter_beside,
         locking=locking,
     )
 

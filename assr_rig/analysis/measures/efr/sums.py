@@ -8,6 +8,12 @@ from scipy import special
 from assr_rig.analysis.measures.efr.reading import UPPER_QUANTILE, Reading
 from assr_rig.arrays import Array
 
+_MEAN_MAGNITUDE = (np.pi / 4) ** 0.5
+"""Of complex Gaussian noise, over its RMS."""
+_MOST_SCATTER_RATIO = 2.0
+"""Of the sweeps' scatter at the harmonics to that beside them. A judgement: ten sweeps of even noise never reach it."""
+_MOST_UNCORRECTED_SHARE = 0.2
+"""Of the sum. A judgement: a large response that varies from sweep to sweep also scatters, but by less than this."""
 _MAGNITUDE_VARIANCE = 1 - np.pi / 4
 """Of the magnitude of complex Gaussian noise, over its power."""
 _POINTS_PER_CYCLE = 128
@@ -21,6 +27,8 @@ class Size:
     sum_nv_low: float
     sum_nv_high: float
     """The interval is of the true sum, which `sum_nv` falls short of by up to `noise_nv`."""
+    sum_nv_ambiguous: bool
+    """Noise that lies on the harmonics, and not beside them, could make up much of it."""
     noise_nv: float
     """The sum of the floors."""
     half_peak_to_peak_nv: float
@@ -35,6 +43,7 @@ def measure_size(readings: list[Reading], rate_hz: float) -> Size:
     """
     sum_nv = sum(reading.corrected_nv for reading in readings)
     noise_nv = sum(reading.floor_nv for reading in readings)
+    missed_nv = sum(max(_MEAN_MAGNITUDE * reading.noise.rms_nv - reading.floor_nv, 0) for reading in readings)
     magnitudes_variance = sum(reading.noise.rms_nv**2 / 2 for reading in readings)
     floors_variance = sum(
         _MAGNITUDE_VARIANCE * reading.noise.rms_nv**2 / reading.beside.n_values for reading in readings
@@ -45,12 +54,19 @@ def measure_size(readings: list[Reading], rate_hz: float) -> Size:
     times_s = np.arange(0, 1 / rate_hz, 1 / (_POINTS_PER_CYCLE * highest_hz))
     return Size(
         sum_nv=sum_nv,
-        sum_nv_low=sum_nv - n_errors * np.sqrt(magnitudes_variance + floors_variance),
+        sum_nv_low=sum_nv - missed_nv - n_errors * np.sqrt(magnitudes_variance + floors_variance),
         sum_nv_high=sum_nv + noise_nv + n_errors * np.sqrt(magnitudes_variance),
+        sum_nv_ambiguous=_has_narrow_noise(readings) and missed_nv > _MOST_UNCORRECTED_SHARE * sum_nv,
         noise_nv=noise_nv,
         half_peak_to_peak_nv=float(np.ptp(resynthesised_nv(readings, times_s))) / 2,
         rms_nv=float(np.sign(power) * np.sqrt(abs(power))),
     )
+
+
+def _has_narrow_noise(readings: list[Reading]) -> bool:
+    at_lines_nv = sum(reading.scatter.rms_nv for reading in readings if reading.scatter)
+    beside_nv = sum(reading.scatter_beside.rms_nv for reading in readings if reading.scatter_beside)
+    return at_lines_nv > _MOST_SCATTER_RATIO * beside_nv
 
 
 def resynthesised_nv(readings: list[Reading], times_s: Array) -> Array:

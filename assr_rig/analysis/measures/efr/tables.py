@@ -70,6 +70,12 @@ def _cautions(response: Response, settings: Efr, n_clamped: int) -> list[str]:
             f"with the tubes clamped, the {response.polarity} average still follows the sound. That is stimulus "
             "artefact, and the other runs hold it too. Move the earphones' drivers away from the electrodes."
         )
+    if measure_size(readings, response.rate_hz).sum_nv_ambiguous:
+        cautions.append(
+            "something lies on the harmonics with a phase that changes from sweep to sweep. Their floors miss it, so "
+            "every size may be far too large, and the sum is marked as ambiguous. Stimulus artefact does that when "
+            "it is aliased: move the carrier away from multiples of the EEG's sample rate. So do wrong markers."
+        )
     spoiled = [reading.frequency_hz for reading in readings if _kept_by_sync(reading, response) < LEAST_KEPT]
     if spoiled:
         cautions.append(f"uncertain onsets take over a tenth from {spoiled[0]:g} Hz and above. See kept_by_sync.")
