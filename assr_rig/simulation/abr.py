@@ -57,9 +57,9 @@ _WAVES = (
         at_90_hz=(0.55, 0.4),
     ),
     Wave(  # IV, V and the slow trough after it
-        after_ms={"adult": 4.15, "infant": 5.28},
+        after_ms={"adult": 4.15, "infant": 5.22},
         shape=((-0.75, 0.2, 0.25), (0, 0.28, 0.8), (-0.4, 0.9, 0.25), (1.1, 0.55, -0.65), (2.6, 1.3, -0.22)),
-        growth_uv={6: 0.0, 14: 0.12, 25: 0.2, 45: 0.22, 65: 0.2, 87: 0.215, 110: 0.22},
+        growth_uv={6: 0.0, 14: 0.12, 25: 0.19, 45: 0.195, 65: 0.19, 87: 0.2, 110: 0.2},
         infant_size=0.7,
         near_share=0.0,
         central_share=1.0,
@@ -67,16 +67,23 @@ _WAVES = (
         at_90_hz=(0.75, 0.6),
     ),
 )
-_TRAVEL: dict[float, float] = {7: 1.85, 25: 1.45, 45: 0.96, 65: 0.7, 87: 0.6, 110: 0.54}
+_TRAVEL: dict[float, float] = {7: 1.85, 25: 1.53, 45: 0.96, 65: 0.7, 87: 0.6, 110: 0.54}
 """The cochlea's delay against Elberling's, by dB above threshold: fitted to wave V's latency."""
-_RISING_EDGE: dict[float, float] = {10: 0.4, 40: 0.55, 80: 1.05}
+_RISING_EDGE: dict[float, float] = {10: 0.55, 40: 0.65, 80: 0.95}
 """How far before its peak a longer pulse is answered, in lengths, by dB above threshold: fitted to tone bursts."""
 _INTEGRATION_S = 0.0018
 """Assumed: a pulse that is longer than this reaches more fibres than a click does at the same place."""
-_IMMATURE_DB = {"adult": 0.0, "infant": 12.0}
+_IMMATURE_DB = {"adult": 0.0, "infant": 14.0}
 """Fitted to a newborn's wave V at 40 dB. It about cancels what the infant gains at high frequencies."""
-_PLACE_WEIGHT = {177.0: 0.0, 500.0: 0.35, 1000.0: 0.45, 2000.0: 0.85, 4000.0: 1.3, 8000.0: 1.1}
+_PLACE_WEIGHT = {177.0: 0.0, 500.0: 0.6, 1000.0: 0.6, 2000.0: 0.85, 4000.0: 1.3, 8000.0: 1.1}
 """Assumed: what an octave at each place adds."""
+_SCATTER = 0.07
+"""Assumed: the SD of the fibres' times, as a share of the way from the base and of the pulse's length."""
+_SCATTER_SDS = np.array([-1.73, 0.0, 1.73])
+_SCATTER_SHARES = np.array([1, 4, 1]) / 6
+"""With the last, three points that stand for a Gaussian."""
+_SURVIVING_POWER = 0.7
+"""Assumed: a recruiting place answers as early as a normal one, but with less, by this power of their levels' ratio."""
 _RATE_HZ = 16_000
 _SHAPE_MS = (-5.0, 8.0)
 _FASTEST_HZ = 130.0
@@ -103,17 +110,21 @@ class Abr:
     def answer(self, pulses: Pulses) -> Piece:
         """In µV. The rows are each ear's response at the vertex, and then each ear's by its own mastoid."""
         level_db = self._cochleae.recruited_db(pulses.sensation_db, pulses.ear, pulses.place)
+        surviving = np.maximum(pulses.sensation_db, 1) / np.maximum(level_db, 1)
         level_db -= _IMMATURE_DB[self._listener.age]
         answered_s = pulses.time_s + self._travel_s[pulses.place] * _look_up(level_db, _TRAVEL)
         answered_s += self._traits.wave_i_ms / 1000 - pulses.length_s * _look_up(level_db, _RISING_EDGE)
         fatigue = np.minimum(pulses.rate_hz, _FASTEST_HZ) / 90
         times_s = np.array([answered_s + self._delay_ms(wave, pulses.ear, fatigue) / 1000 for wave in _WAVES])
+        scatter_s = _SCATTER * (self._travel_s[pulses.place] - self._travel_s[-1] + pulses.length_s)
+        times_s = times_s[:, None] + _SCATTER_SDS[:, None] * scatter_s
         start_s = float(times_s.min())
         positions = (times_s - start_s) * _RATE_HZ
         n_samples = int(positions.max()) + 2
         vertex_uv, near_uv = np.zeros((2, len(EARS), n_samples + len(self._shapes[0]) - 1))
         for wave, shape, at, own_db in zip(_WAVES, self._shapes, positions, self._traits.wave_size_db, strict=True):
-            sizes_uv = self._size_uv(wave, pulses, level_db, fatigue) * 10 ** (own_db / 20)
+            sizes_uv = self._size_uv(wave, pulses, level_db, fatigue) * 10 ** (own_db / 20) * surviving**_SURVIVING_POWER
+            sizes_uv = sizes_uv * _SCATTER_SHARES[:, None]
             wave_uv = signal.fftconvolve(_impulses(pulses.ear, at, sizes_uv, n_samples), shape[None], axes=1)
             vertex_uv += (1 - wave.near_share) * wave_uv
             near_uv += wave.near_share * wave_uv
@@ -140,5 +151,6 @@ def _impulses(ears: Array, positions: Array, sizes: Array, n_samples: int) -> Ar
     whole = positions.astype(int)
     later = positions - whole
     at = ears * n_samples + whole
-    impulses = np.bincount(np.r_[at, at + 1], np.r_[sizes * (1 - later), sizes * later], len(EARS) * n_samples)
+    shares = np.array([sizes * (1 - later), sizes * later])
+    impulses = np.bincount(np.ravel([at, at + 1]), shares.ravel(), len(EARS) * n_samples)
     return impulses.reshape(len(EARS), n_samples)

@@ -47,6 +47,12 @@ class Brainstem:
 
     def read(self, times_s: Array) -> tuple[Array, Array]:
         """Each ear's response at the vertex, and by its own mastoid: two of (ears, samples) in µV."""
-        vertex_uv, near_uv = np.split(self._waves.read(times_s), 2)
-        followed = self._pitched.read(times_s) * (1 - self._pulsed.read(times_s))
-        return vertex_uv + followed * self._following.read(times_s), near_uv + self._hair_cells.read(times_s)
+        vertex_uv = self._following.read(times_s) * self._pitched.read(times_s)
+        near_uv = self._hair_cells.read(times_s)
+        if self._pulsed:
+            vertex_uv *= 1 - self._pulsed.read(times_s)
+        if self._waves:
+            waves_uv = self._waves.read(times_s)
+            vertex_uv += waves_uv[: len(EARS)]
+            near_uv += waves_uv[len(EARS) :]
+        return vertex_uv, near_uv

@@ -50,9 +50,8 @@ class Ffr:
         """One hop of (2 ears, n_frames), to each ear's response in µV."""
         drive = np.concatenate([self._held, np.log(np.maximum(sound * self._gains, 1))], axis=1, dtype=np.float32)
         n_held, self._held = self._held.shape[1], drive[:, -self._held.shape[1] :]
-        # One ear is enough to work out where both hear the same.
-        distinct = drive[:1] if np.array_equal(*drive) else drive
-        following = fft.irfft(fft.rfft(distinct, self._n_fft) * self._filter, self._n_fft)[:, n_held : drive.shape[1]]
+        spectra = fft.rfft(_distinct(drive), self._n_fft) * self._filter
+        following = fft.irfft(spectra, self._n_fft)[:, n_held : drive.shape[1]]
         lead_s = round(_LEAD_S * self._rate_hz) / self._rate_hz
         return Piece(start_s - lead_s, self._rate_hz, following * self._in_synchrony)
 
@@ -78,7 +77,8 @@ class Pitch:
         joined = np.concatenate([self._held, sound], axis=1)
         self._held = joined[:, -self._n_step :]
         steps = joined[:, : joined.shape[1] // self._n_step * self._n_step].reshape(2, -1, self._n_step)
-        periodic = np.concatenate([self._periodic, self._periodicity(steps)], axis=1)
+        newest = np.broadcast_to(self._periodicity(_distinct(steps)), (len(EARS), steps.shape[1] - 1))
+        periodic = np.concatenate([self._periodic, newest], axis=1)
         self._periodic = periodic[:, -2 * _REACH :]
         weights = ndimage.maximum_filter1d(periodic, 2 * _REACH + 1)[:, _REACH:-_REACH]
         return Piece(start_s - _REACH * _STEP_S, 1 / _STEP_S, weights)
@@ -93,3 +93,8 @@ class Pitch:
         products = fft.irfft(powers * self._whitening, self._n_fft)
         correlation = (products[..., self._lags] / (1 - self._lags / self._n_window)).max(axis=2)
         return np.interp(correlation / (products[..., 0] + 1e-30), _PERIODIC, (0, 1)) * low_enough
+
+
+def _distinct(ears: Array) -> Array:
+    """One ear is enough to work out where both have the same."""
+    return ears[:1] if np.array_equal(*ears) else ears

@@ -85,7 +85,7 @@ class Listener(Model):
     ffr_scale: Scale = 1.0
     cortical_scale: Scale = 1.0
     neuropathy: Annotated[dict[Ear, bool], _OrBothEars] = {}
-    """The hair cells work, but the nerve fires out of step: a microphonic, and no brainstem or steady-state response."""
+    """The hair cells work, but the nerve fires out of step: a microphonic, and no ABR, FFR or ASSR."""
     synaptopathy: Annotated[dict[Ear, Annotated[float, Field(ge=0, le=1)]], _OrBothEars] = {}
     """The share of the nerve's synapses that is lost. Thresholds stay as they are."""
     interwave_delay_ms: Annotated[dict[Ear, Annotated[float, Field(ge=-1, le=5)]], _OrBothEars] = {}

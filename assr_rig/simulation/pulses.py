@@ -25,6 +25,10 @@ _APART_S = (0.0078, 0.009)
 """Assumed: with less silence between them pulses merge into a modulation, and with more each is answered alone."""
 _RINGING_CYCLES = 0.72
 """A click's length at a place times the places' spacing: π²/16 for the filter bank's bands, and more for spread."""
+_SAME_PULSE = 4
+"""Peaks at two places that lie within this many samples (2 ms) belong to one sound."""
+_SHADOW_DB = (15.0, 30.0)
+"""Assumed: a pulse this far under the same one in the other cochlea begins to go unanswered, and goes unanswered."""
 _HOLD = 300
 """A train of pulses is over this many samples (150 ms) after its last."""
 
@@ -41,7 +45,7 @@ class Pulses:
     length_s: Array
     """Its equivalent rectangular length, beyond the ringing that a click would leave at that place."""
     share: Array
-    """From 0 to 1: less for a pulse that is partly masked, or that merges with its neighbours."""
+    """From 0 to 1: less for a pulse that is partly masked, merges with its neighbours, or is a shadow."""
     rate_hz: Array
     """How hard the place has lately been driven, as a rate of such pulses. Noise raises it too."""
 
@@ -75,13 +79,16 @@ class PulseFinder:
         interval_s = energy / _mean_power(power, ears, places, at)
         alone = np.interp(interval_s - energy / peak, _APART_S, (0, 1))
         clear = np.interp(clear_db, (_CLEAR_DB, _FULLY_CLEAR_DB), (0, 1))
+        sensation_db = 10 * np.log10(peak)
+        other_ear_db = _largest_near(power.shape, (ears, places, at), sensation_db * clear, 1 - ears, places)
+        unshadowed = np.interp(other_ear_db - sensation_db, _SHADOW_DB, (1, 0))
         pulses = Pulses(
             ear=ears,
             place=places,
             time_s=(first_sample + at + offset) / NEURAL_RATE_HZ - self._travel_s[places],
-            sensation_db=10 * np.log10(peak),
+            sensation_db=sensation_db,
             length_s=np.sqrt(np.maximum((energy / peak) ** 2 - self._ringing_s[places] ** 2, 0)),
-            share=alone * clear,
+            share=alone * clear * unshadowed,
             rate_hz=np.sqrt(np.maximum(interval_s**-2 - (2 * _MEMORY_S) ** -2, 0)),
         )
         return pulses, self._taken(ears, places, at - start, alone * np.minimum(4 * clear, 1), n_new)
@@ -112,7 +119,21 @@ def _clear_peaks(power: Array, start: int, stop: int) -> tuple[Array, Array, Arr
     around = np.lib.stride_tricks.sliding_window_view(power, 2 * _HALF_WIDTH + 1, axis=2)
     peaks = around[ears, places, start + at - _HALF_WIDTH].argmax(axis=1) == _HALF_WIDTH
     ears, places, at = ears[peaks], places[peaks], at[peaks]
-    return ears, places, start + at, clear_db[ears, places, at]
+    clear_db, at = clear_db[ears, places, at], start + at
+    # A brief sound is broad. What peaks at one place alone is noise, or the beating of a few harmonics.
+    beside = places + np.array([[-1], [1]])
+    broad = _largest_near(power.shape, (ears, places, at), clear_db, ears, beside).any(axis=0)
+    return ears[broad], places[broad], at[broad], clear_db[broad]
+
+
+def _largest_near(
+    shape: tuple[int, ...], peaks: tuple[Array, Array, Array], values: Array, ears: Array, places: Array
+) -> Array:
+    """The largest of the peaks' `values` in `ears` and `places` at about each peak's own time, or 0."""
+    grid = np.zeros((shape[0], shape[1] + 1, shape[2]), np.float32)  # the extra place lies beyond either end
+    grid[peaks] = values
+    samples = peaks[2][:, None] + np.arange(-_SAME_PULSE, _SAME_PULSE + 1)
+    return grid[ears[..., None], places[..., None], samples].max(axis=-1)
 
 
 def _vertex(three: Array) -> tuple[Array, Array]:

@@ -75,12 +75,10 @@ class Scalp:
     def _hum(self, times_s: Array) -> Array:
         # The mains wanders by 0.03 Hz over a minute or so.
         angle = 2 * np.pi * self._mains_hz * times_s + 0.03 * 70 * np.sin(2 * np.pi * times_s / 70)
-        parts = [
-            (order, size)
-            for order, size in ((1, 1.0), (2, 0.05), (3, 0.2))
-            if order * self._mains_hz < self._rate_hz / 2
-        ]
-        return np.sum([size * np.sin(order * angle) for order, size in parts] or [0 * times_s], axis=0)
+        sine = np.sin(angle)
+        harmonics = (sine, 0.05 * 2 * sine * np.cos(angle), 0.2 * sine * (3 - 4 * sine**2))
+        kept = [harmonic for order, harmonic in enumerate(harmonics, 1) if order * self._mains_hz < self._rate_hz / 2]
+        return sum(kept, np.zeros(times_s.size))
 
     def _add_artefacts(self, eeg: Array, times_s: Array) -> None:
         state, start_s, span_s = self._listener.state, times_s[0], times_s.size / self._rate_hz

@@ -24,6 +24,9 @@ class Track:
         self._n_rows = n_rows
         self._pieces: list[Piece] = []
 
+    def __bool__(self) -> bool:
+        return bool(self._pieces)
+
     def add(self, piece: Piece | None) -> None:
         if piece is not None:
             self._pieces.append(piece)
@@ -33,10 +36,12 @@ class Track:
         rows = np.zeros((self._n_rows, times_s.size))
         self._pieces = [piece for piece in self._pieces if piece.end_s > times_s[0]]
         for piece in self._pieces:
+            # Zeros at each end let pieces that abut join along a straight line.
+            zeros = np.zeros((self._n_rows, 2), piece.samples.dtype)
+            padded = np.hstack([zeros, piece.samples, zeros])
             inside = slice(*np.searchsorted(times_s, [piece.start_s - 1 / piece.rate_hz, piece.end_s]))
-            # A zero at each end lets pieces that abut join along a straight line.
-            padded = np.pad(piece.samples, ((0, 0), (1, 1)))
-            positions = (times_s[inside] - piece.start_s) * piece.rate_hz + 1
-            for row, samples in zip(rows, padded, strict=True):
-                row[inside] += np.interp(positions, np.arange(samples.size), samples)
+            positions = (times_s[inside] - piece.start_s) * piece.rate_hz + 2
+            whole = positions.astype(int)
+            before, after = padded.take(whole, axis=1), padded.take(whole + 1, axis=1)
+            rows[:, inside] += before + (after - before) * (positions - whole).astype(padded.dtype)
         return rows
