@@ -71,17 +71,19 @@ _TRAVEL: dict[float, float] = {7: 1.85, 25: 1.53, 45: 0.96, 65: 0.7, 87: 0.6, 11
 """The cochlea's delay against Elberling's, by dB above threshold: fitted to wave V's latency."""
 _RISING_EDGE: dict[float, float] = {10: 0.55, 40: 0.65, 80: 0.95}
 """How far before its peak a longer pulse is answered, in lengths, by dB above threshold: fitted to tone bursts."""
-_INTEGRATION_S = 0.0018
+_INTEGRATION_S = 0.0016
 """Assumed: a pulse that is longer than this reaches more fibres than a click does at the same place."""
+_SPREAD_SHARE = 0.4
+"""Assumed: what a place adds when only a tone's spread or splatter reaches it."""
 _IMMATURE_DB = {"adult": 0.0, "infant": 14.0}
 """Fitted to a newborn's wave V at 40 dB. It about cancels what the infant gains at high frequencies."""
 _PLACE_WEIGHT = {177.0: 0.0, 500.0: 0.6, 1000.0: 0.6, 2000.0: 0.85, 4000.0: 1.3, 8000.0: 1.1}
 """Assumed: what an octave at each place adds."""
-_SCATTER = 0.07
-"""Assumed: the SD of the fibres' times, as a share of the way from the base and of the pulse's length."""
-_SCATTER_SDS = np.array([-1.73, 0.0, 1.73])
-_SCATTER_SHARES = np.array([1, 4, 1]) / 6
-"""With the last, three points that stand for a Gaussian."""
+_SCATTER = 0.08
+"""Assumed: the SD of the fibres' times, as a share of the way from the base and of half the pulse's length."""
+_SCATTER_SDS = np.arange(-2.0, 3.0)
+_SCATTER_SHARES = np.array([1, 4, 6, 4, 1]) / 16
+"""With the last, five points that stand for a Gaussian."""
 _SURVIVING_POWER = 0.7
 """Assumed: a recruiting place answers as early as a normal one, but with less, by this power of their levels' ratio."""
 _RATE_HZ = 16_000
@@ -114,16 +116,19 @@ class Abr:
         level_db -= _IMMATURE_DB[self._listener.age]
         answered_s = pulses.time_s + self._travel_s[pulses.place] * _look_up(level_db, _TRAVEL)
         answered_s += self._traits.wave_i_ms / 1000 - pulses.length_s * _look_up(level_db, _RISING_EDGE)
-        fatigue = np.minimum(pulses.rate_hz, _FASTEST_HZ) / 90
+        answered_s = answered_s[pulses.source]
+        fatigue = np.minimum(pulses.rate_hz, _FASTEST_HZ)[pulses.source] / 90
         times_s = np.array([answered_s + self._delay_ms(wave, pulses.ear, fatigue) / 1000 for wave in _WAVES])
-        scatter_s = _SCATTER * (self._travel_s[pulses.place] - self._travel_s[-1] + pulses.length_s)
+        scatter_s = _SCATTER * (self._travel_s[pulses.place] - self._travel_s[-1] + pulses.length_s / 2)[pulses.source]
         times_s = times_s[:, None] + _SCATTER_SDS[:, None] * scatter_s
         start_s = float(times_s.min())
         positions = (times_s - start_s) * _RATE_HZ
         n_samples = int(positions.max()) + 2
         vertex_uv, near_uv = np.zeros((2, len(EARS), n_samples + len(self._shapes[0]) - 1))
         for wave, shape, at, own_db in zip(_WAVES, self._shapes, positions, self._traits.wave_size_db, strict=True):
-            sizes_uv = self._size_uv(wave, pulses, level_db, fatigue) * 10 ** (own_db / 20) * surviving**_SURVIVING_POWER
+            sizes_uv = (
+                self._size_uv(wave, pulses, level_db, fatigue) * 10 ** (own_db / 20) * surviving**_SURVIVING_POWER
+            )
             sizes_uv = sizes_uv * _SCATTER_SHARES[:, None]
             wave_uv = signal.fftconvolve(_impulses(pulses.ear, at, sizes_uv, n_samples), shape[None], axes=1)
             vertex_uv += (1 - wave.near_share) * wave_uv
@@ -137,7 +142,8 @@ class Abr:
 
     def _size_uv(self, wave: Wave, pulses: Pulses, level_db: Array, fatigue: Array) -> Array:
         sizes_uv = _look_up(level_db, wave.growth_uv) * pulses.share * self._sizes[pulses.ear, pulses.place]
-        sizes_uv *= np.hypot(1, pulses.length_s / _INTEGRATION_S)
+        sizes_uv *= np.hypot(1, pulses.length_s[pulses.source] / _INTEGRATION_S)
+        sizes_uv *= np.where(pulses.source == np.arange(pulses.source.size), 1, _SPREAD_SHARE)
         sizes_uv *= wave.at_90_hz[0] ** fatigue * (1 - wave.synaptic_share * self._lost[pulses.ear])
         return sizes_uv * (wave.infant_size if self._listener.age == "infant" else 1)
 

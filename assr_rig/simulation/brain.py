@@ -14,6 +14,8 @@ from assr_rig.simulation.cochlea import Cochleae
 from assr_rig.simulation.earphone import FULL_SCALE_DB_SPL, response_db
 from assr_rig.simulation.filter_bank import MARGIN_S, NEURAL_RATE_HZ, FilterBank, places_hz
 from assr_rig.simulation.listener import Listener
+from assr_rig.simulation.mismatch import Mismatch
+from assr_rig.simulation.track import Track
 
 _ADAPTATION_S = 0.05
 _KERNEL_S = 0.48
@@ -29,8 +31,11 @@ _RECOVERY_S = 0.6
 
 def transfer(rates_hz: Array, listener: Listener) -> Array:
     """Response against modulation rate, relative to 80-95 Hz: a fast brainstem generator and a slow 40 Hz one."""
-    fast = raised_cosine((rates_hz - 40) / 35) / np.sqrt(1 + (np.maximum(rates_hz - 95, 0) / 70) ** 2)
-    slow = np.exp(-0.5 * ((rates_hz - 40) / 12) ** 2) + 0.5 * np.exp(-0.5 * ((rates_hz - 12) / 10) ** 2)
+    peak_hz = listener.own_gamma_peak_hz
+    # The fast one begins at the slow one's peak, and the slow one's whole shape stretches, so neither moves that peak.
+    fast = raised_cosine((rates_hz - peak_hz) / (75 - peak_hz)) / np.sqrt(1 + (np.maximum(rates_hz - 95, 0) / 70) ** 2)
+    usual_hz = rates_hz * (40 / peak_hz)
+    slow = np.exp(-0.5 * ((usual_hz - 40) / 12) ** 2) + 0.5 * np.exp(-0.5 * ((usual_hz - 12) / 10) ** 2)
     slow = slow * (3.5 if listener.state == "awake" else 1.75)
     if listener.transfer_db:
         fast, slow = 0 * fast, 10 ** (interpolate_db(rates_hz, listener.transfer_db) / 20)
@@ -111,6 +116,9 @@ class Brain:
         self._filters = np.fft.rfft(kernels, self._n_fft)[:, None]
         self._held: Array = np.zeros((3, 2, n_taps - 1))
         self._n_silent = 10 * NEURAL_RATE_HZ
+        self._mismatch = Mismatch(listener, places_hz(frame_rate_hz))
+        self._mismatches = Track(len(EARS))
+        self._n_samples = 0
 
     def hear(self, sound: Array) -> Array:
         """One hop of (n_frames, n_columns) from the sound card, to (2 ears, n_samples) in µV."""
@@ -124,9 +132,17 @@ class Brain:
         taken = self.brainstem.hear(sound, excitation) if self.brainstem else None
         drive = np.concatenate([self._held, self._drive_nv(excitation, sounds, taken)], axis=2)
         n_held, self._held = self._held.shape[2], drive[..., -self._held.shape[2] :]
-        return np.fft.irfft((np.fft.rfft(drive, self._n_fft) * self._filters).sum(axis=0), self._n_fft)[
-            :, n_held : drive.shape[2]
-        ]
+        response_uv = np.fft.irfft((np.fft.rfft(drive, self._n_fft) * self._filters).sum(axis=0), self._n_fft)
+        return response_uv[:, n_held : drive.shape[2]] + self._mismatch_uv(excitation)
+
+    def _mismatch_uv(self, excitation: Array) -> Array | float:
+        start = self._n_samples
+        self._n_samples += excitation.shape[2]
+        for piece in self._mismatch.hear(excitation):
+            self._mismatches.add(piece)
+        if not self._mismatches:
+            return 0.0
+        return self._mismatches.read(np.arange(start, self._n_samples) / NEURAL_RATE_HZ - self.LAG_S)
 
     def _drive_nv(self, newest: Array, sounds: Array, taken: Array | None) -> Array:
         """In silence the ear keeps its adaptation, and the generators start again from rest."""

@@ -19,6 +19,7 @@ Growth = dict[Annotated[float, Field(ge=0, le=140)], Annotated[float, Field(ge=0
 Latency = Annotated[float, Field(ge=1, le=100)]
 BuildUp = Annotated[float, Field(ge=0.1, le=2000)]
 _OrBothEars = BeforeValidator(lambda value: value if isinstance(value, dict) else dict.fromkeys(EARS, value))
+_GAMMA_HZ = (25.0, 60.0)
 _SITES_HZ = (250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0)
 
 # The infant, fitted to published figures. docs/simulation.md sets what it gives beside them.
@@ -51,6 +52,8 @@ class Traits:
     interwave_ms: float
     wave_size_db: tuple[float, ...]
     """Of waves I, III and V, beyond `size_db`."""
+    mismatch_db: float
+    gamma_sds: float
 
 
 class Listener(Model):
@@ -84,6 +87,11 @@ class Listener(Model):
     ffr_latency_ms: Annotated[float, Field(ge=1, le=20)] = 6.5
     ffr_scale: Scale = 1.0
     cortical_scale: Scale = 1.0
+    mismatch_scale: Scale = 1.0
+    gamma_peak_hz: Annotated[float, Field(ge=_GAMMA_HZ[0], le=_GAMMA_HZ[1])] = 40.0
+    """The rate that the slow generator follows best."""
+    gamma_spread_hz: Annotated[float, Field(ge=0, le=15)] = 0.0
+    """The SD with which `individual` draws a person's own peak around that."""
     neuropathy: Annotated[dict[Ear, bool], _OrBothEars] = {}
     """The hair cells work, but the nerve fires out of step: a microphonic, and no ABR, FFR or ASSR."""
     synaptopathy: Annotated[dict[Ear, Annotated[float, Field(ge=0, le=1)]], _OrBothEars] = {}
@@ -136,6 +144,10 @@ class Listener(Model):
         return 0.0 if self.growth_nv else np.inf
 
     @property
+    def own_gamma_peak_hz(self) -> float:
+        return float(np.clip(self.gamma_peak_hz + self.gamma_spread_hz * self.traits().gamma_sds, *_GAMMA_HZ))
+
+    @property
     def size(self) -> float:
         return self.response_scale * (_INFANT_SIZE if self.age == "infant" else 1)
 
@@ -157,4 +169,6 @@ class Listener(Model):
             wave_i_ms=spread * random.normal(0, 0.1),
             interwave_ms=spread * random.normal(0, 0.18),
             wave_size_db=tuple(spread * random.normal(0, [2.0, 2.0, 1.0])),
+            mismatch_db=spread * random.normal(0, 2.6),
+            gamma_sds=spread * random.normal(),
         )

@@ -31,11 +31,11 @@ class Microphonic:
         loss_db = np.array([listener.air_db_hl(ear, _BASE_HZ).mean() for ear in EARS]) - gap_db - NORMAL_DB_HL
         neuropathy = listener.in_synchrony() == 0
         hair_cells = np.where(neuropathy, 1, np.clip(1 - loss_db / _HAIR_CELL_DB, 0, 1))
-        self._gains = 10 ** ((FULL_SCALE_DB_SPL - _ONSET_DB_SPL - gap_db[:, None]) / 20)
+        self._gains = (10 ** ((FULL_SCALE_DB_SPL - _ONSET_DB_SPL - gap_db[:, None]) / 20)).astype(np.float32)
         times_s = np.arange(0, _LENGTH_S, 1 / sample_rate_hz)
         decay = np.exp(-times_s / np.where(neuropathy, _NEUROPATHY_RINGING_S, _RINGING_S)[:, None])
         sizes_uv = _SIZE_UV_PER_S / sample_rate_hz * listener.response_scale * hair_cells[:, None]
-        self._kernels = sizes_uv * decay * np.sin(2 * np.pi * _RINGING_HZ * times_s)
+        self._kernels = (sizes_uv * decay * np.sin(2 * np.pi * _RINGING_HZ * times_s)).astype(np.float32)
 
     def answer(self, sound: Array, start_s: float) -> Piece | None:
         """One hop of (2 ears, n_frames), to µV at each ear's mastoid."""

@@ -25,10 +25,18 @@ _APART_S = (0.0078, 0.009)
 """Assumed: with less silence between them pulses merge into a modulation, and with more each is answered alone."""
 _RINGING_CYCLES = 0.72
 """A click's length at a place times the places' spacing: π²/16 for the filter bank's bands, and more for spread."""
+_TAILS = 0.6
+"""A tone's rise and fall take up this many more of its lengths."""
 _SAME_PULSE = 4
 """Peaks at two places that lie within this many samples (2 ms) belong to one sound."""
 _SHADOW_DB = (15.0, 30.0)
 """Assumed: a pulse this far under the same one in the other cochlea begins to go unanswered, and goes unanswered."""
+_LONG_S = 0.001
+"""A pulse that is longer than this is a tone, whose spread and splatter reach other places."""
+_SPLATTER_DB = 6.0
+"""A peak that is this much weaker than such a pulse, and comes during it, is taken for its spread or splatter."""
+_MERGED_SHARE = 0.5
+"""Assumed: pulses that merge still set off this much of the waves, which gives their response its higher harmonics."""
 _HOLD = 300
 """A train of pulses is over this many samples (150 ms) after its last."""
 
@@ -44,6 +52,8 @@ class Pulses:
     sensation_db: Array
     length_s: Array
     """Its equivalent rectangular length, beyond the ringing that a click would leave at that place."""
+    source: Array
+    """The entry whose timing it follows: its own, or that of the tone from which it has spread."""
     share: Array
     """From 0 to 1: less for a pulse that is partly masked, merges with its neighbours, or is a shadow."""
     rate_hz: Array
@@ -77,9 +87,11 @@ class PulseFinder:
         offset, peak = _vertex(around[:, _HALF_WIDTH - 1 : _HALF_WIDTH + 2])
         energy = around.sum(axis=1) / NEURAL_RATE_HZ
         interval_s = energy / _mean_power(power, ears, places, at)
-        alone = np.interp(interval_s - energy / peak, _APART_S, (0, 1))
-        clear = np.interp(clear_db, (_CLEAR_DB, _FULLY_CLEAR_DB), (0, 1))
+        length_s = np.sqrt(np.maximum((energy / peak) ** 2 - self._ringing_s[places] ** 2, 0))
         sensation_db = 10 * np.log10(peak)
+        source = _sources(ears, at, sensation_db, length_s)
+        alone = np.interp(interval_s - energy / peak - _TAILS * length_s, _APART_S, (0, 1))[source]
+        clear = np.interp(clear_db, (_CLEAR_DB, _FULLY_CLEAR_DB), (0, 1))
         other_ear_db = _largest_near(power.shape, (ears, places, at), sensation_db * clear, 1 - ears, places)
         unshadowed = np.interp(other_ear_db - sensation_db, _SHADOW_DB, (1, 0))
         pulses = Pulses(
@@ -87,8 +99,9 @@ class PulseFinder:
             place=places,
             time_s=(first_sample + at + offset) / NEURAL_RATE_HZ - self._travel_s[places],
             sensation_db=sensation_db,
-            length_s=np.sqrt(np.maximum((energy / peak) ** 2 - self._ringing_s[places] ** 2, 0)),
-            share=alone * clear * unshadowed,
+            length_s=length_s,
+            source=source,
+            share=np.maximum(alone, _MERGED_SHARE) * clear * unshadowed,
             rate_hz=np.sqrt(np.maximum(interval_s**-2 - (2 * _MEMORY_S) ** -2, 0)),
         )
         return pulses, self._taken(ears, places, at - start, alone * np.minimum(4 * clear, 1), n_new)
@@ -134,6 +147,15 @@ def _largest_near(
     grid[peaks] = values
     samples = peaks[2][:, None] + np.arange(-_SAME_PULSE, _SAME_PULSE + 1)
     return grid[ears[..., None], places[..., None], samples].max(axis=-1)
+
+
+def _sources(ears: Array, at: Array, sensation_db: Array, length_s: Array) -> Array:
+    own, tones = np.arange(at.size), np.flatnonzero(length_s > _LONG_S)
+    if not tones.size:
+        return own
+    during = np.abs(at[:, None] - at[tones]) <= _SAME_PULSE + length_s[tones] * NEURAL_RATE_HZ
+    stronger_db = (sensation_db[tones] - sensation_db[:, None]) * (during & (ears[:, None] == ears[tones]))
+    return np.where(stronger_db.max(axis=1) > _SPLATTER_DB, tones[stronger_db.argmax(axis=1)], own)
 
 
 def _vertex(three: Array) -> tuple[Array, Array]:

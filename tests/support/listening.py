@@ -128,3 +128,93 @@ def peak(times_ms, wave_uv, from_ms, to_ms, trough_ms=3.0):
     at = inside[wave_uv[inside].argmax()]
     after = (times_ms >= times_ms[at]) & (times_ms <= times_ms[at] + trough_ms)
     return float(times_ms[at]), float(wave_uv[at] - wave_uv[after].min())
+
+
+def waves(times_ms, wave_uv, age="adult"):
+    """Latency and size of waves I, III and V, for a loud click."""
+    windows = {"adult": [(1.0, 2.4), (3.1, 4.6), (4.9, 9)], "infant": [(1.0, 2.6), (3.8, 5.4), (6, 10)]}[age]
+    return [peak(times_ms, wave_uv, *window, trough) for window, trough in zip(windows, (1, 1, 3), strict=True)]
+
+
+def wave_v(pulse, rate_hz=27, **settings):
+    times_ms, right_uv, _ = abr(pulse, rate_hz, **settings)
+    return peak(times_ms, right_uv, 4.9, 16)
+
+
+def efr_nv(envelope, rate_hz=110, noise_db=None, notch_hz=(0, 0), n_tokens=2, **listener):
+    """Harmonics 1-5 in Cz-M2 for added and for subtracted polarities, of 400 ms at 4 kHz and 70 dB SPL."""
+    times_s = np.arange(19_200) / AUDIO_HZ
+    shapes = {
+        "am": 1 - np.cos(2 * np.pi * rate_hz * times_s),
+        "transposed": np.maximum(np.sin(2 * np.pi * rate_hz * times_s), 0),
+        "rectangular": rate_hz * times_s % 1 < 0.25,
+    }
+    token = shapes[envelope] * np.sin(2 * np.pi * 4000 * times_s) * signal.windows.tukey(times_s.size, 0.025)
+    sound = np.concatenate([np.pad(at_db_spl(token, 70) * (-1) ** n, (4800, 0)) for n in range(n_tokens + 1)])
+    eeg = record({"right": sound + (pink_noise(noise_db, sound.size, notch_hz) if noise_db else 0)}, **listener)
+    trials = (eeg["Cz"] - eeg["M2"])[8000 : 8000 * (n_tokens + 1)].reshape(n_tokens, 8000)[:, 1600:]
+    spectra = 2000 * np.fft.rfft(trials, norm="forward")[:, round(0.4 * rate_hz) * np.arange(1, 6)]
+    return np.abs(spectra.mean(axis=0)), np.abs(spectra[::2] - spectra[1::2]).mean(axis=0) / 2
+
+
+def frontal_uv(sound, **listener):
+    """Fz against both mastoids at 1 kHz, awake, with the sound in both ears."""
+    eeg = record({"left": sound, "right": sound}, 1000, **{"state": "awake"} | listener)
+    return eeg["Fz"] - (eeg["M1"] + eeg["M2"]) / 2
+
+
+def morlet(samples, rate_hz):
+    """Of 7 cycles, at 1 kHz. A sine gives its own amplitude."""
+    times_s = np.arange(-300, 301) / 1000
+    window = np.exp(-0.5 * (times_s * 2 * np.pi * rate_hz / 7) ** 2)
+    return signal.fftconvolve(samples, 2 * window / window.sum() * np.exp(2j * np.pi * rate_hz * times_s), "same")
+
+
+@cache
+def _resting_uv():
+    return frontal_uv(np.zeros(60 * AUDIO_HZ), noise_scale=1)
+
+
+def coherence(response_uv, rate_hz):
+    """The phase coherence that many trials would have, with this response in the listener's own noise."""
+    trials = response_uv + morlet(_resting_uv(), rate_hz)[500:-500:25]
+    return float(abs(np.mean(trials / np.abs(trials))))
+
+
+def click_train_uv(rate_hz, **listener):
+    """The mean amplitude from 200 to 500 ms, of a 500 ms train of 1 ms clicks at 80 dB peSPL."""
+    sound, _ = train(at_db_pespl(click(0, width_ms=1), 80), rate_hz, 0.5, signs=(1,))
+    response_uv = frontal_uv(np.tile(np.pad(sound, (0, 57_600 - sound.size)), 3), **listener)
+    return float(np.abs(morlet(response_uv, rate_hz))[1450:1750].mean())
+
+
+def along_sweep_uv(rates_hz, **listener):
+    """The amplitude at each rate, 25 ms after a 1 kHz tone at 65 dB SPL is swept past it: 1-120 Hz in 2 s."""
+    times_s = np.arange(2 * AUDIO_HZ) / AUDIO_HZ
+    envelope = 1 - np.cos(2 * np.pi * (times_s + 119 / 4 * times_s**2))
+    response_uv = frontal_uv(
+        np.pad(at_db_spl(envelope * np.sin(2 * np.pi * 1000 * times_s), 65), (0, 24_000)), **listener
+    )
+    return np.array([abs(morlet(response_uv, hz)[round((hz - 1) / 59.5 * 1000) + 25]) for hz in rates_hz])
+
+
+def pip(hz=1000, level_db=70, duration_s=0.075):
+    times_s = np.arange(round(duration_s * AUDIO_HZ)) / AUDIO_HZ
+    tone = np.sin(2 * np.pi * hz * times_s) * 10 ** ((level_db - FULL_SCALE_DB_SPL) / 20)
+    return tone * signal.windows.tukey(times_s.size, 0.01 / duration_s)
+
+
+def token_responses_uv(tokens, order, noise_db=None, **listener):
+    """(tokens, ms) of `frontal_uv`, for `tokens` played in `order`, one every 437 ms."""
+    sound = np.concatenate([np.pad(tokens[n], (0, 437 * 48 - tokens[n].size)) for n in order])
+    sound = np.pad(sound, (4800, 24_000))
+    response_uv = frontal_uv(sound + (pink_noise(noise_db, sound.size) if noise_db else 0), **listener)
+    return response_uv[100 : 100 + 437 * len(order)].reshape(len(order), 437)
+
+
+def mismatch(deviant, **settings):
+    """The latency in ms and the size in µV of the difference wave's trough, for one deviant in six."""
+    order = np.tile([0, 0, 0, 0, 0, 1], 4)
+    responses_uv = token_responses_uv([pip(), deviant], order, **settings)
+    difference_uv = responses_uv[11::6].mean(axis=0) - responses_uv[10::6].mean(axis=0)
+    return int(difference_uv.argmin()), float(difference_uv.min())

@@ -1,0 +1,3 @@
+# An awake adult who hears normally, for the cortical responses: click trains, chirp following and oddballs.
+format: 1
+state: awake
