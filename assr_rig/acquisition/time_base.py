@@ -42,6 +42,15 @@ class TimeBase:
         """Of this part of the session."""
         return self._sync.now_s
 
+    @property
+    def frame_rate_hz(self) -> int:
+        return self._sync.frame_rate_hz
+
+    @property
+    def jitter_s(self) -> float:
+        """Of one sync mark."""
+        return self._sync.clock.jitter_s
+
     def seconds(self, frame: float) -> float:
         return self._origin_s + frame / self._sync.frame_rate_hz
 

@@ -260,17 +260,27 @@ def loudest_maskers_db(gate: Gate, stimuli: Sequence[Stimulus]) -> list[float | 
     tested = [stimulus for stimulus in stimuli if stimulus.envelope]
     untested = [stimulus for stimulus in stimuli if not stimulus.envelope]
 
-    def can_play(group: Sequence[Stimulus], masker_db: float) -> bool:
-        try:
-            gate.admit([*(masking_noise(stimulus, masker_db) for stimulus in group), *untested])
-        except SoundRefusedError:
-            return False
-        return True
-
-    maskable = [stimulus for stimulus in tested if can_play([stimulus], 0)]
-    ladder_db: list[float] = np.arange(_LOUDEST_MASKER_DB, -_STEP_DB, -_STEP_DB).tolist()
-    loudest_db = {}
-    for ear in EARS:
-        group = [stimulus for stimulus in maskable if stimulus.ear == ear]
-        loudest_db[ear] = next((masker_db for masker_db in ladder_db if can_play(group, masker_db)), None)
+    maskable = [stimulus for stimulus in tested if _can_mask(gate, [stimulus], 0, untested)]
+    loudest_db = {
+        ear: _loudest_masker_db(gate, [stimulus for stimulus in maskable if stimulus.ear == ear], untested)
+        for ear in EARS
+    }
     return [loudest_db[stimulus.ears[0]] if stimulus in maskable else None for stimulus in tested]
+
+
+def loudest_masker_beside_db(gate: Gate, stimulus: Stimulus, playing: Sequence[Stimulus]) -> float | None:
+    """For one stimulus, while all of these play at their own levels."""
+    return _loudest_masker_db(gate, [stimulus], playing) if _can_mask(gate, [stimulus], 0, playing) else None
+
+
+def _loudest_masker_db(gate: Gate, masked: Sequence[Stimulus], playing: Sequence[Stimulus]) -> float | None:
+    ladder_db: list[float] = np.arange(_LOUDEST_MASKER_DB, -_STEP_DB, -_STEP_DB).tolist()
+    return next((masker_db for masker_db in ladder_db if _can_mask(gate, masked, masker_db, playing)), None)
+
+
+def _can_mask(gate: Gate, masked: Sequence[Stimulus], masker_db: float, playing: Sequence[Stimulus]) -> bool:
+    try:
+        gate.admit([*(masking_noise(stimulus, masker_db) for stimulus in masked), *playing])
+    except SoundRefusedError:
+        return False
+    return True

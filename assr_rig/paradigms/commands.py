@@ -6,6 +6,9 @@ from assr_rig.hardware.events import SoundOn
 from assr_rig.stimuli.pulse_train import TimedPulse
 from assr_rig.stimuli.stimulus import Stimulus
 
+LEAD_S = 2.4
+"""How far ahead tokens and trains are asked for: well past what the sound card has queued."""
+
 
 @dataclass(frozen=True)
 class Play:

@@ -87,6 +87,11 @@ class Controller(ABC):
         return []
 
     @property
+    def refusal(self) -> str | None:
+        """Why the session cannot go on, where that shows only once it runs."""
+        return None
+
+    @property
     def question(self) -> Question | None:
         return None
 

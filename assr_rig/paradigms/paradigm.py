@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from assr_rig.analysis.pages.inputs import Study
 from assr_rig.analysis.sweeps.design import TrialDesign
 from assr_rig.audiometry.settings import SearchSettings
+from assr_rig.calibration.ages import GroupName
 from assr_rig.calibration.gate import Gate
 from assr_rig.calibration.levels import Voice
 from assr_rig.calibration.transducer import Transducer
@@ -16,6 +17,7 @@ from assr_rig.protocol.analyses import AnalysisSettings
 from assr_rig.protocol.checks import ConditionCheck, RigFacts
 from assr_rig.protocol.model import Condition, Protocol
 from assr_rig.registry import Registry
+from assr_rig.results.choices import Choices
 from assr_rig.schema import Model
 
 CHANGE_OVER_S = 4.0
@@ -109,6 +111,11 @@ class Paradigm(ABC, Generic[Settings]):
         return False
 
     @property
+    def pulse_polarities(self) -> tuple[int, ...]:
+        """Those that a jittered stimulus's pulses take in turn."""
+        return (1,)
+
+    @property
     def absent_exception(self) -> str:
         """For the report: where `absent` rules out another size than the protocol's smallest response."""
         return ""
@@ -142,6 +149,10 @@ class Paradigm(ABC, Generic[Settings]):
         """The lowest and the highest frequency that the live analysis needs."""
         rates_hz = self.protocol.played_rates_hz or [USUAL_RATE_HZ]
         return min(rates_hz), max(rates_hz) * self.protocol.detection.harmonics
+
+    def fitted_keys(self, age_group: GroupName, age_months: float | None, choices: Choices) -> dict[str, Any]:
+        """The keys of its section that change for this patient. A search's are changed through `search_settings`."""
+        return {}
 
     def opening_events(self, gate: Gate, transducer: Transducer) -> list[Event]:
         """What its controller must know of the rig. They are logged, so a replay needs no gate."""

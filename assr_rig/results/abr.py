@@ -72,6 +72,7 @@ class LatencyRange(Result):
 class AbrLevel(Result):
     level_db: float
     condition: str
+    rate_hz: float | None = None
     decision: Decision | None = None
     """`None` while it is being averaged."""
     reason: str | None = None
@@ -84,8 +85,8 @@ class AbrLevel(Result):
     """The RMS of the residual noise."""
     n_sweeps: int | None = None
     n_rejected: int | None = None
-    masker_db_spl: float | None = None
-    """Of the noise in the other ear."""
+    masker_db_hl: float | None = None
+    """The effective level of the noise in the other ear."""
     ear_specific: bool | None = None
     """False where the other ear may have answered."""
     clamped: Flag = False

@@ -131,6 +131,8 @@ class Engine:
 
     def _allowed(self, sounds: Sequence[Sound]) -> list[Command]:
         """Every answer of the controller passes through here, so this is also where its end is noticed."""
+        if self.controller.refusal and not self.status:
+            self._interrupt(self.controller.refusal)
         if self.controller.finished:
             self.status = self.status or "completed"
         return [*sounds] if self._may_sound else []

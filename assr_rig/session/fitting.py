@@ -57,6 +57,8 @@ def fitted(file: ProtocolFile, rig_file: RigFile, case: Case) -> ProtocolFile:
         file = with_fitting(file, Fitting(variant=variant))
     protocol = file.protocol
     paradigm = paradigm_of(protocol)
+    if paradigm.runs_abr:  # those entries are of steady-state responses
+        group = group.model_copy(update={"rates": None, "responses": None})
     notes = _notes_on_rates(file, group)
 
     conduction = rig_file.equipped_for(protocol.stimuli).routing.tested_transducer(protocol.stimuli).conduction
@@ -64,7 +66,8 @@ def fitted(file: ProtocolFile, rig_file: RigFile, case: Case) -> ProtocolFile:
     own_limit_db = group.limit.db if group.limit else None
     limit_db = own_limit_db if case.max_level_db is None else case.max_level_db
     search, levels_db = _search_changes(protocol, aged, case, limit_db)
-    changes = {"detection": aged.detection if paradigm.records_eeg else {}, paradigm.name: search}
+    own_keys = search | paradigm.fitted_keys(group.name, age_months, case.choices)
+    changes = {"detection": aged.detection if paradigm.records_eeg else {}, paradigm.name: own_keys}
     if protocol.screening and (norms := group.norms(conduction)):
         changes["screening"] = {"shift_db": norms.correction.db}
     if group.limit and is_clinical(protocol):
@@ -144,6 +147,8 @@ def _notes_on_consent(search: SearchSettings | None, case: Case) -> list[str]:
 
 def _left_out(protocol: Protocol, choices: Choices) -> tuple[str, ...]:
     if not (choices.ears or choices.frequencies_hz):
+        return ()
+    if paradigm_of(protocol).runs_abr and not choices.frequencies_hz:  # its own section names the ears
         return ()
     if not is_clinical(protocol):
         raise InputError(f"'{protocol.name}' is no hearing test, so its ears and frequencies are in its file. Edit it.")

@@ -20,10 +20,14 @@ def shortest_frames(envelope: Jittered, sample_rate_hz: int) -> int:
     return math.ceil(envelope.shortest_s * sample_rate_hz)
 
 
-def drawn_intervals(envelope: Jittered, n_pulses: int, sample_rate_hz: int, random: np.random.RandomState) -> Array:
-    """In frames."""
+def drawn_pulses(
+    envelope: Jittered, polarities: Sequence[int], after_frame: int, sample_rate_hz: int, random: np.random.RandomState
+) -> tuple[TimedPulse, ...]:
+    """One for each polarity. The first comes one interval after `after_frame`."""
     longest_frames = math.floor(envelope.longest_s * sample_rate_hz)
-    return random.randint(shortest_frames(envelope, sample_rate_hz), longest_frames + 1, n_pulses)
+    intervals = random.randint(shortest_frames(envelope, sample_rate_hz), longest_frames + 1, len(polarities))
+    frames = (after_frame + np.cumsum(intervals)).tolist()
+    return tuple(TimedPulse(frame, polarity) for frame, polarity in zip(frames, polarities, strict=True))
 
 
 def overlap_gain(pulse: Array, least_frames: int) -> float:

@@ -7,6 +7,7 @@ from scipy import signal
 
 from assr_rig.arrays import Array
 from assr_rig.hardware.rig_file import load_rig
+from assr_rig.stimuli.envelopes import Jittered, Repeat
 from assr_rig.stimuli.stimulus import Level, Stimulus
 from assr_rig.stimuli.tokens import TokenWaveform
 
@@ -35,6 +36,8 @@ def preview(stimulus: Stimulus) -> Preview:
     if stimulus.level.unit == "dB nHL":  # its norm is the clinic's; the shape is the same
         stimulus = stimulus.model_copy(update={"level": Level(stimulus.level.db, "dB SPL")})
     stimulus = stimulus.model_copy(update={"conduction": None})  # the plots are of pressure
+    if isinstance(stimulus.envelope, Jittered):  # a few periods hardly show its jitter
+        stimulus = stimulus.model_copy(update={"envelope": Repeat(rate_hz=stimulus.envelope.rate_hz)})
     rig_file = load_rig("virtual")
     leveller = rig_file.gate(rig_file.load_calibration(), ramp_s=0).leveller
     voices = leveller.voices(stimulus, 0)

@@ -5,12 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from assr_rig.acquisition.cutter import Cutter
-from assr_rig.paradigms.commands import Token
+from assr_rig.paradigms.commands import LEAD_S, Token
 from assr_rig.paradigms.trials.design import Design
 from assr_rig.paradigms.trials.run import Run
 
-_LEAD_S = 2.4
-"""How far ahead tokens are placed: well past what the sound card has queued."""
 _RANDOM_STREAM = 1
 """Sets order and jitter apart from the seed's other uses, and keeps them the same for a stored seed."""
 
@@ -29,13 +27,13 @@ class TokenScheduler:
 
     def due(self, runs: Sequence[Run], not_before_s: float) -> list[Token]:
         now_s = self._cutter.now_s
-        if self._next_onset_s < max(now_s + _LEAD_S / 2, not_before_s):
-            self._next_onset_s = max(now_s + _LEAD_S, not_before_s)
+        if self._next_onset_s < max(now_s + LEAD_S / 2, not_before_s):
+            self._next_onset_s = max(now_s + LEAD_S, not_before_s)
         # A run hears of its tokens only once they are placed, so those of this call are counted here.
         n_wanted = np.array([run.n_wanted for run in runs])
         upright_excess = {run: run.upright_excess for run in runs}
         tokens = []
-        while self._next_onset_s <= now_s + _LEAD_S and n_wanted.any():
+        while self._next_onset_s <= now_s + LEAD_S and n_wanted.any():
             drawn = int(self._random.choice(len(runs), p=n_wanted / n_wanted.sum()))  # as from a shuffled pack
             n_wanted[drawn] -= 1
             run = runs[drawn]
