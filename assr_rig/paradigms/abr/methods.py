@@ -18,7 +18,7 @@ def procedure_text(design: Design) -> str:
         masking if settings.masking == "auto" else "No masking was added in the other ear.",
         f"Blocks of about 0.25 s of sweeps, {weights}, were averaged into two buffers.",
         f"The variance of the average over {window} was tested against that of its residual noise (Fmp), with the "
-        f"null distribution worked out from the blocks and an alpha of {number(settings.alpha)} shared among the looks.",
+        f"null distribution taken from the blocks and an alpha of {number(settings.alpha)} shared among the looks.",
         f"A level ended when it was significant with an Fmp of at least {number(settings.clear_fmp)}, when it was "
         f"decided with at most {number(settings.noise_nv)} nV of residual noise, or after {counts} accepted sweeps.",
     )

@@ -27,7 +27,7 @@ def refusals(rig: RigFacts, band_hz: tuple[float, float]) -> Iterator[str]:
     if rig.rests_on_stamps:
         yield (
             f"this rig's sync rests on time stamps, which place a pulse only to about {1000 * STAMP_ERROR_S:g} ms, and "
-            f"an ABR needs {1000 * LOOSEST_ONSET_S:g} ms. Record triggers or audio pulses in a channel of the amplifier."
+            f"an ABR needs {1000 * LOOSEST_ONSET_S:g} ms. Record triggers or audio pulses in an amplifier channel."
         )
     elif rig.jitter_s > LOOSEST_JITTER_S:
         yield loose_sync_text(rig.jitter_s)

@@ -71,12 +71,12 @@ class Series:
         cautions = []
         if series.ear_specific is False and series.lowest_present_db is not None:
             cautions.append(masking.why_not_specific(series.lowest_present_db))
-        if series.channel and self.stimulus.ear != "both":
-            if is_against(series.channel, opposite_ear(self.stimulus.ears[0])):
-                cautions.append(
-                    f"It was recorded in {series.channel}, across the head, where wave I and the microphonic hardly "
-                    "show, and an infant's wave V is small."
-                )
+        far_ear = opposite_ear(self.stimulus.ears[0])
+        if series.channel and self.stimulus.ear != "both" and is_against(series.channel, far_ear):
+            cautions.append(
+                f"It was recorded in {series.channel}, across the head, where wave I and the microphonic hardly show, "
+                "and an infant's wave V is small."
+            )
         controls = [level for level in series.levels if level.clamped and level.decision]
         if any(level.decision == "present" for level in controls):
             cautions.append(
