@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from assr_rig.calibration.ages import GroupName
 from assr_rig.calibration.transducer import Status
@@ -18,6 +18,8 @@ _SAME_FREQUENCY_SHARE = 0.03
 """A judgement: it allows for a frequency that was moved to fit a whole number of cycles."""
 _SAME_LEVEL_DB = 0.01
 
+_AnyCaseName = Annotated[LatencyName, BeforeValidator(lambda name: str(name).upper())]
+"""A file's keys are read in lower case."""
 _Milliseconds = Annotated[float, Field(gt=0, le=30)]
 
 
@@ -35,7 +37,7 @@ class LatencyNorm(Model):
     unit: Literal["dB nHL", "dB peSPL"] = "dB nHL"
     rates_hz: tuple[Positive, Positive]
     """The slowest and the fastest for which it holds."""
-    ranges_ms: Annotated[dict[LatencyName, tuple[_Milliseconds, _Milliseconds]], Field(min_length=1)]
+    ranges_ms: Annotated[dict[_AnyCaseName, tuple[_Milliseconds, _Milliseconds]], Field(min_length=1)]
     status: Status
     """Of all its ranges. One that is sourced differently has an entry of its own."""
     source: Annotated[str, Field(min_length=1)]
