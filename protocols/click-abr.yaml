@@ -9,7 +9,7 @@ paradigm: abr
 eeg:
   channels: [Cz-M2, Cz-M1]
   least_channels: 1
-  sample_rate_hz: 16000
+  sample_rate_hz: 10000
 
 conditions:
   - name: $ear-$level
@@ -20,10 +20,10 @@ conditions:
         ear: $ear
         level: $level dB nHL
         carrier: {kind: click, width_ms: 0.1}
-        envelope: {kind: jittered, rate_hz: 27.7}
+        envelope: {kind: jittered, rate_hz: 45.1}
   - name: $ear-$level
     vary: {ear: [right, left], level: [80]}
-    stimuli: &loudest        # slower, for wave I and the newborn's norms
+    stimuli: &loudest        # slower, for wave I and the norms
       - {<<: *click, envelope: {kind: jittered, rate_hz: 21.1}}
   - name: $ear-$level-clamped
     vary: {ear: [right, left], level: [80]}
@@ -34,10 +34,10 @@ analyses:
   - {kind: abr}
 
 by_age:
-  infant:
-    abr: {start_db: 40, always_db: [], noise_nv: 25, count: 12000}
+  infant:                    # whose waves are smaller
+    abr: {start_db: 40, noise_nv: 25, count: 14000}
   child:
-    abr: {start_db: 40, always_db: [], noise_nv: 30, count: 12000}
+    abr: {start_db: 40}
 
 abr:
   start_db: 50

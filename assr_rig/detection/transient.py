@@ -44,15 +44,18 @@ class _Window:
         self._twice_weighted_sum += weight * part
         self._products += np.outer(part, part)
 
-    def measure(self, weight: float, squared_weight: float) -> WindowMeasure:
+    def noise_nv(self, weight: float, squared_weight: float) -> float:
         mean_uv = self._sum / weight
         scatter = np.trace(self._products) - 2 * mean_uv @ self._twice_weighted_sum + squared_weight * mean_uv @ mean_uv
-        noise_uv2 = max(scatter, 0) / (weight**2 - squared_weight) / mean_uv.size
-        fmp = np.mean(mean_uv**2) / noise_uv2 if noise_uv2 else 0.0
+        return 1000 * float(np.sqrt(max(scatter, 0) / (weight**2 - squared_weight) / mean_uv.size))
+
+    def measure(self, weight: float, squared_weight: float) -> WindowMeasure:
+        noise_nv = self.noise_nv(weight, squared_weight)
+        fmp = np.mean((1000 * self._sum / weight / noise_nv) ** 2) if noise_nv else 0.0
         # Without a response, each block is as likely upside down. The products give the spread of such a sum, whatever
         # the noise's spectrum and however it comes and goes, so no degrees of freedom have to be assumed.
         p = quadratic_form_p(float(self._sum @ self._sum), np.linalg.eigvalsh(self._products))
-        return WindowMeasure(float(fmp), 1000 * float(np.sqrt(noise_uv2)), p)
+        return WindowMeasure(float(fmp), noise_nv, p)
 
 
 def quadratic_form_p(value: float, variances: Array) -> float:
@@ -140,6 +143,10 @@ class TransientAverage:
     def inverting_uv(self) -> Array:
         """Half of the upright sweeps' average less the inverted ones'."""
         return self._inverting_sum / self._weight
+
+    @property
+    def noise_nv(self) -> float:
+        return self._response.noise_nv(self._weight, self._squared_weight)
 
     def measure(self) -> WindowMeasure:
         return self._response.measure(self._weight, self._squared_weight)

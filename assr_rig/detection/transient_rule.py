@@ -35,9 +35,12 @@ class TransientRule:
     def __init__(self, goals: StopGoals) -> None:
         self._goals = goals
         planned = _planned_looks(goals.n_blocks)
-        self._alphas_by_look = dict.fromkeys(planned, _PLANNED_SHARE * goals.alpha / len(planned))
+        look_alpha = _PLANNED_SHARE * goals.alpha / (len(planned) + 1)
+        self._alphas_by_look = dict.fromkeys(planned, look_alpha)
+        self._quiet_alpha: float | None = look_alpha
+        """Of one more look, as soon as the noise has reached its goal."""
         self._spare_alpha = (1 - _PLANNED_SHARE) * goals.alpha
-        self._least_blocks = 0
+        self._least_blocks = FIRST_LOOK_BLOCKS
 
     @property
     def last_look(self) -> int:
@@ -45,19 +48,24 @@ class TransientRule:
 
     def extend(self, n_blocks_so_far: int) -> None:
         """Nothing is decided before the average is half as long again as it is now, or than its first look."""
-        self._least_blocks = math.ceil(1.5 * max(n_blocks_so_far, self._least_blocks, FIRST_LOOK_BLOCKS))
+        self._least_blocks = math.ceil(1.5 * max(n_blocks_so_far, self._least_blocks))
         if self._least_blocks > self.last_look:
             self._spare_alpha /= 2
             self._alphas_by_look[self._least_blocks] = self._spare_alpha
 
     def look(self, average: TransientAverage) -> Decision | None:
         """To be asked after each block. `None` is to go on."""
+        if average.n_blocks < self._least_blocks:
+            return None
+        is_quiet = average.noise_nv <= self._goals.noise_nv
         look_alpha = self._alphas_by_look.get(average.n_blocks)
-        if look_alpha is None or average.n_blocks < self._least_blocks:
+        if is_quiet:
+            look_alpha = look_alpha or self._quiet_alpha
+            self._quiet_alpha = None
+        if look_alpha is None:
             return None
         measure = average.measure()
         is_last = average.n_blocks == self.last_look
-        is_quiet = measure.noise_nv <= self._goals.noise_nv
         if measure.p <= look_alpha:
             return "present" if is_last or is_quiet or measure.fmp >= self._goals.clear_fmp else None
         if is_quiet and _shows_nothing(average, measure):

@@ -28,6 +28,8 @@ _AFTER_S = 0.001
 _MICROPHONIC_FROM_S = 0.0002
 _MICROPHONIC_AFTER_S = 0.003
 """From the pulse's beginning, and its end. An insert's electrical artefact comes a tube's delay before the pulse."""
+_THOROUGH_TIMES = 3
+"""A judgement: waves I and III are about half the size of V, so they need this many times the Fmp."""
 _USUAL_CALIBRATION_HZ = (125.0, 8000.0)
 _NOISE_BINS = 10
 """For the analyses of sweeps, as in the trials paradigm."""
@@ -117,5 +119,5 @@ class Design:
         settings = self.settings
         n_blocks = math.ceil(self.count(condition) / len(self.block_polarities(condition)))
         is_thorough = pulses_of(condition).level.db in settings.always_db
-        clear_fmp = math.inf if is_thorough else settings.clear_fmp
+        clear_fmp = settings.clear_fmp * (_THOROUGH_TIMES if is_thorough else 1)
         return StopGoals(settings.alpha, max(n_blocks, FIRST_LOOK_BLOCKS), settings.noise_nv, clear_fmp)

@@ -33,5 +33,5 @@ def _levels(design: Design) -> str:
         "lay just above a level without one, so not every level was played."
     )
     if settings.always_db:
-        text += f" Every series included {listed(map(decibels, settings.always_db))}, whatever its Fmp there."
+        text += f" Every series included {listed(map(decibels, settings.always_db))}, averaged to a higher Fmp."
     return text

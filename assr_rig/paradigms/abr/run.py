@@ -140,7 +140,7 @@ class Run:
             return self.flaw
         if self.average.n_blocks < self._rule.last_look:
             return _ENDED_EARLY
-        noise_nv = self.average.measure().noise_nv
+        noise_nv = self.average.noise_nv
         goal_nv = self._design.settings.noise_nv
         if noise_nv > goal_nv:
             return (

@@ -21,6 +21,8 @@ class Series:
     name: str
     conditions: list[Condition]
     runs: list[Run] = field(default_factory=list)
+    _marked: dict[str, AbrLevel] = field(default_factory=dict, init=False)
+    """The levels that are present, by condition, as they were last marked."""
 
     @property
     def stimulus(self) -> Stimulus:
@@ -65,7 +67,18 @@ class Series:
         levels = tuple(_level(run, series, design, masking, final=final) for run in runs)
         series = concluded(series.model_copy(update={"levels": levels}), finished=finished)
         cautions = (*series.cautions, *self._cautions(series, design, masking))
-        return marked(series.model_copy(update={"cautions": cautions}))
+        return series.model_copy(update={"cautions": cautions, "levels": self._with_marks(series)})
+
+    def _with_marks(self, series: AbrSeries) -> tuple[AbrLevel, ...]:
+        """Marking is slow beside the live display, and only a new response can change it."""
+        present = {level.condition for level in series.levels if level.decision == "present"}
+        if present != self._marked.keys():
+            self._marked = {level.condition: level for level in marked(series).levels if level.condition in present}
+        levels = []
+        for level in series.levels:
+            known = self._marked.get(level.condition)
+            levels.append(known.model_copy(update={"ear_specific": level.ear_specific}) if known else level)
+        return tuple(levels)
 
     def _cautions(self, series: AbrSeries, design: Design, masking: AbrMasking) -> list[str]:
         cautions = []

@@ -26,7 +26,7 @@ class AbrSettings(Model):
     start_db: Annotated[float, Field(ge=-20, le=140)] = 50.0
     """In the unit of the levels. The search begins at the loudest level that is not above it."""
     always_db: tuple[float, ...] = ()
-    """Played whatever the search finds, and averaged down to `noise_nv`, for waves I and III and the microphonic."""
+    """Played whatever the search finds, and averaged for longer, for waves I and III and the microphonic."""
     ears: tuple[Ear, ...] = ()
     """Only these ears' series are played."""
 
