@@ -62,7 +62,7 @@ def _level_columns(level: AbrLevel) -> Row:
         "noise_nv": level.noise_nv,
         "n_sweeps": level.n_sweeps,
         "n_rejected": level.n_rejected,
-        "masker_db_spl": level.masker_db_spl,
+        "masker_db_hl": level.masker_db_hl,
         "microphonic_nv": level.microphonic_nv,
     }
 
