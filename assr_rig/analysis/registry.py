@@ -49,7 +49,7 @@ def register_analysis(settings_type: type[Settings]) -> Callable[[Run[Settings]]
     """The analysis is found by the default of its settings' `kind`."""
 
     def register(run: Run[Settings]) -> Run[Settings]:
-        ANALYSES.add(kind_of(settings_type), Analysis(settings_type, run))
+        ANALYSES.add(kind_of(settings_type), Analysis(settings_type, run), settings_type.__module__)
         return run
 
     return register

@@ -4,9 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from assr_rig.analysis.plugin_analyses import run_plugin_analysis
 from assr_rig.analysis.registry import ANALYSES, AnalysisInput
 from assr_rig.errors import InputError
+from assr_rig.installed import is_shipped
 from assr_rig.progress import part_of
+from assr_rig.protocol.analyses import AnalysisSettings, UninstalledAnalysis
 from assr_rig.protocol.factor_units import factor_units
 from assr_rig.results.sweep_count import SweepCount
 from assr_rig.results.table import Row, Table
@@ -34,7 +37,7 @@ def run_analyses(source: AnalysisInput) -> Analysed:
         name = settings.table_name
         own_source = source.for_one_analysis(part_of(source.on_progress, number, len(wanted)))
         try:
-            tables = ANALYSES[settings.kind].run(own_source, settings, name)
+            tables = _run_one(own_source, settings, name)
             _require_own_names(tables, analysed.tables)
         except InputError as error:
             analysed.warnings.append(f"The analysis '{name}' was not done: {error}")
@@ -59,6 +62,14 @@ def run_analyses(source: AnalysisInput) -> Analysed:
     if magnetic:
         analysed.warnings.append("These channels are magnetic: read fT for nV, and pT for µV.")
     return analysed
+
+
+def _run_one(source: AnalysisInput, settings: AnalysisSettings, name: str) -> list[Table]:
+    if isinstance(settings, UninstalledAnalysis):
+        raise InputError(f"the plug-in that adds '{settings.kind}' is not installed.")
+    if is_shipped(type(settings).__module__):
+        return ANALYSES[settings.kind].run(source, settings, name)
+    return run_plugin_analysis(source, settings, name)
 
 
 def _require_own_names(tables: Iterable[Table], earlier: Iterable[Table]) -> None:

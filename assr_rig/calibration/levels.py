@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.calibration.plugin_sounds import verified
 from assr_rig.calibration.transducer import Norm, interpolate_db
 from assr_rig.errors import InputError
 from assr_rig.schema import EARS, EarName
@@ -292,7 +293,8 @@ def _retspl_db(stimulus: Stimulus, level: Level, table: dict[float, float]) -> f
 def _make_sound(recipe: _Recipe, output: Output, centre_hz: float | None) -> _SoundAtEar:
     response = partial(_gain, output.full_scale_db_spl)
     equaliser = partial(_inverse_gain, output.full_scale_db_spl) if recipe.equalise else None
-    waveform = _make_waveform(recipe.carrier, recipe.request, equaliser)
+    make = partial(_make_waveform, recipe.carrier, recipe.request, equaliser)
+    waveform = verified(make, recipe.carrier, recipe.request, _level_gains(output))
 
     frequencies_hz = waveform.frequencies_hz
     metered = 2 * waveform.powers * response(frequencies_hz) ** 2  # a full-scale sine has a mean square of one half
@@ -308,6 +310,16 @@ def _make_sound(recipe: _Recipe, output: Output, centre_hz: float | None) -> _So
     else:
         peaks = Peaks(crest=waveform.peak, peak_to_peak=2 * waveform.peak)
     return _SoundAtEar(waveform, metered.sum(), powers, crest=peaks.crest, peak_to_peak=peaks.peak_to_peak)
+
+
+def _level_gains(output: Output) -> list[Shape]:
+    """From the sound card to dB SPL, dBA and dB HL."""
+    response = partial(_gain, output.full_scale_db_spl)
+    return [
+        response,
+        lambda frequencies_hz: response(frequencies_hz) * 10 ** (a_weighting_db(frequencies_hz) / 20),
+        lambda frequencies_hz: response(frequencies_hz) * _inverse_gain(output.retspl_db, frequencies_hz),
+    ]
 
 
 def _one_pulse_s(recipe: _Recipe) -> float | None:

@@ -78,6 +78,9 @@ def _show(found: "Examination") -> None:
         if devices:
             rows = [device.to_json() for device in devices]
             out.print(table(list(rows[0]), [list(row.values()) for row in rows]))
+    for plugin in found.plugins:
+        parts = "; ".join(f"{noun} {', '.join(names)}" for noun, names in plugin.parts.items())
+        out.print(f"Plug-in {plugin}: {'not used' if plugin.failure else parts}", soft_wrap=True)
     for check in found.checks:
         out.print(f"{'ok    ' if check.ok else 'FAILED'} {check.name}: {check.detail}", soft_wrap=True)
     for warning in found.warnings:

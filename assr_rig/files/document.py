@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from assr_rig.errors import InputError, suggest
 from assr_rig.files.text import read_text
 from assr_rig.files.yaml_tree import Mapping, parse_yaml
+from assr_rig.registry import not_installed_text
 from assr_rig.schema import Model
 
 M = TypeVar("M", bound=Model)
@@ -93,6 +94,7 @@ class Document:
             line = self._follow((*keys, "kind"))[0]
             choices = _quoted(context["expected_tags"])
             message = f"'{context['tag']}' is not a kind of {name}. {suggest(context['tag'], choices)}"
+            message += f" {not_installed_text()}"
         elif value is None:
             message = f"{name} has no value. Give it one or remove the line."
         elif kind == "literal_error":

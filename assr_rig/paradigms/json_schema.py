@@ -9,6 +9,8 @@ from assr_rig.paradigms.protocol_model import protocol_model
 from assr_rig.protocol.model import Condition, EegSettings
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
+EDITED_MODELS = ("Condition", "EegSettings", "Stimulus", "Protocol")
+"""They are found by these names, which pydantic would change if a plug-in had a class of the same."""
 _FACTOR = {"type": "string", "pattern": r"\$"}
 
 
@@ -32,7 +34,7 @@ def protocol_schema() -> str:
 
 
 def _allow_factors(model: dict[str, Any]) -> None:
-    keys = model["properties"]
+    keys = model.get("properties", {})  # an enumeration has none
     for key in keys.keys() - {"kind"}:
         keys[key] = {"anyOf": [keys[key], _FACTOR]}
     if "kind" in keys:

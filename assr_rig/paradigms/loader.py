@@ -1,5 +1,7 @@
 """Opens a protocol by path or shipped name, with the files that it names."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -9,12 +11,19 @@ from assr_rig.errors import InputError
 from assr_rig.files.document import Document
 from assr_rig.files.shipped import find
 from assr_rig.files.text import read_text
+from assr_rig.files.yaml_tree import like
 from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.paradigms.protocol_model import protocol_model
+from assr_rig.protocol.analyses import UninstalledAnalysis
 from assr_rig.protocol.factors import expand_factors
 from assr_rig.protocol.file import ProtocolFile
 from assr_rig.protocol.fitting import AS_WRITTEN, FITTING_FILE, Fitting
+from assr_rig.protocol.model import Protocol
 from assr_rig.protocol.sounds import stored_name, with_sounds
+
+_ANALYSES = "analyses"
+_KIND = "kind"
+_NAME = "name"
 
 
 def load_protocol(name: str | Path) -> ProtocolFile:
@@ -53,15 +62,30 @@ def _written_out(document: Document, fitting: Fitting) -> Document:
     return fitting.with_changes(expand_factors(fitting.with_variant(document)))
 
 
-def stored_protocol(folder: Path) -> ProtocolFile:
-    """From a session folder's copies alone."""
+def stored_protocol(folder: Path, uninstalled: Collection[str] = ()) -> ProtocolFile:
+    """From a session folder's copies alone. `uninstalled` are kinds of analysis that it may go without."""
     fitting = _stored_fitting(folder / FITTING_FILE)
     document = _written_out(Document.read(folder / "protocol.yaml"), fitting)
     document = with_sounds(document, lambda file: folder / stored_name(file))
-    protocol = document.validate(protocol_model())
+    protocol = _without_analyses(document, uninstalled) if uninstalled else document.validate(protocol_model())
     correction_path = folder / "correction.yaml"
     correction = Document.read(correction_path) if correction_path.exists() else None
     return ProtocolFile(protocol, document, correction, fitting=fitting)
+
+
+def _without_analyses(document: Document, kinds: Collection[str]) -> Protocol:
+    """Those keep their places and their names, so that their stored tables are still known."""
+    entries = document.tree.get(_ANALYSES, [])
+    kept = [entry for entry in entries if entry.get(_KIND) not in kinds]
+    protocol = replace(document, tree=like(document.tree, {**document.tree, _ANALYSES: kept})).validate(
+        protocol_model()
+    )
+    installed = iter(protocol.analyses)
+    analyses = tuple(
+        UninstalledAnalysis(kind=entry[_KIND], name=entry.get(_NAME)) if entry.get(_KIND) in kinds else next(installed)
+        for entry in entries
+    )
+    return protocol.model_copy(update={_ANALYSES: analyses})
 
 
 def _stored_fitting(path: Path) -> Fitting:

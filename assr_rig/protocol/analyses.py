@@ -65,6 +65,12 @@ class AnalysisSettings(Model):
         return []
 
 
+class UninstalledAnalysis(AnalysisSettings):
+    """In a stored session's protocol, it stands for the analysis of a plug-in that has since gone."""
+
+    kind: str
+
+
 class Cleaning(Model):
     """Many channels to the one component that repeats best from trial to trial."""
 

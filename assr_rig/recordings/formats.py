@@ -38,6 +38,10 @@ class Format:
 FORMATS: Registry[Format] = Registry("file format", "assr_rig.recordings.readers")
 
 
+def register_format(name: str, file_format: Format) -> None:
+    FORMATS.add(name, file_format, getattr(file_format.read, "__module__", None))
+
+
 def format_of(path: Path) -> Format:
     """The longest ending that fits decides, so `.xdf.gz` is not taken for `.gz`."""
     name = path.name.lower()

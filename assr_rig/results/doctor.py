@@ -3,6 +3,7 @@
 from pydantic import computed_field
 
 from assr_rig.results.base import Result
+from assr_rig.results.plugins import PluginParts
 from assr_rig.schema import FORMAT
 
 
@@ -40,6 +41,7 @@ class Examination(Result):
     streams: tuple[ListedStream, ...]
     ports: tuple[ListedPort, ...]
     checks: tuple[LinkCheck, ...]
+    plugins: tuple[PluginParts, ...] = ()
 
     @computed_field  # type: ignore[prop-decorator]
     @property

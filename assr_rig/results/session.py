@@ -8,6 +8,7 @@ from pydantic import SerializeAsAny, SerializerFunctionWrapHandler, ValidationEr
 from assr_rig.results.abr import AbrSeries
 from assr_rig.results.base import KEEP_UNKNOWN_KEYS, OMIT_IF_EMPTY, Result, Status
 from assr_rig.results.patient import AgeApplied
+from assr_rig.results.plugins import PluginParts
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.rig_state import ClockStatus, DosePercent, LoggedFault
 from assr_rig.results.screening import Outcome, Screening
@@ -89,6 +90,8 @@ class SessionResults(Result):
     simulated: bool
     age: AgeApplied | None = None
     """`None` where no date of birth was given."""
+    plugins: Annotated[tuple[PluginParts, ...], OMIT_IF_EMPTY] = ()
+    """Those that it was recorded with."""
     test_time_s: float
     responses: tuple[StimulusResponse, ...]
     findings: SerializeAsAny[Findings]

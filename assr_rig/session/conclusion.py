@@ -13,6 +13,7 @@ from assr_rig.session.dose import reported_dose
 from assr_rig.session.engine import Engine
 from assr_rig.session.failures import failure_text
 from assr_rig.session.page import write_page
+from assr_rig.session.plugins import plugin_changes, uninstalled_analyses
 from assr_rig.session.salvage import salvaged_results
 from assr_rig.storage.session_folder import SessionFolder, results_text
 from assr_rig.storage.session_recording import session_recordings
@@ -32,6 +33,7 @@ def results_so_far(engine: Engine, folder: SessionFolder) -> SessionResults:
         rig=plan.rig.name,
         simulated=plan.rig.virtual is not None,
         age=plan.age,
+        plugins=folder.header.plugins,
         test_time_s=round(controller.test_time_s, 6),
         responses=tuple(responses),
         findings=_findings(engine),
@@ -77,7 +79,10 @@ def _warnings(engine: Engine, responses: Sequence[StimulusResponse]) -> tuple[st
 
 def conclude(engine: Engine, folder: SessionFolder, on_progress: Progress = ignore_progress) -> SessionResults:
     """Takes an engine that has ended."""
-    results = final_results(engine, folder, shown=None)
+    changes = plugin_changes(folder.header.plugins)
+    if uninstalled_analyses(folder.header.plugins) and (stored := folder.read_results()):
+        return stored.with_warnings(*changes, "These are the stored results.")  # new ones would lack its tables
+    results = final_results(engine, folder, shown=None).with_warnings(*changes)
     return _stored(_with_analyses(results, engine, folder, on_progress), folder)
 
 

@@ -8,16 +8,19 @@ from assr_rig.calibration.correction import Correction
 from assr_rig.calibration.record import Calibration
 from assr_rig.calibration.routing import Routing
 from assr_rig.calibration.transducer import Transducer
+from assr_rig.errors import InputError
 from assr_rig.files.document import Document
 from assr_rig.files.shipped import shipped
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
 from assr_rig.paradigms.loader import stored_protocol
+from assr_rig.protocol.file import ProtocolFile
 from assr_rig.protocol.model import Protocol
 from assr_rig.protocol.recorded_channels import on_electrodes
 from assr_rig.results.patient import AgeApplied
 from assr_rig.schema import EARS, FORMAT
 from assr_rig.session.conduction import for_the_vibrators_ear, misplayed_by_air
+from assr_rig.session.plugins import needed_for_replay, uninstalled_analyses
 from assr_rig.storage.session_folder import SessionFolder
 
 
@@ -42,7 +45,7 @@ class Plan:
 def stored_plan(folder: SessionFolder) -> Plan:
     """From the copies alone: nothing that they name outside the folder is needed."""
     routing = stored_routing(folder.path)
-    protocol_file = for_the_vibrators_ear(stored_protocol(folder.path), routing)
+    protocol_file = for_the_vibrators_ear(_stored_protocol(folder), routing)
     stimuli = protocol_file.protocol.stimuli
     first_part = folder
     while earlier := first_part.earlier():  # a continued session keeps the channels that it began with
@@ -63,6 +66,16 @@ def stored_plan(folder: SessionFolder) -> Plan:
     )
 
 
+def _stored_protocol(folder: SessionFolder) -> ProtocolFile:
+    recorded = folder.header.plugins
+    if lacking := needed_for_replay(recorded):
+        raise InputError(
+            f"{folder.path}: was recorded with the plug-in {lacking[0]}, which is not installed, or could not be "
+            "loaded. Install it. Without it, 'assr-rig export --csv' and api.open_session give the stored results."
+        )
+    return stored_protocol(folder.path, uninstalled_analyses(recorded))
+
+
 def stored_setup(folder: SessionFolder, plan: Plan, mains_hz: float | None = None) -> Setup:
     """For the methods of a page of results."""
     return Setup(
@@ -72,6 +85,7 @@ def stored_setup(folder: SessionFolder, plan: Plan, mains_hz: float | None = Non
         eeg=plan.eeg,
         delay_s=plan.delay_s,
         version=folder.header.version,
+        plugins=folder.header.plugins,
         mains_hz=mains_hz,
     )
 

@@ -19,6 +19,7 @@ from assr_rig.session.loop import Loop
 from assr_rig.session.operator import Operator
 from assr_rig.session.patient import Enrolment, enrol, register_session, under_current_id
 from assr_rig.session.plan import Plan
+from assr_rig.session.plugins import plugins_used
 from assr_rig.session.replay import replay
 from assr_rig.session.request import Request
 from assr_rig.session.rig_checks import check_on_rig
@@ -154,6 +155,7 @@ def _header(request: Request, plan: Plan, carried: CarriedDose) -> SessionHeader
         delay_s=plan.delay_s,
         operator=request.operator,
         carried_dose=carried,
+        plugins=plugins_used(plan.protocol),
     )
 
 

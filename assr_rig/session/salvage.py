@@ -49,6 +49,7 @@ def _outline(engine: Engine, folder: SessionFolder) -> SessionResults:
         rig=engine.plan.rig.name,
         simulated=engine.plan.rig.virtual is not None,
         age=engine.plan.age,
+        plugins=folder.header.plugins,
         test_time_s=0.0,
         responses=(),
         findings=Findings(),

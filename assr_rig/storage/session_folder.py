@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import count
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import ValidationError
 
@@ -20,7 +20,9 @@ from assr_rig.files.text import read_text, safe_name, write_bytes, write_text
 from assr_rig.hardware.events import Event
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
+from assr_rig.results.base import OMIT_IF_EMPTY
 from assr_rig.results.patient import Patient
+from assr_rig.results.plugins import PluginParts
 from assr_rig.results.session import Outline, SessionResults
 from assr_rig.schema import Format, Model
 from assr_rig.storage.brainvision import DATA_FILE
@@ -55,6 +57,7 @@ class SessionHeader(Model):
     operator: str = ""
     carried_dose: CarriedDose | None = None
     """`None` in the sessions of the first release."""
+    plugins: Annotated[tuple[PluginParts, ...], OMIT_IF_EMPTY] = ()
 
 
 @dataclass(frozen=True)

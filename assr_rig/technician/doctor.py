@@ -21,7 +21,10 @@ from assr_rig.hardware.rig_file import RigFile, load_rig
 from assr_rig.hardware.sound_card import SoundCard
 from assr_rig.hardware.sound_server import SHARED_NAMES
 from assr_rig.hardware.trigger_box import TriggerBox
+from assr_rig.installed import Plugin
+from assr_rig.registry import parts_of, plugin_failure_text, plugins
 from assr_rig.results.doctor import Examination, LinkCheck, ListedCard, ListedPort, ListedStream
+from assr_rig.results.plugins import PluginParts
 from assr_rig.schema import FORMAT
 from assr_rig.session.rig_checks import check_trigger_channel
 from assr_rig.simulation.devices import virtual_devices
@@ -80,7 +83,7 @@ class _Checks(list[LinkCheck]):
 def examine(rig: str | Path | None) -> Examination:
     rig_file = load_rig(rig) if rig else None
     host_api = rig_file.rig.audio.host_api if rig_file else ""
-    warnings: list[str] = []
+    warnings = [plugin_failure_text(plugin) for plugin in plugins() if plugin.failure]
     found_cards = _listed(lambda: sound_cards(host_api), warnings)
     stays_off_the_network = rig_file and rig_file.rig.virtual
     found_streams = () if stays_off_the_network else _listed(streams, warnings)
@@ -94,6 +97,13 @@ def examine(rig: str | Path | None) -> Examination:
         streams=found_streams,
         ports=found_ports,
         checks=tuple(checks),
+        plugins=tuple(map(_listed_plugin, plugins())),
+    )
+
+
+def _listed_plugin(plugin: Plugin) -> PluginParts:
+    return PluginParts(
+        name=plugin.name, package=plugin.package, version=plugin.version, parts=parts_of(plugin), failure=plugin.failure
     )
 
 

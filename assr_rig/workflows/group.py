@@ -18,6 +18,7 @@ from assr_rig.protocol.model import Protocol
 from assr_rig.results.group import GroupResults, ProtocolGroup
 from assr_rig.results.table import SUBJECT, Row, Table
 from assr_rig.session.plan import stored_plan, stored_setup
+from assr_rig.session.plugins import plugin_changes
 from assr_rig.storage.anonymous import anonymous_path
 from assr_rig.storage.csv_export import write_csv
 from assr_rig.storage.table_files import replace_tables
@@ -98,7 +99,7 @@ def _add_session(group: Group, by_protocol: dict[str, _Sessions], member: Member
         group.warnings.append(f"{place}: this session was {session.status}.")
     sessions.setups.append(stored_setup(folder, plan))
     sessions.exclusions += [{SUBJECT: subject} | count.row() for count in session.analysed.counts]
-    for warning in session.analysed.warnings:
+    for warning in [*session.analysed.warnings, *plugin_changes(folder.header.plugins)]:
         sessions.subjects_by_warning.setdefault(warning, []).append(subject)
     _join(group, name, subject, session.analysed.tables)
 

@@ -11,6 +11,7 @@ from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
 from assr_rig.protocol.model import Protocol
 from assr_rig.results.patient import Patient
+from assr_rig.results.plugins import PluginParts
 from assr_rig.results.session import SessionResults
 from assr_rig.results.table import Row, Table
 
@@ -42,6 +43,7 @@ class Setup:
     """Of the software that recorded it."""
     mains_hz: float | None = None
     """Whose hum was removed: 0 where there was none to remove. With `None`, the rig's own is taken, if it has one."""
+    plugins: Sequence[PluginParts] = ()
 
 
 @dataclass(frozen=True)

@@ -124,9 +124,14 @@ def _of_others(protocol: Protocol, names: Collection[str], template: str) -> str
 
 def _software(setups: Sequence[Setup]) -> str:
     versions = sorted({setup.version for setup in setups})
+    packages = sorted({f"{plugin.package} {plugin.version}" for setup in setups for plugin in setup.plugins})
+    plugins = f"Plug-ins came from {listed(packages)}." if packages else ""
     if versions in ([], [__version__]):
-        return f"The software was assr-rig {__version__}."
-    return f"The data were recorded with assr-rig {listed(versions)}, and these results are from version {__version__}."
+        return sentences(f"The software was assr-rig {__version__}.", plugins)
+    return sentences(
+        f"The data were recorded with assr-rig {listed(versions)}, and these results are from version {__version__}.",
+        plugins,
+    )
 
 
 def _paragraphs(**texts: str) -> list[Paragraph]:
