@@ -79,7 +79,8 @@ def epochs(
     trials = _prepared(raw, protocol, markers, delay_s).source.trials
     if trials is None:
         raise InputError(f"{raw}: is a listening task, which has no EEG. Give a session of trials.")
-    return epochs_by_polarity(accepted_sweeps(trials, condition, validated(OnSweeps, settings)), trials)
+    sweeps = accepted_sweeps(trials, condition, validated(OnSweeps, settings), cleaned_alone=True)
+    return epochs_by_polarity(sweeps, trials)
 
 
 def clean(

@@ -22,13 +22,14 @@ _RATE_DECIMALS = 6
 _SAME_TIME_S = 1e-9
 
 
-def accepted_sweeps(trials: TrialSet, condition: str, settings: OnSweeps) -> Sweeps:
+def accepted_sweeps(trials: TrialSet, condition: str, settings: OnSweeps, *, cleaned_alone: bool = False) -> Sweeps:
+    """An analysis that cleans finds one component for all its conditions, and so does this unless `cleaned_alone`."""
     names = [listed.name for listed in trials.conditions()]
     if condition not in names:
         raise InputError(f"'{condition}' has no accepted sweeps. {suggest(str(condition), names)}")
     chosen = [listed for listed in trials.conditions() if listed.name == condition]
-    if settings.clean and condition in [listed.name for listed in trials.conditions(settings)]:
-        chosen = trials.conditions(settings)  # an analysis finds one component for all its conditions
+    if settings.clean and not cleaned_alone and chosen[0] in trials.conditions(settings):
+        chosen = trials.conditions(settings)
     for sweeps in replace(trials).each(settings, chosen):
         if sweeps.condition.name == condition:
             return sweeps

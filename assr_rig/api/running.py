@@ -1,5 +1,6 @@
 """Runs a session for a script."""
 
+import multiprocessing
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -34,6 +35,8 @@ from assr_rig.storage.session_folder import SessionFolder
 
 _POLL_S = 0.02
 """How often the session's process is asked for news. A listening task's question should not wait longer."""
+_RUNNING_HERE = threading.Lock()
+"""A session changes settings of the whole interpreter, so a second at the same time gets a process of its own."""
 
 _MakeWatcher = Callable[[Callable[[Event], None]], Watcher]
 
@@ -137,10 +140,13 @@ def run(
     if is_real:
         _check_for_real_rig(request, can_answer=on_question is not None)
     make_watcher = partial(Watcher, on_progress=on_progress, on_question=on_question, stop=stop)
-    if is_real or request.speed:
-        results, failure = _run_in_own_process(request, make_watcher)
+    if not is_real and not request.speed and _RUNNING_HERE.acquire(blocking=False):
+        try:
+            results, failure = _run_here(request, make_watcher, shown=on_progress is not None)
+        finally:
+            _RUNNING_HERE.release()
     else:
-        results, failure = _run_here(request, make_watcher, shown=on_progress is not None)
+        results, failure = _run_in_own_process(request, make_watcher)
     session = Session(SessionFolder.open(Path(results.session).absolute()), results)
     if failure:
         failure.add_note(f"The session was {results.status}, and is kept in {session.path}")
@@ -184,6 +190,11 @@ def _run_here(
 
 def _run_in_own_process(request: Request, make_watcher: _MakeWatcher) -> tuple[SessionResults, BaseException | None]:
     """Nothing that the script does can then hold up the sound, and if the script dies the sound fades."""
+    if multiprocessing.current_process().daemon:
+        raise InputError(
+            "This session needs a process of its own, which a worker of multiprocessing.Pool may not start. Run it "
+            "from the script itself, or with concurrent.futures."
+        )
     with closing(SessionProcess(request, owner="The script")) as process:
         watcher = make_watcher(process.send)
         with watcher.watching():

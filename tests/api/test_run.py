@@ -16,7 +16,7 @@ from assr_rig import api
 from assr_rig.api.watcher import Watcher
 from assr_rig.hardware.events import Answer, Fault
 from assr_rig.session import conclusion
-from tests.support.tools import SAMPLES, cli_json, tone, write_protocol
+from tests.support.tools import SAMPLES, cli_json, tone, write_protocol, write_yaml
 
 ENDLESS = {"max_s": 3000, "stop": "fixed"}
 
@@ -194,6 +194,28 @@ def test_a_paced_session_waits_for_no_callback_and_needs_no_main_guard(tmp_path,
     dawdled_at_s, ended_at_s, status = done.stdout.split()
     assert status == stored_results(tmp_path)["status"] == "stopped"
     assert 0.5 < float(ended_at_s) - float(dawdled_at_s) < 8  # the callback held the script for 10 s of the session
+
+
+@pytest.mark.realtime
+@pytest.mark.slow
+def test_a_real_listening_task_is_answered_by_the_callback(booth):
+    booth.listen()
+    stop = threading.Event()
+    asked = []
+
+    def answer(question):
+        asked.append(question)
+        if len(asked) == 2:
+            stop.set()
+        return 37.5
+
+    options = {"subject": "S01", "out": booth.folder / "out", "on_question": answer, "stop": stop}
+    conditions = [{"name": "tone", "stimuli": [tone() | {"duration_s": 0.2}]}]
+    protocol = write_yaml(booth.folder / "rate.yaml", name="rate", paradigm="rating", repeats=5, conditions=conditions)
+    session = api.run(protocol, rig=booth.rig(), **options)
+    assert session.status == "stopped"
+    assert [(question.kind, question.number) for question in asked] == [("line", 1), ("line", 2)]
+    assert session.results["ratings"][0]["length_percent"] == 37.5
 
 
 @pytest.mark.realtime

@@ -95,7 +95,7 @@ def test_its_analysis_carrier_and_envelope_are_used_from_a_protocol_and_recorded
     assert (analyses / "rms.png").exists()
     (page,) = analyses.glob("*.html")
     assert "assr-example 1.0" in page.read_text(encoding="utf-8")
-    assert used["group"]["protocols"]["chord"]["tables"]["rms-mean"][0]["rms_uv"] == row["rms_uv"]
+    assert used["group"]["protocols"]["chord"]["tables"]["rms-means"][0]["rms_uv"] == row["rms_uv"]
 
 
 def test_its_paradigm_runs_in_the_windows_process_and_its_format_is_read(used):
