@@ -29,7 +29,8 @@ def _installed(name: Any) -> Any:
 
 def _try_plugins_words(protocol: Protocol) -> None:
     """The page of results asks for them only once the session is over."""
-    for part in (paradigm_of(protocol), *protocol.analyses):
+    parts: list[Paradigm[Any] | AnalysisSettings] = [paradigm_of(protocol), *protocol.analyses]
+    for part in parts:
         if is_shipped(type(part).__module__):
             continue
         try:
