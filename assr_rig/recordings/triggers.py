@@ -11,6 +11,7 @@ from assr_rig.arrays import Array
 from assr_rig.detection.columns import Role
 from assr_rig.recordings.contents import Annotation, Contents, MarkerStream
 from assr_rig.recordings.roles import indices_of
+from assr_rig.recordings.twins import has_twin
 
 _BRAINVISION_STIMULUS = re.compile(r"(?:Stimulus/)?S\s*(\d+)")
 _SAMPLE_DECIMALS = 2
@@ -54,14 +55,21 @@ def _marker_of(annotation: Annotation, rate_hz: float, *, exact: bool) -> Marker
 
 def _without_twins(annotated: Sequence[Marker], triggered: Sequence[Marker], rate_hz: float) -> list[Marker]:
     """An event that a trigger channel also holds would otherwise be counted twice. Hardware keeps the better time."""
-    samples_by_code: dict[str, list[float]] = {}
-    for marker in sorted(triggered):
-        samples_by_code.setdefault(marker.code, []).append(marker.sample)
-    return [
-        marker
-        for marker in annotated
-        if _nearest(samples_by_code.get(marker.code, []), marker.sample, _SAME_EVENT_S * rate_hz) is None
-    ]
+    triggers = _samples_by_code(triggered)
+    twins: set[Marker] = set()
+    for code, samples in _samples_by_code(annotated).items():
+        if code in triggers:
+            paired = has_twin(samples, triggers[code], _SAME_EVENT_S * rate_hz)
+            twins.update(Marker(sample, code) for sample in samples[paired].tolist())
+    return [marker for marker in annotated if marker not in twins]
+
+
+def _samples_by_code(markers: Sequence[Marker]) -> dict[str, Array]:
+    """Each rises, and has no sample twice."""
+    samples: dict[str, list[float]] = {}
+    for marker in markers:
+        samples.setdefault(marker.code, []).append(marker.sample)
+    return {code: np.unique(own) for code, own in samples.items()}
 
 
 def _onto_annotations(triggered: Sequence[Marker], annotated: Sequence[Marker], rate_hz: float) -> list[Marker]:

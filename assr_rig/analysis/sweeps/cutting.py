@@ -1,7 +1,7 @@
 """Trials, and the sweeps of EEG that are cut for them on the sound's clock."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -26,6 +26,8 @@ _PAD_S = 2.0
 """A judgement: the time that the filters are given to settle at each end of a block."""
 _LONGEST_PAUSE_S = 20.0
 """Between onsets within a block. A judgement: across a longer one, two blocks are less to read than one."""
+_POSITIONS_AT_ONCE = 2000
+"""By measurement: with many more, the interpolation's kernels no longer fit in the processor's cache."""
 _FFT_UNIT = 4096
 """A judgement: with lengths in multiples of this, blocks share a few FFT sizes, and so the filter's gains."""
 _FIR_DESIGN_HZ = 20_000
@@ -50,6 +52,8 @@ class Trial:
     """Which recording it is in, where a session was continued."""
     error_s: float = 0.0
     """The standard error of its onset."""
+    previous: str | None = None
+    """The condition of the token just before it, used or not. `None` after a break, or where it is not known."""
 
 
 @dataclass(frozen=True)
@@ -169,7 +173,10 @@ class Cut:
         self, recording: Recording, block: list[Trial], times_s: dict[str, Array], decimator: "_Decimator"
     ) -> Iterator[CutTrial]:
         """The stretch that holds these trials is filtered whole, so that no sweep has an edge."""
-        ends = [trial.sample + trial.samples_per_s * times_s[trial.condition][[0, -1]] for trial in block]
+        onsets = np.array([trial.sample for trial in block])
+        samples_per_s = np.array([trial.samples_per_s for trial in block])
+        ends_s = np.array([(times_s[trial.condition][0], times_s[trial.condition][-1]) for trial in block])
+        ends = onsets[:, None] + samples_per_s[:, None] * ends_s
         pad_samples = _PAD_S * recording.sample_rate_hz + (REACH + 2) * self.factor
         start = int(np.min(ends) - pad_samples)
         stop = int(np.max(ends) + pad_samples)
@@ -181,10 +188,12 @@ class Cut:
             samples_uv = without_heartbeat(samples_uv, witness_uv, recording.sample_rate_hz)
         samples_uv = decimator.apply(samples_uv, stop - start, recording.sample_rate_hz)
 
-        for trial, (first, last) in zip(block, ends, strict=True):
-            positions = (trial.sample - start + trial.samples_per_s * times_s[trial.condition]) / self.factor
-            flat_s = stretch.flat_s(int(first - start), int(last - start))
-            yield CutTrial(trial, _read_at(samples_uv, positions), flat_s)
+        positions = (
+            (trial.sample - start + trial.samples_per_s * times_s[trial.condition]) / self.factor for trial in block
+        )
+        spans = (ends - start).astype(int).tolist()
+        for trial, sweep_uv, (first, last) in zip(block, _read_each(samples_uv, positions), spans, strict=True):
+            yield CutTrial(trial, sweep_uv, stretch.flat_s(first, last))
 
 
 class _Decimator:
@@ -206,11 +215,31 @@ class _Decimator:
         return fft.irfft(fft.rfft(samples_uv, n_fft)[:, :n_kept] * self._gains_by_length[n_fft])
 
 
-def _read_at(samples_uv: Array, positions: Array) -> Array:
+def _read_each(samples_uv: Array, positions_by_sweep: Iterable[Array]) -> Iterator[Array]:
+    """Short sweeps are read several at a time, since most of their cost is for each call."""
+    waiting: list[Array] = []
+    n_waiting = 0
+    for positions in positions_by_sweep:
+        waiting.append(positions)
+        n_waiting += positions.size
+        if n_waiting >= _POSITIONS_AT_ONCE:
+            yield from _read_together(samples_uv, waiting)
+            waiting = []
+            n_waiting = 0
+    if waiting:
+        yield from _read_together(samples_uv, waiting)
+
+
+def _read_together(samples_uv: Array, positions_by_sweep: Sequence[Array]) -> Iterator[Array]:
     """`resample` copies what it is given, so it gets only the samples within its reach."""
-    start = int(positions[0]) - REACH
-    stop = int(positions[-1]) + REACH + 2
-    return resample(samples_uv[:, start:stop], positions - start)
+    positions = np.concatenate(positions_by_sweep)
+    start = int(positions.min()) - REACH
+    stop = int(positions.max()) + REACH + 2
+    read_uv = resample(samples_uv[:, start:stop], positions - start)
+    first = 0
+    for own in positions_by_sweep:
+        yield read_uv[:, first : first + own.size]
+        first += own.size
 
 
 def _blocks(trials: Sequence[Trial], longest_s: float) -> Iterator[list[Trial]]:

@@ -30,6 +30,8 @@ _LEAST_CLEANED_RATE_HZ = 250
 _CLEANED_SAMPLES_PER_CYCLE = 2.5
 """The same for cleaning, which holds every channel of every sweep at once."""
 _ROUNDING_S = 1e-9
+_PROGRESS_STEPS = 500
+"""Finer than any bar is drawn."""
 
 
 @dataclass(frozen=True)
@@ -186,13 +188,15 @@ class TrialSet:
         times_s = {wanted.condition.name: wanted.times_s for wanted in batch}
         trials = [trial for wanted in batch for trial in wanted.trials]
         trials.sort(key=lambda trial: (trial.part, trial.sample))
+        progress_every = len(trials) // _PROGRESS_STEPS + 1
         n_filled: Counter[str] = Counter()
         for number, (trial, samples_uv, flat_s) in enumerate(cut.sweeps(self.recordings, trials, times_s)):
             row = n_filled[trial.condition]
             n_filled[trial.condition] += 1
             by_condition[trial.condition].sweeps.samples_uv[row] = samples_uv
             by_condition[trial.condition].flat_s[row] = flat_s
-            self.on_progress(number / len(trials))
+            if number % progress_every == 0:
+                self.on_progress(number / len(trials))
         return list(by_condition.values())
 
     def _empty_sweeps(self, cut: Cut, wanted: _Wanted) -> _CutSweeps:
@@ -235,7 +239,8 @@ class TrialSet:
 
 
 def _screened(cut: _CutSweeps, limit_uv: float) -> Sweeps:
-    largest_uv = np.array([np.abs(sweep_uv).max() for sweep_uv in cut.sweeps.samples_uv])
+    samples_uv = cut.sweeps.samples_uv
+    largest_uv = np.maximum(samples_uv.max(axis=(1, 2)), -samples_uv.min(axis=(1, 2)))  # `abs` would copy them all
     return _only(cut.sweeps, (largest_uv <= limit_uv) & ~cut.flat_s.any(axis=1))
 
 
