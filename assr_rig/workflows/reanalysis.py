@@ -155,7 +155,9 @@ def _trials_for(protocol: Protocol, own: TrialSet, pairs: Mapping[str, Condition
         own,
         design=design,
         trials=[
-            replace(trial, condition=new_names[trial.condition]) for trial in own.trials if trial.condition in new_names
+            replace(trial, condition=new_names[trial.condition], previous=new_names.get(trial.previous or ""))
+            for trial in own.trials
+            if trial.condition in new_names
         ],
         screened=screened,
         n_played={name: own.n_played.get(condition.name, 0) for name, condition in pairs.items()},

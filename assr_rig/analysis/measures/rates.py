@@ -12,7 +12,7 @@ from assr_rig.protocol.model import Condition
 from assr_rig.results.table import Row
 from assr_rig.stimuli.stimulus import Stimulus
 
-_TRANSIENT_S = 0.3
+TRANSIENT_S = 0.3
 """P1, N1 and P2 are over by then."""
 _TRANSIENT_UNDER_HZ = 30.0
 """The usual upper edge of their band."""
@@ -41,19 +41,24 @@ def rate_meter(sweeps: Sweeps, modulated: ModulatedStimulus) -> RateMeter:
     return RateMeter(fit, SignalPath(sweeps.gain, sweeps.mains_hz, USABLE_SHARE / sweeps.step_s, sweeps.period_s))
 
 
-def transient_warnings(trials: TrialSet, settings: OnSweeps, name: str, *, from_s: float = 0.0) -> list[str]:
+def counts_onset_response(condition: Condition, rate_hz: float, start_s: float) -> bool:
     """A slow rate in a window that holds the cortex's answer to the onset, which is locked to the token too."""
+    has_onset = condition.duration_s is not None and not condition.silent
+    return has_onset and start_s < TRANSIENT_S and rate_hz < _TRANSIENT_UNDER_HZ
+
+
+def transient_warnings(trials: TrialSet, settings: OnSweeps, name: str, *, from_s: float = 0.0) -> list[str]:
     rates_hz: set[float] = set()
     for condition in trials.conditions(settings):
         start_s, _ = settings.window_s or trials.design.window_s(condition)
-        if condition.duration_s and not condition.silent and max(start_s, from_s) < _TRANSIENT_S:
-            rates_hz.update(rate_hz for rate_hz in condition.rates_hz if rate_hz < _TRANSIENT_UNDER_HZ)
+        start_s = max(start_s, from_s)
+        rates_hz.update(rate_hz for rate_hz in condition.rates_hz if counts_onset_response(condition, rate_hz, start_s))
     if not rates_hz:
         return []
     rates = ", ".join(f"{rate_hz:g}" for rate_hz in sorted(rates_hz))
     return [
         f"'{name}': at {rates} Hz, the response to the token's onset counts as one at the rate, even with no "
-        f"modulation, and changes its size and phase. Begin window_s at {_TRANSIENT_S:g} or later, in a longer token."
+        f"modulation, and changes its size and phase. Begin window_s at {TRANSIENT_S:g} or later, in a longer token."
     ]
 
 

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from assr_rig.analysis.detect.clock_check import clock_fault, find_mains_line
 from assr_rig.analysis.detect.marked import plain_code, rounding_warnings
 from assr_rig.analysis.detect.steady import find_mains
@@ -23,6 +25,8 @@ _ROUNDING_ERROR_SAMPLES = 12**-0.5
 """The standard deviation of an onset that was rounded to a whole sample."""
 _MAINS_CHANNELS = 4
 """Hum is in every channel, so a few are enough to find it."""
+_BREAK_INTERVALS = 3
+"""A judgement: no jitter makes a wait this many times the usual one."""
 
 Codes = Mapping[str, Sequence[int | str]]
 """By condition: the code of its tokens, and that of its inverted tokens if they have one."""
@@ -42,6 +46,8 @@ class _Marker:
     """Of the next marker that has a meaning, or of the end."""
     ordinal: int
     """It is its condition's first, second, and so on."""
+    previous: str | None
+    """The condition of the marker before it, unless a break lies between."""
 
 
 def parse_markers(texts: Iterable[str]) -> dict[str, list[str]]:
@@ -146,11 +152,19 @@ def _markers(recording: Recording, design: TrialDesign, codes: Codes) -> list[_M
     next_samples = [*(sample for sample, _ in known[1:]), recording.n_samples]
     n_seen: Counter[str] = Counter()
     markers = []
-    for (sample, code), next_sample in zip(known, next_samples, strict=True):
+    befores = _conditions_before([(sample, meanings[code].condition.name) for sample, code in known])
+    for (sample, code), next_sample, previous in zip(known, next_samples, befores, strict=True):
         meaning = meanings[code]
         n_seen[meaning.condition.name] += 1
-        markers.append(_Marker(meaning, sample, next_sample, n_seen[meaning.condition.name]))
+        markers.append(_Marker(meaning, sample, next_sample, n_seen[meaning.condition.name], previous))
     return markers
+
+
+def _conditions_before(sounds: Sequence[tuple[float, str]]) -> list[str | None]:
+    """Takes each sound's sample and condition. The file's own spacing counts, since the protocol's may be another."""
+    waits = np.diff([sample for sample, _ in sounds])
+    longest_wait = _BREAK_INTERVALS * np.median(waits) if waits.size else 0
+    return [None, *(name if wait < longest_wait else None for (_, name), wait in zip(sounds, waits, strict=False))]
 
 
 def _one_for_each_sound(
@@ -208,6 +222,7 @@ def _trials_at(marker: _Marker, design: TrialDesign, sample_rate_hz: float, dela
             sample=marker.sample + (delay_s + onset_s) * sample_rate_hz,
             samples_per_s=sample_rate_hz,
             error_s=_ROUNDING_ERROR_SAMPLES / sample_rate_hz,
+            previous=marker.previous if condition.duration_s else None,
         )
         for onset_s in onsets_s
     ]

@@ -26,7 +26,16 @@ class TrialLog:
         self._settled: list[Trial] = []
         self._provisional: deque[_Provisional] = deque()
 
-    def add(self, presentation: Presentation, onset_s: float, polarity: int, line: Line, *, accepted: bool) -> None:
+    def add(
+        self,
+        presentation: Presentation,
+        onset_s: float,
+        polarity: int,
+        line: Line,
+        previous: str | None = None,
+        *,
+        accepted: bool,
+    ) -> None:
         trial = Trial(
             condition=presentation.condition.name,
             repeat=presentation.repeat,
@@ -36,6 +45,7 @@ class TrialLog:
             samples_per_s=line.samples_per_s,
             part=self._cutter.part,
             error_s=self._cutter.error_s(line),
+            previous=previous,
         )
         self._provisional.append(_Provisional(onset_s, trial))
 

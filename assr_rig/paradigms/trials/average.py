@@ -15,6 +15,7 @@ from assr_rig.detection.quality import Flaw
 from assr_rig.detection.response import Response, describe
 from assr_rig.detection.shape import ShapeTest, along_sweep, time_bins
 from assr_rig.paradigms.trials.design import Design
+from assr_rig.paradigms.trials.onset import LateTest, late_tests
 from assr_rig.protocol.model import Condition
 from assr_rig.stimuli.envelopes import Sweep
 
@@ -79,6 +80,11 @@ class ConditionAverage:
                 return ShapeTest(len(self.channels), along_sweep(angles))
         return ShapeTest(len(self.channels), time_bins(self.times_s))
 
+    @cached_property
+    def late_tests(self) -> dict[int, LateTest]:
+        """By the number of each rate at which the response to the token's onset could pass for one."""
+        return late_tests(self.condition, self.times_s, len(self.channels), self._fits)
+
     def add(self, sweep_uv: Array | None, flaws: Flaw) -> None:
         """Takes (n_channels, n_samples), or `None` for a sweep that is left out."""
         self.n_played += 1
@@ -90,6 +96,8 @@ class ConditionAverage:
         self.n_accepted += 1
         if not self._fits:
             self._shape_test.add(sweep_uv)
+        for test in self.late_tests.values():
+            test.add(sweep_uv)
         if flaws:
             self.n_doubtful += 1
 

@@ -17,6 +17,8 @@ _PAD_CYCLES = 3.0
 """Of the band's lowest frequency, at each end of a sweep, for the filter's ringing to die in."""
 _LONGEST_PAD_S = 1.0
 """Each sweep waits this much longer for its EEG."""
+_ROUNDING_S = 0.001
+"""Onsets fall on whole frames."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class _Played:
     run: Run
     onset_s: float
     polarity: int
+    previous: str | None
 
 
 class SweepCollector:
@@ -31,6 +34,7 @@ class SweepCollector:
         self._design = design
         self._cutter = cutter
         self._waiting: deque[_Played] = deque()
+        self._latest: _Played | None = None
         self.log = TrialLog(cutter)
         self.n_unmarked = 0
 
@@ -39,12 +43,21 @@ class SweepCollector:
         return bool(self._waiting)
 
     def expect(self, run: Run, onset_s: float, polarity: int) -> None:
-        self._waiting.append(_Played(run, onset_s, polarity))
+        self._latest = _Played(run, onset_s, polarity, self._condition_before(onset_s))
+        self._waiting.append(self._latest)
         run.expect(polarity)
+
+    def _condition_before(self, onset_s: float) -> str | None:
+        latest = self._latest
+        if latest is None or latest.run.condition.duration_s is None:
+            return None
+        _, longest_s = self._design.interval_range_s(latest.run.condition.duration_s)
+        return latest.run.condition.name if onset_s - latest.onset_s <= longest_s + _ROUNDING_S else None
 
     def call_off(self, from_s: float) -> None:
         """Drops the sweeps that reach past the moment at which the sound was cut off."""
         self.log.settle_all()
+        self._latest = None
         while self._waiting and self._waiting[-1].onset_s + self._waiting[-1].run.average.stop_s > from_s:
             played = self._waiting.pop()
             played.run.call_off(played.polarity)
@@ -82,7 +95,9 @@ class SweepCollector:
         if not accepted:
             self._cutter.note_rejected(played.onset_s + average.start_s, played.onset_s + average.stop_s)
         if usable_uv is not None and epoch.line:  # an analysis with another limit may accept what was too large here
-            self.log.add(run.presentation, played.onset_s, played.polarity, epoch.line, accepted=accepted)
+            self.log.add(
+                run.presentation, played.onset_s, played.polarity, epoch.line, played.previous, accepted=accepted
+            )
         return True
 
     def _lacks_its_trigger(self, played: _Played) -> bool:

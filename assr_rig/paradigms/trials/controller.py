@@ -13,9 +13,10 @@ from assr_rig.paradigms.controller import Controller, SessionContext, no_spectru
 from assr_rig.paradigms.shared.clamp import CLAMP, CLAMP_SKIPPED
 from assr_rig.paradigms.shared.timing import Stopwatch, first_settled_epoch
 from assr_rig.paradigms.trials.collector import SweepCollector
-from assr_rig.paradigms.trials.design import MASKER_SETTLE_S, Design
+from assr_rig.paradigms.trials.design import Design
 from assr_rig.paradigms.trials.findings import TokenCounts, TrialFindings
 from assr_rig.paradigms.trials.masker import first_token_s, start_masker
+from assr_rig.paradigms.trials.onset import onset_warning
 from assr_rig.paradigms.trials.run import Run
 from assr_rig.paradigms.trials.scheduler import TokenScheduler
 from assr_rig.results.question import Question
@@ -112,12 +113,13 @@ class TrialsController(Controller):
     def handle(self, event: Event) -> list[Sound]:
         if isinstance(event, SoundOn) and event.levels_db and self._catch_up_with(event.presentation):
             self._sound_on(self._cutter.seconds(event.frame))
-        elif isinstance(event, SoundGap) and self._is_masked:  # the masker comes back with a new onset
-            back_s = self._cutter.seconds(event.stop_frame)
-            self._cutter.sound_gap(back_s, back_s + MASKER_SETTLE_S)
+        elif isinstance(event, SoundGap):
+            self._allow_recovery(self._cutter.seconds(event.stop_frame))
         elif isinstance(event, TokenOn) and self._catch_up_with(event.presentation):
             self._collector.expect(self._runs[event.presentation], self._cutter.seconds(event.frame), event.polarity)
             self._n_tokens_played += 1
+            if self._scheduler.placed(event.frame) and self._stopwatch.running:
+                return self._due_tokens()
         elif isinstance(event, Answer) and self.question:
             self._tubes_clamped = bool(event.value)
             if not self._tubes_clamped:
@@ -133,12 +135,20 @@ class TrialsController(Controller):
         else:
             self._next_steady_epoch = first_settled_epoch(full_level_s, self._cutter.epoch_s)
 
+    def _allow_recovery(self, back_s: float) -> None:
+        if recovery_s := self._design.recovery_s(run.condition for run in self._block):
+            self._cutter.sound_gap(back_s, back_s + recovery_s)
+
     def _override(self, event: Override) -> None:
         for run in self._block:
             if any(stimulus.name == event.stimulus for stimulus in run.condition.signals):
                 run.skipped = event.action == "skip"
                 if event.action == "extend":
                     run.extend()
+        shares = self._design.shares(run.condition for run in self._block if not run.skipped)
+        if shares and not shares.standards:  # deviants alone would be no deviants
+            for run in self._block:
+                run.skipped = True
 
     def _catch_up_with(self, presentation: int) -> bool:
         """A replay follows the sounds that were really played, should it count differently.
@@ -157,6 +167,9 @@ class TrialsController(Controller):
         if not self._collector.waiting and not any(run.n_wanted for run in self._block):
             return self._next_block()
         self._expect_steady_epochs()
+        return self._due_tokens()
+
+    def _due_tokens(self) -> list[Sound]:
         not_before_s = self._masker_settled_s if self._is_masked else self._rest_until_s
         if self._plays_tokens and not_before_s is not None:
             return [*self._scheduler.due(self._block, not_before_s)]
@@ -225,6 +238,9 @@ class TrialsController(Controller):
                     f"'{run.condition.name}' has only {run.average.n_accepted} of its {run.count} sweeps; "
                     f"{run.average.n_played} were played."
                 )
+        doubted = [run.condition.name for run in _runs_in(self._blocks[: self._index + 1]) if run.may_be_onset_response]
+        if doubted:
+            warnings.append(onset_warning(list(dict.fromkeys(doubted))))
         if self._tubes_clamped is False:
             warnings.append(CLAMP_SKIPPED)
         tokens = self._token_counts()

@@ -1,7 +1,9 @@
 """Each condition's count, band, window and spacing: its own where it gives one, or else the trials section's."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from assr_rig.paradigms.trials.oddball import Shares
 from assr_rig.paradigms.trials.settings import TrialSettings
 from assr_rig.protocol.model import Condition, Protocol
 
@@ -36,6 +38,30 @@ class Design:
         if not self.settings.interleave:
             return [condition]
         return [other for other in self.protocol.conditions if other.stage == condition.stage]
+
+    def shares(self, block: Iterable[Condition]) -> Shares | None:
+        """`None` unless the block is an oddball sequence."""
+        oddball = self.settings.oddball
+        counts = {condition.name: self.count(condition) for condition in block}
+        if oddball is None or not any(map(oddball.is_deviant, counts)):
+            return None
+        return Shares(oddball, counts)
+
+    @property
+    def oddball_blocks(self) -> list[Shares]:
+        """Of one repeat."""
+        one_of_each_stage = {condition.stage: condition for condition in self.protocol.conditions}
+        found = (self.shares(self.block_of(one_of_each_stage[stage])) for stage in sorted(one_of_each_stage))
+        return [shares for shares in found if shares]
+
+    def recovery_s(self, block: Iterable[Condition]) -> float:
+        """After the sound has faded out and come back, for how long a sweep is not what the protocol asks for."""
+        conditions = list(block)
+        recovery_s = MASKER_SETTLE_S if any(condition.maskers for condition in conditions) else 0.0
+        if shares := self.shares(conditions):  # the standards before a deviant may have been lost
+            _, longest_s = self.interval_range_s(max(condition.duration_s or 0.0 for condition in conditions))
+            recovery_s = max(recovery_s, shares.oddball.least_standards * longest_s)
+        return recovery_s
 
     def band_hz(self, condition: Condition) -> tuple[float, float]:
         return condition.band_hz or self.settings.band_hz

@@ -1,9 +1,10 @@
 """The procedure of the `trials` paradigm, as sentences for a paper's methods."""
 
-from assr_rig.analysis.pages.prose import by_condition, counted, number, seconds, sentences, span
+from assr_rig.analysis.pages.prose import by_condition, counted, number, quoted, seconds, sentences, span
 from assr_rig.detection.sweeps import FIRST_LOOK
 from assr_rig.paradigms.shared.methods import apart_text, order_text
 from assr_rig.paradigms.trials.design import MASKER_SETTLE_S, Design
+from assr_rig.paradigms.trials.oddball import Shares
 
 
 def procedure_text(design: Design) -> str:
@@ -25,7 +26,25 @@ def _order(design: Design) -> str:
     if not _is_mixed(design):
         return order_text(protocol)
     mixing = f"The stimuli of the conditions were interleaved at random{apart_text(protocol)}."
-    return mixing if protocol.repeats == 1 else f"{mixing} There were {protocol.repeats} such runs."
+    runs = "" if protocol.repeats == 1 else f"There were {protocol.repeats} such runs."
+    return sentences(mixing, *map(_oddball, design.oddball_blocks), runs)
+
+
+def _oddball(shares: Shares) -> str:
+    oddball = shares.oddball
+    percent = number(round(100 * shares.n_deviants / (shares.n_deviants + shares.n_standards), 1))
+    apart = opening = ""
+    if oddball.least_standards:
+        apart = f", with at least {counted(oddball.least_standards, 'standard')} between any two"
+    if oddball.opening:
+        opening = (
+            f"The sequence began, and went on after any break, with at least {counted(oddball.opening, 'standard')}."
+        )
+    return sentences(
+        f"Deviants ({quoted(shares.deviants)}) made up {percent} % of an oddball sequence{apart}.",
+        opening,
+        "Rejected sweeps were made up for at its end, in the same proportions.",
+    )
 
 
 def _spacing(design: Design) -> str:

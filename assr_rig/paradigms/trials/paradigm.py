@@ -8,6 +8,7 @@ from assr_rig.paradigms.paradigm import CHANGE_OVER_S, USUAL_RATE_HZ, KeyPath, P
 from assr_rig.paradigms.trials.controller import TrialsController
 from assr_rig.paradigms.trials.design import MASKER_SETTLE_S, Design
 from assr_rig.paradigms.trials.methods import procedure_text
+from assr_rig.paradigms.trials.oddball_rules import oddball_cautions, validate_oddball
 from assr_rig.paradigms.trials.settings import TrialSettings
 from assr_rig.protocol.analyses import OnSweeps
 from assr_rig.protocol.checks import ConditionCheck
@@ -116,7 +117,7 @@ class TrialsParadigm(Paradigm[TrialSettings]):
 
     def cautions(self, document: Document) -> list[str]:
         if self.settings.stop != "until-significant":
-            return []
+            return oddball_cautions(self.trial_design, document.place(self.name, "oddball"))
         alpha = self.protocol.detection.alpha
         error_rate = uncorrected_error_rate(alpha, self.settings.noise_bins, self.settings.count)
         return [
@@ -130,6 +131,7 @@ class TrialsParadigm(Paradigm[TrialSettings]):
                 raise problem(
                     f"detection.{key} has no effect on trials. See the trials section instead.", "detection", key
                 )
+        validate_oddball(self.trial_design, (self.name, "oddball"))
 
     def validate_condition(self, condition: Condition, at: KeyPath) -> None:
         if condition.duration_s:

@@ -90,6 +90,21 @@ class Run:
         p_values = [by_channel[0].p for by_channel in self.average.responses()]
         return all(p and p <= alpha for p in p_values)
 
+    @property
+    def may_be_onset_response(self) -> bool:
+        """Whether some `present` rests on the start of the sweeps, at a rate that the onset's own response reaches."""
+        average = self.average
+        if not (average.n_accepted and average.late_tests):
+            return False
+        responses = self.responses(final=True, live=False)
+        n_channels = len(average.channels)
+        return any(
+            responses[rate_number * n_channels + row].decision == "present"
+            and not test.confirms(row, average.look_alpha)
+            for rate_number, test in average.late_tests.items()
+            for row in range(n_channels)
+        )
+
     def close(self) -> None:
         self._closed = self.responses(final=True, live=False)
 
