@@ -235,7 +235,7 @@ def table_cells(rows: Sequence[table.Row], units: Mapping[str, str] | None = Non
     columns = list(dict.fromkeys(column for row in rows for column in row))
     if (
         table.CONDITION in columns
-        and columns[1] not in (table.REPEAT, table.CHANNEL, "stimulus")
+        and columns[1] not in (table.REPEAT, table.CHANNEL, "stimulus", "minus")
         and all(columns[1] in row for row in rows)
     ):
         columns.remove(table.CONDITION)

@@ -25,6 +25,7 @@ class Planted:
 
     sweeps: list
     cleaned: None = None
+    n_used: dict = field(default_factory=dict, init=False)
     design: SimpleNamespace = field(init=False)
 
     def __post_init__(self):

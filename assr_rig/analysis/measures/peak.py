@@ -7,6 +7,7 @@ import numpy as np
 from scipy import signal, special
 
 from assr_rig.analysis.measures.rows import column_names, columns, curve_rows, thinned
+from assr_rig.analysis.measures.turning_points import highest_tops
 from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
@@ -68,16 +69,6 @@ class Waveform:
     """Of the whole waveform, once there are enough sweeps to test it."""
 
 
-@dataclass(frozen=True)
-class _Tops:
-    """The highest turning point of each of several waveforms."""
-
-    positions: Array
-    """In samples, with a fraction. NaN where there is none."""
-    heights_uv: Array
-    """Minus infinity where there is none."""
-
-
 @register_sweep_analysis(Peak)
 def peak(trials: TrialSet, settings: Peak, name: str) -> list[Table]:
     conditions, warnings = _searchable(trials, settings, name)
@@ -127,7 +118,7 @@ def largest_peak(times_s: Array, each_sweep_uv: Array, settings: Peak) -> FoundP
     times_ms = 1000 * times_s[searched]
     sweeps_uv = sign * each_sweep_uv[:, searched].astype(float)
     average_uv = sweeps_uv.mean(axis=0)
-    top = _tops(average_uv[None])
+    top = highest_tops(average_uv[None])
     position, height_uv = top.positions[0], top.heights_uv[0]
     if np.isnan(position):
         return None
@@ -141,10 +132,10 @@ def largest_peak(times_s: Array, each_sweep_uv: Array, settings: Peak) -> FoundP
 
     signs = np.random.default_rng(_SEED).choice([-1.0, 1.0], (_DRAWS, n_sweeps))
     # Noise is as likely upside down, so these averages are what noise alone would give.
-    n_as_high = np.count_nonzero(_tops(signs @ sweeps_uv / n_sweeps).heights_uv >= height_uv)
+    n_as_high = np.count_nonzero(highest_tops(signs @ sweeps_uv / n_sweeps).heights_uv >= height_uv)
     peak_p = (n_as_high + 1) / (_DRAWS + 1)
     # The wild bootstrap: the same average under other noise.
-    redrawn = _tops(average_uv + signs @ (sweeps_uv - average_uv) / np.sqrt(n_sweeps * (n_sweeps - 1)))
+    redrawn = highest_tops(average_uv + signs @ (sweeps_uv - average_uv) / np.sqrt(n_sweeps * (n_sweeps - 1)))
     stayed = _on_the_same_peak(redrawn.positions, position, average_uv)
     low_ms, high_ms = np.quantile(at_ms(np.append(redrawn.positions[stayed], position)), [_ALPHA / 2, 1 - _ALPHA / 2])
     error_uv = sweeps_uv[:, round(position)].std(ddof=1) / np.sqrt(n_sweeps)
@@ -159,19 +150,6 @@ def largest_peak(times_s: Array, each_sweep_uv: Array, settings: Peak) -> FoundP
         latency_ms_low=low_ms,
         latency_ms_high=high_ms,
     )
-
-
-def _tops(waveforms_uv: Array) -> _Tops:
-    """Each is the top of the parabola through a sample and its two neighbours."""
-    padded_uv = np.pad(waveforms_uv, ((0, 0), (1, 1)), constant_values=np.nan)
-    before_uv, after_uv = padded_uv[:, :-2], padded_uv[:, 2:]
-    turns = (waveforms_uv > before_uv) & (waveforms_uv >= after_uv)
-    bends_uv = np.where(turns, 2 * waveforms_uv - before_uv - after_uv, np.nan)
-    shifts = (after_uv - before_uv) / (2 * bends_uv)
-    heights_uv = np.where(turns, waveforms_uv + bends_uv * shifts**2 / 2, -np.inf)
-    rows = np.arange(len(waveforms_uv))
-    highest = heights_uv.argmax(axis=1)
-    return _Tops(highest + shifts[rows, highest], heights_uv[rows, highest])
 
 
 def _on_the_same_peak(positions: Array, position: float, average_uv: Array) -> Array:
