@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from assr_rig.results.abr import AbrLevel, AbrSeries
+from assr_rig.results.marks import MarkCorrection
 from assr_rig.results.patient import AgeApplied
 from assr_rig.results.rig_state import ClockStatus, DosePercent
 from assr_rig.results.session import OperatorNote
@@ -11,6 +13,8 @@ from assr_rig.results.visit import Gap
 from assr_rig.schema import EarName
 
 DISCLAIMER = "Not a certified medical device. The software has not been tried on a person or a physical rig."
+ASSR_AND_NEUROPATHY = "An ASSR cannot diagnose or exclude auditory neuropathy: that takes a click ABR and other tests."
+ABR_AND_NEUROPATHY = "An ABR can raise the question of auditory neuropathy, but these tests alone cannot settle it."
 EAR_COLOURS = {"right": "#d11f1f", "left": "#1560d4", "both": "#7b4fc9"}
 EAR_SYMBOLS = {"right": "o", "left": "x", "both": "d"}
 _PROPER_WORDS = {
@@ -163,13 +167,14 @@ def age_applied_text(age: AgeApplied) -> str:
     return f"{text} No sound was above {age.limit_db_hl:g} dB HL, {whose}."
 
 
-def status_text(status: str, thresholds: Sequence[Threshold]) -> str:
+def status_text(status: str, thresholds: Sequence[Threshold], abr_series: Sequence[AbrSeries] = ()) -> str:
     """A search that ran to its end is not called completed while it has thresholds unfinished."""
     n_unfinished = sum(not threshold.finished for threshold in thresholds)
+    n_unfinished += sum(series.status in ("provisional", "untested") for series in abr_series)
     if not n_unfinished:
         return status
     ending = "ended" if status == "completed" else status
-    return f"{ending} with {n_unfinished} of {len(thresholds)} thresholds unfinished"
+    return f"{ending} with {n_unfinished} of {len(thresholds) + len(abr_series)} thresholds unfinished"
 
 
 def threshold_caveats(thresholds: Sequence[Threshold]) -> list[str]:
@@ -195,6 +200,73 @@ def threshold_reasons(thresholds: Sequence[Threshold]) -> list[tuple[str, str]]:
         if reason := reason_text(threshold):
             sharing.setdefault(reason, []).append(threshold)
     return [(threshold_names(own), reason) for reason, own in sharing.items()]
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves `ABR` and `dB` as they are."""
+    return text[:1].upper() + text[1:]
+
+
+def abr_sound(series: AbrSeries) -> str:
+    """Like `click`, or `1000 Hz tone burst by bone`."""
+    carrier = (series.carrier or "").replace("_", " ").replace("-", " ")
+    frequency = f"{series.frequency_hz:g} Hz" if series.frequency_hz else ""
+    return " ".join(filter(None, [frequency, carrier, "by bone" if series.conduction == "bone" else ""]))
+
+
+def abr_name(series: AbrSeries, *, with_ear: bool = False) -> str:
+    """Like `click ABR`, or `right ear's click ABR`."""
+    sound = abr_sound(series)
+    name = f"{sound.removesuffix('by bone')}ABR by bone" if series.conduction == "bone" else f"{sound} ABR".strip()
+    if not with_ear:
+        return name
+    return f"{series.ear} ear's {name}" if series.ear in ("right", "left") else f"{name} '{series.name}'"
+
+
+def abr_threshold_text(series: AbrSeries) -> str:
+    """Like `threshold 30 dB nHL`, for use in a sentence. Only a finished series has a threshold."""
+    present_db = series.lowest_present_db
+    absent_db = series.highest_absent_db
+    if present_db is None and absent_db is None:
+        return "not tested" if series.status == "untested" else "unfinished, with no level decided"
+    if present_db is None:
+        text = f"no response at {absent_db:g} {series.unit}"
+        return text if series.status == "no response" else f"unfinished, with {text}"
+    level = f"{present_db:g} {series.unit}"
+    texts = {"measured": f"threshold {level}", "at most": f"threshold {level} or better"}
+    text = texts.get(series.status, f"unfinished, with a response at {level}")
+    if series.responds_clamped:
+        text += ", but it may be artefact"
+    return f"{text}, not ear-specific" if series.ear_specific is False else text
+
+
+def abr_result_text(series: AbrSeries) -> str:
+    """In whole sentences, with what it rests on."""
+    reason = f" {capitalised(series.reason).removesuffix('.')}." if series.reason else ""
+    return f"{capitalised(abr_name(series, with_ear=True))}: {abr_threshold_text(series)}.{reason}"
+
+
+def latency_doubts(series: AbrSeries) -> str:
+    """Like `Late: V, I-V at 80 dB nHL`, of the loudest level that has any outside its norm. Empty if none has."""
+    for level in series.levels:
+        parts = []
+        for finding in ("late", "early"):
+            if names := [latency.name for latency in level.latencies if latency.finding == finding]:
+                parts.append(f"{finding}: {', '.join(names)}")
+        if parts and not level.clamped:
+            return capitalised(f"{'; '.join(parts)} at {level.level_db:g} {series.unit}")
+    return ""
+
+
+def abr_level_name(series: AbrSeries, level: AbrLevel) -> str:
+    return f"{series.name} at {level.level_db:g} {series.unit}{', clamped' if level.clamped else ''}"
+
+
+def correction_text(correction: MarkCorrection) -> str:
+    place = f"{correction.series} at {correction.level_db:g} dB, wave {correction.wave}"
+    done = "removed" if correction.latency_ms is None else f"marked at {correction.latency_ms:.2f} ms"
+    software = "none" if correction.software_ms is None else f"{correction.software_ms:.2f} ms"
+    return f"{place}: {done} by the operator. The software had {software}."
 
 
 def quantity_name(column: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from assr_rig.audiometry.abr_steps import abr_steps, air_after_abr, unfinished_in
 from assr_rig.audiometry.day_so_far import AIR_PROTOCOL, DaySoFar, steps_for, usual_protocol
 from assr_rig.audiometry.masking import NORMAL_BONE_DB_HL
 from assr_rig.audiometry.settings import SearchSettings
@@ -36,13 +37,17 @@ def next_steps(sessions: Sequence[VisitSession], known_protocols: Collection[str
     steps = [*_continuations(day), *_after_screening(day)]
     if all(threshold.unit == HEARING_LEVEL for threshold in day.counted.values()):  # as the usual protocols are
         steps += [*_bone(day), *_air(day), *_masking(day)]
-    return (*steps, *_retests(day), *_louder(day))
+    steps += [*_retests(day), *_louder(day), *abr_steps(day, _MOST_TRIES)]
+    if not any(step.kind == "air" for step in steps):
+        steps += air_after_abr(day)
+    return tuple(steps)
 
 
 def _continuations(day: DaySoFar) -> list[NextStep]:
     """Of sessions that were cut short, and were the last to try something that is still open."""
     open_in = [day.last_to_test(place) for place, threshold in day.counted.items() if not threshold.finished]
     open_in += [_last_to_screen(day, ear) for ear in _screened_only(day, "incomplete")]
+    open_in += unfinished_in(day)
     return [
         NextStep(
             kind="continue",

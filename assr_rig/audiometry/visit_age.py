@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+from assr_rig.audiometry.abr_steps import abr_step
 from assr_rig.audiometry.day_so_far import steps_for, usual_protocol
 from assr_rig.audiometry.degree import NORMAL
 from assr_rig.audiometry.next_steps import SCREENING_PROTOCOL
 from assr_rig.audiometry.shown import RIGHT_FIRST, Place
+from assr_rig.audiometry.visit_abr import Sound, by_sound
+from assr_rig.results.abr import AbrSeries
 from assr_rig.results.choices import Choices
 from assr_rig.results.patient import DAYS_PER_MONTH, Patient
 from assr_rig.results.session import Outline, SessionResults
@@ -44,8 +47,22 @@ def not_yet_repeated(misjudged: VisitSession, sound: Sequence[VisitSession]) -> 
         ear: "incomplete" if own == "pass" else own for ear, own in results.findings.outcome.items() if ear not in ears
     }
     thresholds = tuple(threshold for threshold in results.thresholds if Place.of(threshold) not in places)
-    findings = results.findings.model_copy(update={"outcome": outcome, "thresholds": thresholds})
+    repeated = by_sound(sound)
+    abr_series = tuple(
+        _unjudged(series) for series in results.abr_series if Sound.of(series, results.abr_series) not in repeated
+    )
+    left = {"outcome": outcome, "thresholds": thresholds, "abr_series": abr_series}
+    findings = results.findings.model_copy(update=left)
     return replace(misjudged, results=results.model_copy(update={"findings": findings}))
+
+
+def _unjudged(series: AbrSeries) -> AbrSeries:
+    """Its threshold holds at any age, but no latency is normal or late by another age's norms."""
+    levels = []
+    for level in series.levels:
+        latencies = tuple(latency.model_copy(update={"finding": None}) for latency in level.latencies)
+        levels.append(level.model_copy(update={"latencies": latencies, "norms": ()}))
+    return series.model_copy(update={"levels": tuple(levels)})
 
 
 def age_caution(left: VisitSession) -> str:
@@ -58,6 +75,8 @@ def age_caution(left: VisitSession) -> str:
         opening += " Its dose is understated."
     if not left.results.is_hearing_test:
         return f"{opening} It has been repeated, and is not counted."
+    if left.results.abr_series:
+        return f"{opening} Its latencies were compared with the wrong norms, and are not judged. Test again."
     no_pass = " No pass of it counts." if left.results.findings.outcome else ""
     return f"{opening} A loss may have passed for normal, or normal hearing for a loss.{no_pass} Test again."
 
@@ -79,6 +98,10 @@ def repeats_for_age(left: Sequence[VisitSession]) -> list[NextStep]:
         steps.append(
             NextStep("screen", f"Screen {ears_text(ears)} again", reason, SCREENING_PROTOCOL, Choices(ears=ears))
         )
+    recorded = {series.ear for session in left for series in session.results.abr_series}
+    if abr_ears := [ear for ear in RIGHT_FIRST if ear in recorded]:
+        reason = "Its latencies were judged by the norms of another age."
+        steps.append(abr_step(f"Repeat the ABR of {ears_text(abr_ears)}", reason, abr_ears))
     return steps
 
 

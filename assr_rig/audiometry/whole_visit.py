@@ -3,11 +3,13 @@
 from collections.abc import Collection, Sequence
 from datetime import date
 
+from assr_rig.audiometry.abr_summary import abr_cautions, neuropathy_cautions, with_abrs
 from assr_rig.audiometry.degree import ear_summaries
 from assr_rig.audiometry.gaps import gap_cautions, gaps
 from assr_rig.audiometry.next_steps import next_steps
 from assr_rig.audiometry.scales import Scale
 from assr_rig.audiometry.visit import counting, disagreements, threshold_cautions
+from assr_rig.audiometry.visit_abr import visit_abrs
 from assr_rig.audiometry.visit_age import (
     age_caution,
     doubted_for_age,
@@ -44,10 +46,16 @@ def whole_visit(
     disputed = [disagreement.counted for disagreement in disagreements(by_session)]
     sound_thresholds = counting([session.results.thresholds for session in sound])
     doubted_ears = _ears_resting_on(doubted, thresholds)
-    ears = ear_summaries(thresholds, scale, outcome, disputed)
+    ears = [
+        doubted_for_age(summary) if summary.ear in doubted_ears else summary
+        for summary in ear_summaries(thresholds, scale, outcome, disputed)
+    ]
+    abrs = visit_abrs((*doubted, *sound), sound_thresholds, outcome)
     cautions = [
+        *neuropathy_cautions(abrs),
         *map(age_caution, doubted),
         *threshold_cautions(by_session),
+        *abr_cautions(abrs),
         *gap_cautions(sound_thresholds),
         *screening_cautions(outcomes, thresholds),
     ]
@@ -61,12 +69,13 @@ def whole_visit(
         sessions=tuple(sessions),
         thresholds=thresholds,
         gaps=gaps([threshold for threshold in sound_thresholds if threshold in thresholds]),
-        ears=tuple(doubted_for_age(summary) if summary.ear in doubted_ears else summary for summary in ears),
+        ears=with_abrs(ears, abrs, thresholds),
         scale=scale.name,
         outcome=outcome,
         cautions=tuple(cautions),
         next_steps=() if has_whole_dose(dose) else (*repeats_for_age(doubted), *next_steps(sound, known_protocols)),
         dose_percent=dose,
+        abrs=abrs,
     )
 
 

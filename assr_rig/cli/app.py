@@ -5,13 +5,14 @@ from typing import Annotated
 import typer
 
 from assr_rig import __version__
-from assr_rig.cli import abr, patients, protocols, recordings, rigs, sessions, visits
+from assr_rig.cli import abr, marks, patients, protocols, recordings, rigs, sessions, visits
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     sessions.demo,
     sessions.run,
     sessions.analyze,
+    marks.mark,
     sessions.group,
     visits.visit,
     sessions.report,

@@ -8,12 +8,12 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from assr_rig.cells import level_text, response_table
+from assr_rig.cells import abr_decision, abr_level_table, level_text, response_table
 from assr_rig.cli.tables import PRINTED_ROWS, console, table
 from assr_rig.progress import Progress
 from assr_rig.results.rig_state import LoggedFault
 from assr_rig.session.snapshot import Snapshot
-from assr_rig.wording import clock_text, minutes_text, status_text
+from assr_rig.wording import abr_level_name, clock_text, minutes_text, status_text
 
 _SHOWN_FAULTS = 3
 
@@ -37,10 +37,13 @@ class _LiveTable:
         results = snapshot.results
         state = f"{minutes_text(results.test_time_s)}  {snapshot.trouble or snapshot.activity}"
         playing = [response for response in results.responses if response.display.live]
+        titles, rows = response_table(playing[:PRINTED_ROWS])
+        if results.abr_series:
+            titles, rows = abr_level_table(results.abr_series)
         return Group(
             Text(f"{state}  {clock_text(results.clock)}  (Ctrl-C ends it)"),
             *(Text(_fault_text(fault)) for fault in results.faults[-_SHOWN_FAULTS:]),
-            table(*response_table(playing[:PRINTED_ROWS])),
+            table(titles, rows[-PRINTED_ROWS:]),
         )
 
 
@@ -52,7 +55,9 @@ class _Log:
     def show(self, snapshot: Snapshot) -> None:
         results = snapshot.results
         has_ended = snapshot.activity == results.status
-        activity = status_text(results.status, results.thresholds) if has_ended else snapshot.activity
+        activity = (
+            status_text(results.status, results.thresholds, results.abr_series) if has_ended else snapshot.activity
+        )
         lines = [*map(_fault_text, results.faults), activity]
         for response in results.responses:
             if response.decision in ("present", "absent"):
@@ -60,6 +65,11 @@ class _Log:
                     f"{response.condition} {response.stimulus} at {level_text(response)}, {response.channel}: "
                     f"{response.decision} after {response.decided_at_s:g} s"
                 )
+        for series in results.abr_series:
+            for level in series.levels:
+                if level.decision:
+                    sweeps = f" after {level.n_sweeps} sweeps" if level.n_sweeps else ""
+                    lines.append(f"{abr_level_name(series, level)}: {abr_decision(level)}{sweeps}")
         for line in lines:
             if line not in self._told:
                 self._told.add(line)

@@ -165,7 +165,7 @@ def report(
     ] = None,
     signer: Annotated[str | None, typer.Option(metavar="NAME", help="Who interprets and signs it.")] = None,
 ) -> None:
-    """Write the printable report: of the whole visit for a hearing test or a screening, otherwise of the session."""
+    """Write the printable report: of the whole visit for a hearing test, a screening or an ABR; else of the session."""
     from assr_rig.report.session_report import write_report
 
     with plain_errors():

@@ -10,8 +10,12 @@ from rich.text import Text
 
 from assr_rig.cells import (
     EVIDENCE_FIELDS,
+    LATENCY_KEY,
     OUTCOME_FIELDS,
     TextTable,
+    abr_latency_table,
+    abr_level_table,
+    norm_statuses,
     response_table,
     table_cells,
     threshold_cells,
@@ -25,8 +29,10 @@ from assr_rig.results.session import SessionResults
 from assr_rig.results.table import Row
 from assr_rig.results.tidy import Results
 from assr_rig.wording import (
+    abr_result_text,
     age_applied_text,
     clock_text,
+    correction_text,
     minutes_text,
     outcome_text,
     status_text,
@@ -82,7 +88,10 @@ def show_results(results: Results) -> None:
     if listed:
         out.print(table(*response_table(listed)))
     if not isinstance(results, DetectionResults):
-        _show_analyses(out, results.analyses or {})
+        has_abr = isinstance(results, SessionResults) and bool(results.abr_series)
+        _show_analyses(out, results.analyses or {}, with_rows=not has_abr)  # an ABR's would repeat its own tables
+    if isinstance(results, SessionResults) and results.abr_series:
+        show_abr(out, results)
     if isinstance(results, SessionResults) and searched:
         _show_thresholds(out, results)
     for line in [*_remarks(explained), *_closing_lines(results)]:
@@ -96,6 +105,24 @@ def _show_thresholds(out: Console, results: SessionResults) -> None:
         out.print(table(*threshold_table(results.thresholds, fields)))
     for names, reason in threshold_reasons(results.thresholds):
         out.print(f"{names}: {reason}", soft_wrap=True)
+
+
+def show_abr(out: Console, results: SessionResults) -> None:
+    all_series = results.abr_series
+    levels = abr_level_table(all_series)
+    latencies = abr_latency_table(all_series)
+    if levels.rows:
+        out.print(table(*levels))
+    if latencies.rows:
+        out.print(table(*latencies))
+        out.print(f"{LATENCY_KEY} {norm_statuses(all_series)}", soft_wrap=True)
+    for correction in results.findings.abr_corrections:
+        out.print(correction_text(correction), soft_wrap=True)
+    for series in all_series:
+        out.print(abr_result_text(series), soft_wrap=True)
+        for caution in series.cautions:
+            if not any(caution in warning for warning in results.warnings):
+                out.print(f"  Caution: {caution}", soft_wrap=True)
 
 
 def _level_grid(results: SessionResults) -> TextTable:
@@ -116,10 +143,10 @@ def _sign(mark: LevelMark) -> str:
     return f"[{sign}]" if mark.bounds_threshold else f" {sign}"
 
 
-def _show_analyses(out: Console, analyses: dict[str, list[Row]]) -> None:
+def _show_analyses(out: Console, analyses: dict[str, list[Row]], *, with_rows: bool) -> None:
     for name, rows in analyses.items():
         out.print(f"{name}: {len(rows)} rows, in {name}.csv")
-        if len(rows) <= PRINTED_ROWS:
+        if with_rows and len(rows) <= PRINTED_ROWS:
             out.print(table(*table_cells(rows)))
 
 
@@ -148,7 +175,9 @@ def _closing_lines(results: Results) -> Iterator[str]:
     if isinstance(results, SessionResults):
         yield from _age_lines(results)
         yield from _screening_lines(results)
-    ending = f"{status_text(results.status, thresholds).capitalize()} after {minutes_text(results.test_time_s)}."
+    abr_series = results.abr_series if isinstance(results, SessionResults) else ()
+    status = status_text(results.status, thresholds, abr_series)
+    ending = f"{status.capitalize()} after {minutes_text(results.test_time_s)}."
     if isinstance(results, SessionResults):
         yield f"{ending} {clock_text(results.clock)}."
         if results.simulated:

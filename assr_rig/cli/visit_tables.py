@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from assr_rig.cells import OUTCOME_FIELDS, gap_table, threshold_table
+from assr_rig.audiometry.abr_summary import comparison_rule
+from assr_rig.cells import OUTCOME_FIELDS, gap_table, threshold_table, visit_abr_key, visit_abr_table
 from assr_rig.cli.tables import console, table
 from assr_rig.results.visit import VisitResults
-from assr_rig.wording import dose_text, outcome_text, threshold_caveats
+from assr_rig.wording import ABR_AND_NEUROPATHY, ASSR_AND_NEUROPATHY, dose_text, outcome_text, threshold_caveats
 
 
 def show_visit(visit: VisitResults) -> None:
@@ -19,6 +20,9 @@ def show_visit(visit: VisitResults) -> None:
         out.print(table(*threshold_table(visit.thresholds, OUTCOME_FIELDS)))
     if visit.gaps:
         out.print(table(*gap_table(visit.gaps)))
+    if visit.abrs:
+        out.print(table(*visit_abr_table(visit.abrs)))
+        out.print(visit_abr_key(visit.abrs), soft_wrap=True)
     for line in _lines(visit):
         out.print(line, soft_wrap=True)
 
@@ -29,7 +33,11 @@ def _lines(visit: VisitResults) -> Iterator[str]:
     for summary in visit.ears:
         yield f"{summary.ear.capitalize()} ear: {summary.text}"
     if visit.thresholds:
-        yield f"Degrees are suggestions on the {visit.scale} scale. This test cannot exclude auditory neuropathy."
+        yield f"Degrees are suggestions on the {visit.scale} scale."
+    if rule := comparison_rule(visit.abrs, visit.thresholds):
+        yield rule
+    if visit.abrs or visit.thresholds:
+        yield ABR_AND_NEUROPATHY if visit.abrs else ASSR_AND_NEUROPATHY
     for conduction in ("air", "bone"):
         own = [threshold for threshold in visit.thresholds if threshold.conduction == conduction]
         if caveats := threshold_caveats(own):

@@ -13,7 +13,7 @@ def visit(
     scale: Annotated[str | None, typer.Option(help="For the degree of a loss: WHO (default), ASHA or BSA.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Show a patient's sessions of one day together: air, bone, a suggested degree, and what to test next."""
+    """Show a patient's sessions of one day together: air, bone, ABR, a suggested degree, and what to test next."""
     from assr_rig.cli.visit_tables import show_visit
     from assr_rig.results.visit import VisitResults
     from assr_rig.workflows.visit import visit_of

@@ -44,5 +44,5 @@ def outdated_text(written: StoredInterpretation, visit: Visit) -> str:
         times = ", ".join(f"{session.started_at:%H:%M}" for session in later)
         why = f"does not cover the {'session' if len(later) == 1 else 'sessions'} of {times}"
     else:
-        why = "was for other results than these"
+        why = f"was for other results{' or marks' if visit.abrs else ''} than these"
     return f"An interpretation written by {author_text(written)}, {why}."

@@ -16,7 +16,7 @@ from assr_rig.storage.interpretation import StoredInterpretation
 class Contents:
     visit: Visit
     sessions: Sequence[Recorded]
-    """Those of the visit that are hearing tests or screenings."""
+    """Those of the visit that are hearing tests, screenings or ABRs."""
     clinic: Clinic
     written: StoredInterpretation | None = None
     """The clinician's text, if it covers these results."""
@@ -28,7 +28,15 @@ class Contents:
 
     @property
     def title(self) -> str:
-        return "Hearing test report" if self.visit.thresholds else "Hearing screening report"
+        return "Hearing test report" if self.visit.thresholds or self.visit.abrs else "Hearing screening report"
+
+    @property
+    def subtitle(self) -> str:
+        if not self.visit.abrs:
+            return "Auditory steady-state responses (ASSR)"
+        if self.visit.thresholds or self.visit.outcome:
+            return "Steady-state (ASSR) and brainstem (ABR)"
+        return "Auditory brainstem response (ABR)"
 
     @property
     def notices(self) -> list[str]:

@@ -15,6 +15,7 @@ from assr_rig.report.recorded import Recorded, calibration_text, rule_text
 from assr_rig.report.response_rows import flaw_notes, key_text, response_rows
 from assr_rig.results.patient import AgeApplied
 from assr_rig.results.table import Table
+from assr_rig.schema import Model
 from assr_rig.wording import clock_text, dose_text, threshold_reasons
 
 # These are what fits on a page of an analysis.
@@ -107,7 +108,7 @@ def add_set_up(pdf: Pdf, session: Recorded) -> None:
     settings = paradigm_of(plan.protocol).reported_settings
     named += [
         ("Noise dose", f"{dose_text(session.results.dose_percent)} of the daily limit, by the end of this session"),
-        ("Settings", ", ".join(f"{key} {value}" for key, value in settings if value is not None)),
+        ("Settings", _settings_text(settings)),
         ("Rig", f"{plan.rig.name}: {chain.device} ({chain.host_api}) at {chain.sample_rate_hz} Hz"),
     ]
     for use, used in session.calibrations():
@@ -119,6 +120,17 @@ def add_set_up(pdf: Pdf, session: Recorded) -> None:
     named.append(("Recorded with", software))
     pdf.heading("Recording and set-up")
     pdf.facts(named)
+
+
+def _settings_text(settings: Model) -> str:
+    """A table among them, such as an ABR's norms, is only counted."""
+    texts = []
+    for key, value in settings:
+        if isinstance(value, tuple) and any(isinstance(entry, Model) for entry in value):
+            texts.append(f"{key} ({len(value)} entries)")
+        elif value not in (None, (), {}):
+            texts.append(f"{key} {value}")
+    return ", ".join(texts)
 
 
 def analysis_blocks(table: Table) -> list[Block]:

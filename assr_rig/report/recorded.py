@@ -9,6 +9,7 @@ import numpy as np
 from assr_rig.calibration.record import Calibration
 from assr_rig.files.document import Document
 from assr_rig.paradigms.paradigm import paradigm_of
+from assr_rig.results.abr import AbrSeries
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.screening import Screening
 from assr_rig.results.session import SessionResults
@@ -55,7 +56,8 @@ class Recorded:
     @property
     def status(self) -> str:
         results = self.results
-        return f"{status_text(results.status, results.thresholds)} after {minutes_text(results.test_time_s)}"
+        status = status_text(results.status, results.thresholds, results.abr_series)
+        return f"{status} after {minutes_text(results.test_time_s)}"
 
     @property
     def remarks(self) -> list[str]:
@@ -66,6 +68,8 @@ class Recorded:
 
     @property
     def quality(self) -> str:
+        if self.results.abr_series:
+            return _abr_quality(self.results.abr_series)
         return _quality(self.results.current_responses)
 
     @property
@@ -83,7 +87,10 @@ class Recorded:
         """Of each transducer that played, with what it was used for."""
         used: list[tuple[str, Calibration]] = [(self.plan.transducer.conduction, self.calibration)]
         masker = self.plan.masking_transducer
-        if masker is None or not any(response.masked for response in self.results.responses):
+        levels = [level for series in self.results.abr_series for level in series.levels]
+        masked = [response.masked for response in self.results.responses]
+        masked += [level.masker_db_hl is not None for level in levels]
+        if masker is None or not any(masked):
             return used
         paths = [self.folder.path / name for name in _CALIBRATION_FILES]
         stored = [Document.read(path).validate(Calibration) for path in paths if path.exists()]
@@ -115,3 +122,16 @@ def _quality(responses: Sequence[StimulusResponse]) -> str:
     rejected_percent = 100 * (rejected_s / (rejected_s + averaged_s))
     noise_nv = np.median(noises_after_a_minute_nv)
     return f"{rejected_percent:.0f} % of epochs rejected; noise {noise_nv:.0f} nV after a minute"
+
+
+def _abr_quality(all_series: Sequence[AbrSeries]) -> str:
+    levels = [level for series in all_series for level in series.levels]
+    n_used = sum(level.n_sweeps or 0 for level in levels)
+    n_rejected = sum(level.n_rejected or 0 for level in levels)
+    noises_nv = [level.noise_nv for level in levels if level.noise_nv is not None]
+    if not (n_used and noises_nv):
+        return "no usable EEG"
+    rejected_percent = 100 * n_rejected / (n_used + n_rejected)
+    return (
+        f"{rejected_percent:.0f} % of sweeps rejected; residual noise {min(noises_nv):.0f} to {max(noises_nv):.0f} nV"
+    )

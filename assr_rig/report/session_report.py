@@ -36,8 +36,8 @@ def write_report(
     if not results.is_hearing_test:
         if scale is not None or interpretation is not None or signer is not None:
             raise InputError(
-                f"{session}: has no thresholds and no screening outcome, so its report has no scale, interpretation "
-                "or signer. Leave those out."
+                f"{session}: has no thresholds, no screening outcome and no ABR, so its report has no scale, "
+                "interpretation or signer. Leave those out."
             )
         return study_report(Recorded.read(folder, results)).save(path)
     clinic = read_clinic()

@@ -5,22 +5,32 @@ from dataclasses import dataclass
 from reportlab.lib import colors
 from reportlab.platypus import Spacer
 
-from assr_rig.report import audiogram, authorship, blocks, evidence, visit_tables
+from assr_rig.audiometry.abr_summary import neuropathy_cautions
+from assr_rig.report import abr, audiogram, authorship, blocks, evidence, visit_tables
 from assr_rig.report.blocks import WIDTH_MM, Block, paragraph
 from assr_rig.report.contents import Contents
 from assr_rig.report.pdf import OnePage
 from assr_rig.report.recorded import calibration_text
 from assr_rig.report.remarks import brief_remarks
-from assr_rig.wording import DISCLAIMER, dose_text, gestation_text, outcome_text, status_text, threshold_names
+from assr_rig.wording import (
+    ABR_AND_NEUROPATHY,
+    ASSR_AND_NEUROPATHY,
+    DISCLAIMER,
+    dose_text,
+    gestation_text,
+    outcome_text,
+    status_text,
+    threshold_names,
+)
 
 _BESIDE_MM = WIDTH_MM - audiogram.WIDTH_MM - 4
 _LONGEST_REMARK = 320
 _LONGEST_LINE = 110
-_NEUROPATHY = "This test cannot diagnose or exclude auditory neuropathy."
 _OF_THRESHOLDS = (
-    "Its thresholds are estimates from the brain's response, not behavioural thresholds, and are to be confirmed by "
+    "The thresholds are estimates from the brain's response, not behavioural thresholds, and are to be confirmed by "
     "behavioural audiometry when that is possible."
 )
+_OF_ABR = "An ABR is no audiogram: a click is answered by whichever of a wide range of frequencies is heard best."
 _OF_SCREENING = (
     "A screening measures no threshold: a pass does not exclude a mild loss, a moderate one or any loss at one "
     "frequency, and a refer is no diagnosis."
@@ -69,7 +79,12 @@ def _top(contents: Contents, room: Room) -> list[Block]:
     shown.append(_patient(contents))
     if contents.is_part:
         shown.append(paragraph("This report is of one session. The rest of the visit is left out.", "strong"))
-    shown += _audiogram_and_beside(contents) if visit.thresholds else _screening_alone(contents)
+    if visit.thresholds:
+        shown += _audiogram_and_beside(contents)
+    elif visit.outcome:
+        shown += _screening_alone(contents)
+    else:
+        shown += [*abr.first_stacks(visit), *_tests_and_equipment(contents)]
     if not room.has_table:
         shown.append(paragraph("The table of results is on the next page.", "strong"))
     else:
@@ -78,9 +93,15 @@ def _top(contents: Contents, room: Room) -> list[Block]:
 
 
 def result_table(contents: Contents) -> list[Block]:
+    return [*_assr_table(contents), *abr.result_table(contents.visit)]
+
+
+def _assr_table(contents: Contents) -> list[Block]:
     if contents.visit.thresholds:
         return visit_tables.threshold_table(contents.visit, contents.corrections)
     screenings = contents.screenings
+    if not screenings:
+        return []
     meanings = dict.fromkeys(session.meaning for session in screenings.values())
     return [visit_tables.screening_table(screenings), *(paragraph(meaning, "small") for meaning in meanings)]
 
@@ -89,7 +110,7 @@ def _letterhead(contents: Contents) -> Block:
     clinic = contents.clinic
     title = [
         paragraph(contents.title, "name right"),
-        paragraph("Auditory steady-state responses (ASSR)", "small right"),
+        paragraph(contents.subtitle, "small right"),
     ]
     rule = [("LINEBELOW", (0, 0), (-1, 0), 0.8, colors.black), ("BOTTOMPADDING", (0, 0), (-1, 0), 3)]
     heading = [paragraph(clinic.name.strip(), "name"), paragraph(clinic.address.strip(), "small")]
@@ -169,7 +190,7 @@ def _tests_and_equipment(contents: Contents) -> list[Block]:
     shown = [paragraph("Tests", "label")]
     for session in contents.sessions:
         results = session.results
-        status = status_text(results.status, results.thresholds)
+        status = status_text(results.status, results.thresholds, results.abr_series)
         line = f"{session.folder.header.started_at:%H:%M} {blocks.shortened(session.title, _LONGEST_LINE)}: {status}"
         shown.append(paragraph(line, "small"))
     for other in contents.visit.sessions:
@@ -220,7 +241,8 @@ def _cautions(contents: Contents, room: Room) -> list[Block]:
                 route = " by bone" if conduction == "bone" else ""
                 lines.append(f"{title}{route}: {threshold_names(own)}.")
     shown = [paragraph(" ".join(lines), "head")] if lines else []
-    shown += [paragraph(caution, "small") for caution in visit.cautions[: room.n_cautions]]
+    urgent = neuropathy_cautions(visit.abrs)
+    shown += [paragraph(own, "head" if own in urgent else "small") for own in visit.cautions[: room.n_cautions]]
     if len(visit.cautions) > room.n_cautions:
         shown.append(paragraph(f"All {len(visit.cautions)} cautions are on the next page.", "small head"))
     if visit.next_steps and room.has_next_steps:
@@ -242,7 +264,13 @@ def _remarks(contents: Contents, room: Room) -> list[Block]:
 
 
 def _foot(contents: Contents) -> list[Block]:
-    limits = [_NEUROPATHY, _OF_THRESHOLDS if contents.visit.thresholds else _OF_SCREENING, DISCLAIMER]
+    visit = contents.visit
+    limits = [ABR_AND_NEUROPATHY if visit.abrs else ASSR_AND_NEUROPATHY]
+    if visit.thresholds or visit.outcome:
+        limits.append(_OF_THRESHOLDS if visit.thresholds else _OF_SCREENING)
+    if visit.abrs and not visit.thresholds:
+        limits.append(_OF_ABR)
+    limits.append(DISCLAIMER)
     entries = [paragraph(contents.signer, "cell"), "", "", "", Spacer(1, 20)]
     labels = [paragraph(text, "small") for text in ("Name and role", "", "Signature", "", "Date")]
     rules: list[blocks.Rule] = [("LINEBELOW", (column, 0), (column, 0), 0.5, colors.black) for column in (0, 2, 4)]

@@ -1,6 +1,6 @@
 """The report of a visit: the page to sign, what it had no room for, and then each session's evidence."""
 
-from assr_rig.report import authorship, evidence
+from assr_rig.report import abr, authorship, evidence
 from assr_rig.report.contents import Contents
 from assr_rig.report.pdf import Pdf
 from assr_rig.report.recorded import Recorded
@@ -68,6 +68,8 @@ def _add_session(pdf: Pdf, session: Recorded) -> None:
     evidence.add_remarks(pdf, session)
     if results.findings.outcome:
         evidence.add_screening(pdf, session)
+    if results.abr_series:
+        abr.add_evidence(pdf, session)
     if results.thresholds:
         evidence.add_thresholds(pdf, session)
     elif results.current_responses:
@@ -78,5 +80,6 @@ def _add_session(pdf: Pdf, session: Recorded) -> None:
         evidence.add_age(pdf, results.age)
     evidence.add_set_up(pdf, session)
     for table in session.tables:
-        evidence.add_analysis(pdf, table)
+        if not (results.abr_series and abr.repeats_evidence(table)):
+            evidence.add_analysis(pdf, table)
     evidence.add_each_response(pdf, session)

@@ -124,3 +124,8 @@ class AbrSeries(Result):
     """What the status rests on, or still lacks, in a sentence."""
     cautions: Annotated[tuple[str, ...], OMIT_IF_EMPTY] = ()
     levels: tuple[AbrLevel, ...] = ()
+
+    @property
+    def responds_clamped(self) -> bool:
+        """If so, its responses may be artefact."""
+        return any(level.clamped and level.decision == "present" for level in self.levels)

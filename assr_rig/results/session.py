@@ -7,6 +7,7 @@ from pydantic import SerializeAsAny, SerializerFunctionWrapHandler, ValidationEr
 
 from assr_rig.results.abr import AbrSeries
 from assr_rig.results.base import KEEP_UNKNOWN_KEYS, OMIT_IF_EMPTY, Result, Status
+from assr_rig.results.marks import MarkCorrection
 from assr_rig.results.patient import AgeApplied
 from assr_rig.results.plugins import PluginParts
 from assr_rig.results.responses import StimulusResponse
@@ -32,6 +33,7 @@ class Findings(Result):
     outcome: Annotated[dict[EarName, Outcome], OMIT_IF_EMPTY] = {}
     screening: Screening | None = None
     abr_series: Annotated[tuple[AbrSeries, ...], OMIT_IF_EMPTY] = ()
+    abr_corrections: Annotated[tuple[MarkCorrection, ...], OMIT_IF_EMPTY] = ()
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -125,9 +127,13 @@ class SessionResults(Result):
         return self.findings.thresholds
 
     @property
+    def abr_series(self) -> tuple[AbrSeries, ...]:
+        return self.findings.abr_series
+
+    @property
     def is_hearing_test(self) -> bool:
-        """A threshold search or a screening, as against a study."""
-        return bool(self.thresholds or self.findings.outcome)
+        """A threshold search, a screening or an ABR, as against a study."""
+        return bool(self.thresholds or self.findings.outcome or self.abr_series)
 
     @property
     def current_responses(self) -> list[StimulusResponse]:

@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from assr_rig.results.base import Result, Status
+from assr_rig.results.abr import AbrSeries
+from assr_rig.results.base import OMIT_IF_EMPTY, Result, Status
 from assr_rig.results.choices import Choices
+from assr_rig.results.marks import with_traces_of
 from assr_rig.results.patient import Patient
 from assr_rig.results.rig_state import DosePercent
 from assr_rig.results.session import SessionResults
@@ -14,8 +16,13 @@ from assr_rig.results.thresholds import Threshold
 from assr_rig.schema import FORMAT, EarName
 
 LossKind = Literal["conductive", "sensorineural", "mixed", "sensorineural or mixed"]
-StepKind = Literal["air", "bone", "masking", "louder", "continue", "screen"]
+StepKind = Literal["air", "bone", "masking", "louder", "continue", "screen", "brainstem"]
 Direction = Literal["better", "worse", "no change", "unclear"]
+Agreement = Literal["agrees", "ABR worse", "ABR better"]
+Microphonic = Literal["established", "unconfirmed", "artefact"]
+"""A clamped control lacks it; there is no such control; or the control has it too."""
+NeuropathySign = Literal["microphonic", "thresholds", "screening"]
+"""What shows a working cochlea behind an ABR that has failed."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,33 @@ class EarSummary:
 
 
 @dataclass(frozen=True)
+class AbrFailure:
+    """Of an ABR that is absent or grossly abnormal."""
+
+    kind: Literal["absent", "no wave V"]
+    level_db: float
+    is_loud: bool
+    """Whether the level is high enough that a moderate loss does not explain it."""
+
+
+@dataclass(frozen=True)
+class VisitAbr:
+    """The series that counts for one ear and sound, and what the rest of the visit makes of it."""
+
+    session: Path
+    series: AbrSeries
+    """Without its traces."""
+    failure: AbrFailure | None
+    microphonic: Microphonic | None
+    """In any of this ear's series. `None` where none was seen."""
+    agreement: Agreement | None
+    """With the ear's ASSR. `None` where the two cannot be compared."""
+    neuropathy_signs: tuple[NeuropathySign, ...]
+    """Any of them raises the question of auditory neuropathy. None excludes it."""
+    disputed_by: tuple[AbrSeries, ...]
+
+
+@dataclass(frozen=True)
 class NextStep:
     kind: StepKind
     title: str
@@ -88,6 +122,14 @@ class Visit:
     """Such as two sessions that disagree."""
     next_steps: tuple[NextStep, ...]
     dose_percent: DosePercent
+    abrs: tuple[VisitAbr, ...] = ()
+    """Right first."""
+
+    @property
+    def abr_series(self) -> tuple[AbrSeries, ...]:
+        """Those that count, with their traces."""
+        recorded = {(own.path, series.name): series for own in self.sessions for series in own.results.abr_series}
+        return tuple(with_traces_of(abr.series, recorded[abr.session, abr.series.name]) for abr in self.abrs)
 
 
 @dataclass(frozen=True)
@@ -128,6 +170,7 @@ class VisitResults(Result):
     cautions: tuple[str, ...]
     next_steps: tuple[NextStep, ...]
     dose_percent: DosePercent
+    abrs: Annotated[tuple[VisitAbr, ...], OMIT_IF_EMPTY] = ()
 
     @classmethod
     def of(cls, visit: Visit) -> Self:
@@ -153,4 +196,5 @@ class VisitResults(Result):
             cautions=visit.cautions,
             next_steps=visit.next_steps,
             dose_percent=visit.dose_percent,
+            abrs=visit.abrs,
         )

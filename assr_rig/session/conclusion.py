@@ -1,6 +1,7 @@
 """A session's results: built from its engine, joined by its analyses, and stored in its folder."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from assr_rig.analysis.registry import AnalysisInput
 from assr_rig.analysis.suite import Analysed, printed_rows, run_and_save
@@ -9,6 +10,7 @@ from assr_rig.errors import InputError
 from assr_rig.progress import Progress, ignore_progress
 from assr_rig.results.responses import StimulusResponse
 from assr_rig.results.session import Findings, SessionResults
+from assr_rig.session.corrections import renew_softwares_marks, with_stored_corrections
 from assr_rig.session.dose import reported_dose
 from assr_rig.session.engine import Engine
 from assr_rig.session.failures import failure_text
@@ -104,7 +106,16 @@ def final_results(engine: Engine, folder: SessionFolder, shown: SessionResults |
     except Exception as error:
         engine.fail(failure_text(error))
         return salvaged_results(engine, folder, shown)
-    return results
+    return _with_operators_marks(results, folder)
+
+
+def _with_operators_marks(results: SessionResults, folder: SessionFolder) -> SessionResults:
+    if not results.abr_series:
+        return results
+    findings, warnings = with_stored_corrections(results.findings, folder)
+    with suppress(InputError):  # a damaged log has its warning, and a folder that cannot be written will get one
+        renew_softwares_marks(results.findings, folder)
+    return results.model_copy(update={"findings": findings}).with_warnings(*warnings)
 
 
 def _with_analyses(
@@ -136,7 +147,9 @@ def analysis_input(
     engine: Engine, folder: SessionFolder, on_progress: Progress, findings: Findings | None = None
 ) -> AnalysisInput:
     """Takes an engine that has ended. Give `findings` that were salvaged from a broken one."""
-    return AnalysisInput(engine.plan.protocol, _trial_set(engine, folder), findings or _findings(engine), on_progress)
+    if findings is None:
+        findings, _ = with_stored_corrections(_findings(engine), folder)
+    return AnalysisInput(engine.plan.protocol, _trial_set(engine, folder), findings, on_progress)
 
 
 def _trial_set(engine: Engine, folder: SessionFolder) -> TrialSet | None:
@@ -167,8 +180,16 @@ def _stored(results: SessionResults, folder: SessionFolder) -> SessionResults:
 
 
 def _decides_alike(earlier: SessionResults, results: SessionResults) -> bool:
-    if earlier.thresholds != results.thresholds:
+    if earlier.thresholds != results.thresholds or _abr_decisions(earlier) != _abr_decisions(results):
         return False
     then = [(response.decision, response.decided_at_s) for response in earlier.responses]
     now = [(response.decision, response.decided_at_s) for response in results.responses]
     return then == now
+
+
+def _abr_decisions(results: SessionResults) -> list[tuple[object, ...]]:
+    return [
+        (series.name, series.status, level.level_db, level.decision, level.n_sweeps)
+        for series in results.abr_series
+        for level in series.levels
+    ]

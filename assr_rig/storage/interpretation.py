@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from assr_rig.errors import InputError
 from assr_rig.files.text import read_text, save_text
+from assr_rig.results.abr import AbrSeries
 from assr_rig.results.base import Result
 from assr_rig.results.visit import Visit
 from assr_rig.storage.session_folder import EARLIER_FOLDER
@@ -41,7 +42,7 @@ class StoredInterpretation(Result):
     findings_digest: str
 
     def covers(self, visit: Visit) -> bool:
-        """Not once the visit has gained or lost a session, or a new analysis has changed a result."""
+        """Not once the visit has gained or lost a session, or a new analysis or a mark has changed a result."""
         return self.sessions == _starts(visit) and self.findings_digest == _findings_digest(visit)
 
 
@@ -117,4 +118,14 @@ def _findings_digest(visit: Visit) -> str:
         place = (threshold.ear, threshold.conduction, threshold.stimulus)
         result = (threshold.status, threshold.finding, threshold.estimated_db_hl, threshold.no_response_at_db_hl)
         lines.append(repr((*place, *result, threshold.ear_specific)))
+    for session in visit.sessions:
+        lines += [line for series in session.results.abr_series for line in _abr_lines(series)]
     return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()
+
+
+def _abr_lines(series: AbrSeries) -> Iterator[str]:
+    yield repr((series.name, series.status, series.lowest_present_db, series.highest_absent_db, series.ear_specific))
+    for level in series.levels:
+        found = (level.level_db, level.clamped, level.decision, level.microphonic_nv is not None)
+        waves = [(wave.name, round(wave.latency_ms, 2)) for wave in level.waves]
+        yield repr((series.name, *found, waves, [latency.finding for latency in level.latencies]))

@@ -15,7 +15,7 @@ from assr_rig.schema import EarName
 from assr_rig.session.case import age_days
 from assr_rig.session.fitting import Case, UnsuitableError, fitted, is_clinical
 
-Purpose = Literal["screening", "air", "bone", "research"]
+Purpose = Literal["screening", "air", "bone", "brainstem", "research"]
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Offer:
     loudest_first_db: float | None = None
     unit: str = "dB HL"
     """Of a hearing test's levels."""
+    by_bone: bool = False
 
 
 def offer(protocol: str, patient: Patient | None, day: date, rig: str | None = None) -> Offer:
@@ -54,6 +55,10 @@ def offer(protocol: str, patient: Patient | None, day: date, rig: str | None = N
     loaded = file.protocol
     title = loaded.title or loaded.name
     found = Offer(protocol, title, loaded.description, "research", unsuitable, limit_db=file.fitting.limit_db_hl)
+    found = replace(found, by_bone=loaded.conduction == "bone")
+    if paradigm_of(loaded).runs_abr:
+        ears = [stimulus.ears for condition in loaded.conditions for stimulus in condition.tested]
+        return replace(found, purpose="brainstem", ears=tuple(dict.fromkeys(own[0] for own in ears if len(own) == 1)))
     if not is_clinical(loaded):
         return found
     tested = loaded.conditions[0].tested

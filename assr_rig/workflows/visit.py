@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from assr_rig.audiometry.abr_summary import neuropathy_cautions
 from assr_rig.audiometry.scales import Scale, scale_named
 from assr_rig.audiometry.whole_visit import has_whole_dose, whole_visit
 from assr_rig.errors import InputError, RigError
@@ -62,6 +63,7 @@ def _visit(of_the_day: Sequence[SessionFolder], scale: Scale, elsewhere: Sequenc
         patient, last.day, sessions, scale, simulated=last.is_simulated, known_protocols=known("protocol")
     )
     cautions = [
+        *neuropathy_cautions(visit.abrs),  # first, where a full page cannot lose them
         *map(_without_results, unreadable),
         *_unopened(folders),
         *patient_cautions,

@@ -90,10 +90,11 @@ def test_a_continued_session_replaces_its_earlier_part(store):
     crashed = store(10, None, continues=stopped)
     visit = visit_of(stopped)
     assert [session.path for session in visit.sessions] == [stopped]
-    assert [step.continues for step in visit.next_steps] == [crashed]
+    assert [step.continues for step in visit.next_steps if step.kind == "continue"] == [crashed]
     finished = store(20, air("n", "n"), continues=crashed)
     visit = visit_of(stopped)
-    assert ([session.path for session in visit.sessions], visit.cautions, visit.next_steps) == ([finished], (), ())
+    assert ([session.path for session in visit.sessions], visit.cautions) == ([finished], ())
+    assert [step.protocol for step in visit.next_steps] == ["click-abr"]
 
 
 def test_a_session_continued_on_another_day_says_so(store):

@@ -61,7 +61,7 @@ def test_any_session_of_a_visit_gives_one_first_page_with_all_of_it(tmp_path, pd
         "er-3a in ha-2",
         "Noise dose",
         "consented to levels up to 95 dB HL",
-        "exclude auditory neuropathy",
+        "An ASSR cannot diagnose or exclude auditory neuropathy",
         "Signature",
     ):
         assert text in texts[0]

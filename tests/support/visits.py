@@ -67,10 +67,10 @@ def results(thresholds, **values):
     return session_results(thresholds=thresholds).model_copy(update=values)
 
 
-def visit(*sessions, patient=ADULT, scale=None, simulated=True):
+def visit(*sessions, patient=ADULT, scale=None, simulated=True, also_known=()):
     listed = [
         VisitSession(Path(f"session-{number}"), datetime(2026, 3, 10, 9, number, tzinfo=UTC), own)
         for number, own in enumerate(sessions)
     ]
-    known = ("audiogram-80hz", "audiogram-40hz", "audiogram-bone", "screening-80hz")
+    known = ("audiogram-80hz", "audiogram-40hz", "audiogram-bone", "screening-80hz", *also_known)
     return whole_visit(patient, DAY, listed, scale_named(scale), simulated=simulated, known_protocols=known)

@@ -16,10 +16,12 @@ from assr_rig.gui.history.text import Paragraph, compared, findings, visit_detai
 from assr_rig.gui.library_page import reopened
 from assr_rig.gui.page import Page
 from assr_rig.gui.patients.panel import CurrentPatient, PatientPanel
+from assr_rig.gui.session.abr.view import AbrView
 from assr_rig.gui.settings import Settings
 from assr_rig.gui.widgets import (
     Line,
     Picker,
+    Tick,
     breakable,
     button,
     caption,
@@ -31,7 +33,8 @@ from assr_rig.gui.widgets import (
     row,
     scrolled,
 )
-from assr_rig.results.visit import NextStep
+from assr_rig.results.session import Findings
+from assr_rig.results.visit import NextStep, Visit
 
 if TYPE_CHECKING:
     from assr_rig.gui.history.reading import Comparison, ReadVisit
@@ -57,6 +60,8 @@ class HistoryPage(Page):
         self.title.setMinimumHeight(self.patients.menu_button.sizeHint().height())
         self.earlier = Picker()
         self.audiogram = Audiogram()
+        self.abr = AbrView(takes_marks=False)
+        self.abr_tick = Tick("Show the A&BR")
         self.sessions = EntryList("Sessions")
         self.steps = Steps()
         self._changes = column()
@@ -72,13 +77,16 @@ class HistoryPage(Page):
         self.lay_out((row((self.patients.card, 6), (self._views, 19)), 1))
         self.visits.moved.connect(lambda path: self._show_visit(self._visit_ending_with(path)))
         self.earlier.currentIndexChanged.connect(self._show_comparison)
+        self.abr_tick.toggled.connect(self._show_chart)
         self.sessions.moved.connect(self._allow_continuing)
         self.sessions.itemDoubleClicked.connect(self._open)
         self.steps.taken.connect(self.stepped)
         current.changed.connect(lambda: self._read_visits() if self.isVisible() else None)
 
     def _visit_layout(self) -> QBoxLayout:
-        chart = card(self.title, (self.audiogram, 1), row(caption("Compar&e with", self.earlier), (self.earlier, 1)))
+        self._comparing = panel(row(caption("Compar&e with", self.earlier), (self.earlier, 1)))
+        chart = card(row((self.title, 1), self.abr_tick), (self.audiogram, 1), (self.abr, 1), self._comparing)
+        self.abr.hide()
         self._text = scrolled(self._changes, self._findings, self.steps, None)
         found = card((self._text, 1), self.report_button)
         sessions = card((self.sessions, 1), row(self.open_button, self.continue_button))
@@ -120,6 +128,7 @@ class HistoryPage(Page):
         if read is None:
             return
         self.title.say(f"Visit of {visit_title(read.visit)}")
+        self._show_abr(read.visit)
         _write(self._findings, findings(read))
         self.steps.show_visit(read)
         entries = [Entry(f"{own.started_at:%H:%M}  {own.title}", own.state, own.path) for own in read.sessions]
@@ -128,6 +137,18 @@ class HistoryPage(Page):
         self.report_button.setEnabled(bool(read.visit.sessions))
         self.earlier.setEnabled(bool(read.comparisons))
         self.earlier.offer([None, *read.comparisons], text=partial(_comparison_text, bool(read.comparisons)))
+
+    def _show_abr(self, visit: Visit) -> None:
+        """A visit that has only an ABR opens on it."""
+        self.abr.begin(running=False)
+        self.abr.show_findings(Findings(abr_series=visit.abr_series))
+        self.abr_tick.setVisible(bool(visit.abrs and visit.thresholds))
+        self.abr_tick.setChecked(bool(visit.abrs and not visit.thresholds))
+
+    def _show_chart(self, shows_abr: bool) -> None:
+        shown = {self.abr: shows_abr, self.audiogram: not shows_abr, self._comparing: not shows_abr}
+        for widget, visible in sorted(shown.items(), key=lambda item: item[1]):  # hide first, or the window grows
+            widget.setVisible(visible)
 
     def _show_comparison(self) -> None:
         if self.read is None:

@@ -92,8 +92,9 @@ def _read(folders: Sequence[SessionFolder]) -> ReadVisit:
 
 def _listed(folder: SessionFolder, *, is_counted: bool) -> ListedSession:
     outline = folder.read_outline()
-    was_continued = not is_counted and folder.read_results() is not None
-    state = status_text(outline.status, outline.thresholds)
+    results = folder.read_results()
+    was_continued = not is_counted and results is not None
+    state = status_text(outline.status, outline.thresholds, results.abr_series if results else ())
     state = f"{state[0].upper()}{state[1:]}."
     if was_continued:
         state = "Continued in a later session."

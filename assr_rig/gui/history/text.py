@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from assr_rig.audiometry.abr_summary import comparison_rule
 from assr_rig.gui.patients.text import counted
 from assr_rig.results.visit import Change, Visit
-from assr_rig.wording import dose_text, gap_text, outcome_text, threshold_caveats, threshold_text
+from assr_rig.wording import capitalised, dose_text, gap_text, outcome_text, threshold_caveats, threshold_text
 
 if TYPE_CHECKING:
     from assr_rig.gui.history.reading import Comparison, ReadVisit
@@ -27,7 +28,8 @@ def visit_detail(read: "ReadVisit") -> str:
     conductions = {threshold.conduction for threshold in visit.thresholds}
     done = ["screening"] if visit.outcome else []
     done += [conduction for conduction in ("air", "bone") if conduction in conductions]
-    facts = [", ".join(done).capitalize(), counted(len(read.sessions), "session")]
+    done += ["ABR"] if visit.abrs else []
+    facts = [capitalised(", ".join(done)), counted(len(read.sessions), "session")]
     if visit.simulated:
         facts.append("simulated")
     return " · ".join(filter(None, facts))
@@ -40,13 +42,16 @@ def findings(read: "ReadVisit") -> list[Paragraph]:
         paragraphs += [Paragraph("The clinician's interpretation", "heading"), Paragraph(read.interpretation)]
     if visit.outcome:
         paragraphs += [Paragraph("Screening", "heading"), Paragraph(outcome_text(visit.outcome))]
-    if visit.thresholds:
+    if visit.thresholds or visit.abrs:
         for summary in visit.ears:
             paragraphs += [Paragraph(f"{summary.ear.capitalize()} ear", "heading"), Paragraph(summary.text)]
             gaps = [f"{gap.frequency_hz:g} Hz: {gap_text(gap)}" for gap in visit.gaps if gap.ear == summary.ear]
             if gaps:
                 paragraphs.append(Paragraph("\n".join(f"Air-bone gap at {gap}" for gap in gaps)))
-        paragraphs.append(Paragraph(f"Degrees are suggestions, on the {visit.scale} scale.", "faint"))
+        if visit.thresholds:
+            paragraphs.append(Paragraph(f"Degrees are suggestions, on the {visit.scale} scale.", "faint"))
+        if rule := comparison_rule(visit.abrs, visit.thresholds):
+            paragraphs.append(Paragraph(rule, "faint"))
     elif not visit.outcome:
         paragraphs.append(
             Paragraph("This visit has no thresholds and no screening. Open a session to see its results.")

@@ -72,7 +72,7 @@ class Controls(QWidget):
     def aim_at(self, choice: Choice) -> None:
         self._choice = choice
         level = "" if choice.level_db is None else f", {choice.level_db:g} dB"
-        self.target.setText(f"  {choice.stimulus[:20]}{level}:")
+        self.target.setText(f"  {choice.stimulus[:20]}{level}:" if choice.stimulus else "")
         self._refresh()
 
     def _refresh(self) -> None:
@@ -81,8 +81,12 @@ class Controls(QWidget):
         self.note.setVisible(self._asked is None)
         self._actions.setVisible(self._asked is None and snapshot is not None and snapshot.results.clock.has_eeg)
         sets_levels = snapshot is not None and snapshot.sets_levels
+        is_abr = snapshot is not None and bool(snapshot.results.abr_series)
         for action, control in self.buttons.items():
-            control.setEnabled(not self._choice.is_over if sets_levels else action in ("extend", "skip"))
+            is_offered = sets_levels or action in ("extend", "skip")
+            control.setEnabled(is_offered and not (self._choice.is_over and (sets_levels or is_abr)))
+            control.setVisible(is_offered or not is_abr)
+        self.level.setVisible(sets_levels or not is_abr)
         self.level.setEnabled(sets_levels)
         if snapshot:
             self._limit_level(snapshot.results)

@@ -33,7 +33,10 @@ class Details(QWidget):
 
     def show_choice(self, snapshot: Snapshot, choice: Choice) -> None:
         response = choice.response
-        self.average.setVisible(snapshot.has_trials)
+        has_responses = not snapshot.results.abr_series
+        for part in (self.about, self.polar, self.history.evidence, self.history.noise, self.spectrum):
+            part.setVisible(has_responses)
+        self.average.setVisible(snapshot.has_trials and has_responses)
         self.average.show_response(response)
         self.polar.show_response(response)
         self.history.show_response(response)

@@ -1,5 +1,6 @@
 """A session while it runs, and afterwards."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from assr_rig.gui.session.status import Heading
 from assr_rig.gui.session.views import ResponseView
 from assr_rig.gui.settings import Settings
 from assr_rig.results import table
+from assr_rig.results.marks import MarkRequest
 from assr_rig.results.session import SessionResults
 from assr_rig.session.snapshot import Snapshot
 
@@ -46,6 +48,7 @@ class SessionPage(Page):
         self.participant.sent.connect(self.sent)
         self.summary.next_step.connect(self.next_step)
         self.responses.chosen.connect(self.controls.aim_at)
+        self.responses.abr.requested.connect(self._change_marks)
         self.controls.level_set.connect(self.responses.follow)
         self.afterwards.changed.connect(self._redraw)
         self.afterwards.reported.connect(self._read_context)  # the scale may be another now
@@ -80,6 +83,19 @@ class SessionPage(Page):
         session = Path(self.results.session)
         read = partial(read_context, session, with_visit=self.results.is_hearing_test)
         self.worker.run_latest(_CONTEXT, read, self._take_context)
+
+    def _change_marks(self, request: MarkRequest) -> None:
+        """Jobs run in order, so that several quick changes are all kept."""
+        session = self.results.session
+        job = partial(_change_marks, Path(session), request, self.settings.text("operator"))
+        self.do(job, partial(self._take_marks, session))
+
+    def _take_marks(self, session: str, results: SessionResults) -> None:
+        if self.snapshot is None or self.running or self.results.session != session:
+            return
+        self.show_snapshot(replace(self.snapshot, results=results.model_copy(update={"session": session})))
+        self._read_context()
+        self.worker.run_latest(_ANALYSES, partial(_stored_analyses, Path(session)), self._offer_analyses)
 
     def _take_context(self, context: Context) -> None:
         self.context = context
@@ -121,3 +137,9 @@ def _stored_analyses(session: Path) -> tuple[list[table.Table], Path]:
 
     folder = session / ANALYSES_FOLDER
     return stored_tables(folder), folder
+
+
+def _change_marks(session: Path, request: MarkRequest, by: str) -> SessionResults:
+    from assr_rig.workflows.marks import change_marks
+
+    return change_marks(session, request, by)

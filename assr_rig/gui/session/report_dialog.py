@@ -21,7 +21,7 @@ from assr_rig.storage.interpretation import (
     write_interpretation,
 )
 
-_OUTDATED = "What was written earlier was for other results. Saving replaces it with what stands here."
+_OUTDATED = "What was written earlier was for other results or marks. Saving replaces it with what stands here."
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def _state(snapshot: Snapshot, *, running: bool) -> str:
     if not running:
         if results.status == "completed" and "incomplete" in results.findings.outcome.values():
             return "ended with the screening incomplete"
-        return status_text(results.status, results.thresholds)
+        return status_text(results.status, results.thresholds, results.abr_series)
     if snapshot.trouble:
         return "WAITING: no sound"
     return "PAUSED: no sound" if snapshot.paused else snapshot.activity

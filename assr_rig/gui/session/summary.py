@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
+from assr_rig.audiometry.abr_summary import comparison_rule
 from assr_rig.gui.session.context import Context
 from assr_rig.gui.widgets import breakable, button, card, column, empty, label, panel, row, scrolled
 from assr_rig.results.session import SessionResults
@@ -90,6 +91,8 @@ def _findings(visit: Visit) -> list[tuple[str, str]]:
             lines.append((f"Air-bone gap at {sizes}.", ""))
     if doubts := _doubts(visit):
         lines.append((doubts, "notice"))
+    if rule := comparison_rule(visit.abrs, visit.thresholds):
+        lines.append((rule, "faint"))
     return lines
 
 

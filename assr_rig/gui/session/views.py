@@ -11,9 +11,11 @@ from assr_rig.cells import comparison
 from assr_rig.gui.analysis_view import AnalysisView
 from assr_rig.gui.audiogram import Audiogram
 from assr_rig.gui.quality import QualityIndicator
+from assr_rig.gui.session.abr.tables import AbrTables
+from assr_rig.gui.session.abr.view import AbrView, averaging
 from assr_rig.gui.session.context import Context, overlaid
 from assr_rig.gui.session.details import Details
-from assr_rig.gui.session.grid import Grid
+from assr_rig.gui.session.grid import Choice, Grid
 from assr_rig.gui.session.grid_cells import key_text, threshold_text
 from assr_rig.gui.session.remarks import AllRemarks, LatestWarnings, RemarkLog, notes
 from assr_rig.gui.session.screening import ScreeningView
@@ -22,9 +24,11 @@ from assr_rig.gui.widgets import Table, button, column, label, panel, row
 from assr_rig.results.session import SessionResults
 from assr_rig.session.snapshot import Snapshot
 
-View = Literal["result", "analyses", "answers", "plots", "table", "remarks"]
+View = Literal["waves", "latencies", "result", "analyses", "answers", "plots", "table", "remarks"]
 
 _TITLES: dict[View, str] = {
+    "waves": "ABR",
+    "latencies": "Latencies",
     "result": "Audiogram",
     "analyses": "Analyses",
     "answers": "Answers",
@@ -36,7 +40,8 @@ _TITLES: dict[View, str] = {
 _ANSWER_LINES = 10
 _LARGE_PERCENT = 55
 _LARGE_STUDY_PERCENT = 60
-"""Both are of the width."""
+_LARGE_STACKS_PERCENT = 64
+"""All are of the width."""
 _WARNINGS_SHARE = 0.15
 _WARNINGS_SHARE_AFTERWARDS = 0.1
 """Both are of the height, for the latest warnings."""
@@ -50,6 +55,9 @@ class ResponseView(QWidget):
         super().__init__()
         self.audiogram = Audiogram()
         self.screening = ScreeningView()
+        self.abr = AbrView()
+        self.latencies = AbrTables(with_norms=True)
+        self.abr_beside = AbrTables(with_norms=False)
         self.analyses = AnalysisView()
         self.answers = label(kind="title")
         self.details = Details()
@@ -78,11 +86,13 @@ class ResponseView(QWidget):
         for tab in self.tabs.values():
             tab.setCheckable(True)
             group.addButton(tab)
-        large = (self.audiogram, self.screening, self.analyses, self.answers, self.details, self.table, self.remarks)
+        results = (self.abr, self.latencies, self.audiogram, self.screening, self.analyses, self.answers)
+        large = (*results, self.details, self.table, self.remarks)
         self._levels = panel(column((self.grid, 1), self.key, self.reason))
         self._below = panel(column(self.warnings_below))
         self._large = panel(column(row(*self.tabs.values(), None), *((view, 1) for view in large), self._below))
-        self._beside = panel(column(self.quality, (self._levels, 1), (self.summary, 1), self.warnings))
+        beside = (self._levels, self.abr_beside, self.summary)
+        self._beside = panel(column(self.quality, *((view, 1) for view in beside), self.warnings))
         for view in (*large, self._beside):
             view.hide()
         for side in (self._large, self._beside):  # their shares are set, whatever they hold
@@ -102,6 +112,8 @@ class ResponseView(QWidget):
         self.eeg.setVisible(running)
         self.eeg.forget()
         self.grid.forget()
+        self.abr.begin(running=running)
+        self._has_audiogram = False
         self._allow_warnings()
 
     def offer_analyses(self) -> None:
@@ -131,6 +143,9 @@ class ResponseView(QWidget):
         results = snapshot.results
         self._show_audiogram(results, context, compared)
         self.screening.show_findings(results.findings, running=self._running)
+        if results.abr_series:
+            self.abr.show_findings(results.findings)
+            (self.abr_beside if self._running else self.latencies).show_findings(results.findings)
         self.quality.show_snapshot(snapshot)
         sounds = snapshot.sounds if self._running and snapshot.sets_levels else None
         self.grid.show_responses(results.current_responses, results.thresholds, sounds)
@@ -153,6 +168,7 @@ class ResponseView(QWidget):
             thresholds = overlaid(of_visit, results.thresholds)
         else:  # a session that crashed has no stored results, and so none in its visit
             thresholds = list(of_visit or results.thresholds)
+        self._has_audiogram = bool(thresholds)
         self.audiogram.show_thresholds(
             thresholds,
             compared.thresholds if compared else (),
@@ -171,6 +187,8 @@ class ResponseView(QWidget):
     def _title(self, view: View, results: SessionResults) -> str:
         if view == "result" and results.findings.outcome:
             return "Screening"
+        if view == "plots" and results.abr_series:
+            return "EEG"
         if view == "plots" and not self._running:
             return "Levels and evidence"
         if view == "remarks" and self._n_remarks:
@@ -179,11 +197,14 @@ class ResponseView(QWidget):
 
     def _offered(self, results: SessionResults) -> list[View]:
         has_eeg = results.clock.has_eeg
+        is_abr = bool(results.abr_series)
         has: dict[View, bool] = {
-            "result": results.is_hearing_test,
+            "waves": is_abr,
+            "latencies": is_abr and not self._running,
+            "result": self._has_audiogram if is_abr else results.is_hearing_test,
             "analyses": self._has_analyses,
             "answers": not has_eeg,
-            "plots": has_eeg,
+            "plots": has_eeg and (self._running or not is_abr),
             "table": has_eeg and not self._running,
             "remarks": True,
         }
@@ -200,9 +221,12 @@ class ResponseView(QWidget):
             tab.setText(self._title(own, results))
         self.tabs[view].setChecked(True)
         is_screening = bool(results.findings.outcome)
-        has_summary = view == "result" and not self._running
-        has_levels = results.clock.has_eeg and view != "analyses" and not has_summary
+        is_abr = bool(results.abr_series)
+        has_summary = view in ("result", "waves") and not self._running
+        has_levels = results.clock.has_eeg and view != "analyses" and not has_summary and (self._running or not is_abr)
         shown = {
+            self.abr: view == "waves",
+            self.latencies: view == "latencies",
             self.audiogram: view == "result" and not is_screening,
             self.screening: view == "result" and is_screening,
             self.analyses: view == "analyses",
@@ -211,7 +235,8 @@ class ResponseView(QWidget):
             self.table: view == "table",
             self.remarks: view == "remarks",
             self.quality: self._running and results.clock.has_eeg,
-            self._levels: has_levels,
+            self._levels: has_levels and not is_abr,
+            self.abr_beside: has_levels and is_abr,
             self.reason: bool(results.thresholds),
             self.summary: has_summary,
             self._beside: has_levels or has_summary,
@@ -220,11 +245,16 @@ class ResponseView(QWidget):
         for widget, visible in sorted(shown.items(), key=lambda item: item[1]):  # hide first, or the window grows
             widget.setVisible(visible)
         share = _LARGE_PERCENT if results.is_hearing_test else _LARGE_STUDY_PERCENT
+        if view == "waves":
+            share = _LARGE_STACKS_PERCENT
         self._sides.setStretch(0, share)
         self._sides.setStretch(1, 100 - share)
 
     def _show_chosen(self) -> None:
         choice = self.grid.chosen
+        if self._snapshot and self._snapshot.results.abr_series:  # the controls act on the level being averaged
+            live = averaging(self._snapshot.results.findings)
+            choice = Choice(live[0].name, level_db=live[1].level_db) if live else Choice(is_over=True)
         self.reason.setText(threshold_text(choice.threshold) if choice.threshold else "")
         if self._snapshot and not self.details.isHidden():
             self.details.show_choice(self._snapshot, choice)

@@ -13,6 +13,7 @@ _HEADINGS = {
     "screening": "Screening: pass or refer",
     "air": "Thresholds by air",
     "bone": "Thresholds by bone",
+    "brainstem": "Auditory brainstem response",
     "research": "Research and other protocols",
 }
 

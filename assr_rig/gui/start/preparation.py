@@ -66,7 +66,9 @@ def prepare(request: Request) -> Prepared:
     if found.loud:
         questions.append(_VERY_LOUD)
     request = replace(request, max_level_db=consent_db, allow_loud=bool(found.loud))
-    reminder = _vibrator_reminder(request.choices.ears or offered.ears) if offered.purpose == "bone" else None
+    reminder = None
+    if offered.by_bone and offered.ears:
+        reminder = _vibrator_reminder(request.choices.ears or offered.ears)
     return Prepared(request, offered.title, tuple(questions), reminder)
 
 
@@ -128,7 +130,8 @@ def _prepare_to_continue(request: Request, session: Path) -> Prepared:
         questions.append(_VERY_LOUD)
         request = replace(request, allow_loud=True)
     protocol = setup.protocol_file.protocol
-    loudest_db = _loudest_played_db(folder) if is_clinical(protocol) else None
+    tests_hearing = is_clinical(protocol) or setup.paradigm.runs_abr
+    loudest_db = _loudest_played_db(folder) if tests_hearing else None
     if loudest_db is not None and (warning := jump_warning(loudest_db, None)):
         reason = f"This test may go on at the loudest level that it had. {warning}"
         questions.append(Question(reason, f"Go on at up to {loudest_db:g} dB all the same"))

@@ -1,0 +1,1 @@
+"""An ABR in the window: its stacks, its tables, and the correction of its marks."""
