@@ -82,8 +82,9 @@ class Series:
 
     def _cautions(self, series: AbrSeries, design: Design, masking: AbrMasking) -> list[str]:
         cautions = []
-        if series.ear_specific is False and series.lowest_present_db is not None:
-            cautions.append(masking.why_not_specific(series.lowest_present_db))
+        present = [level for level in series.levels if level.decision == "present" and not level.clamped]
+        if in_doubt := [level.level_db for level in present if not level.ear_specific]:
+            cautions.append(masking.why_not_specific(min(in_doubt)))
         far_ear = opposite_ear(self.stimulus.ears[0])
         if series.channel and self.stimulus.ear != "both" and is_against(series.channel, far_ear):
             cautions.append(
@@ -95,7 +96,7 @@ class Series:
             cautions.append(
                 "There is a response with the tube clamped too, so it may be artefact. Do not rely on this series."
             )
-        elif not (design.alternating or controls) and series.lowest_present_db is not None:
+        elif not (design.alternating or controls) and present:
             cautions.append("With one polarity, the earphone's artefact and the microphonic do not cancel.")
         return cautions
 
