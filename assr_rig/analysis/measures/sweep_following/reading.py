@@ -33,6 +33,8 @@ class Reading:
     snr_kept: Array
     """The share of a response's signal-to-noise ratio, in amplitude, that the filters leave."""
     at_mains: Array
+    mains_hz: float
+    """0 where there is no hum."""
 
     @property
     def is_usable(self) -> Array:
@@ -55,7 +57,8 @@ def read_along(sweeps: Sweeps, settings: SweepFollowing, track: Track) -> Readin
     plain, filtered = np.abs(along(_model_responses(sweeps, settings, track)))
     snr_kept = filtered / plain / np.array([_noise_gain(sweeps, settings, hz) for hz in track.frequencies_hz])
     coefficients = np.array([along(sweeps.samples_uv[:, row]) for row in range(len(sweeps.channels))])
-    return Reading(track, 1000 * coefficients / filtered, snr_kept, _at_mains(sweeps, settings, track, snr_kept))
+    at_mains = _at_mains(sweeps, settings, track, snr_kept)
+    return Reading(track, 1000 * coefficients / filtered, snr_kept, at_mains, sweeps.mains_hz or 0)
 
 
 def _at_mains(sweeps: Sweeps, settings: SweepFollowing, track: Track, snr_kept: Array) -> Array:

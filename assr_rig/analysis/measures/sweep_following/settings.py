@@ -76,7 +76,8 @@ class SweepFollowing(OnWavelets):
             f"statistic. Where it was significant from {self.search_hz[0]:g} to {self.search_hz[1]:g} Hz, its peak was "
             "sought there on the scale of the single sweep's signal-to-noise ratio, corrected for the mains notch and "
             f"smoothed (Gaussian, SD {self.smoothing_hz:g} Hz), with a 95 % percentile interval from {PEAK_DRAWS} "
-            "resamplings of the sweeps. A peak was marked as ambiguous at an edge of that band, at the mains, or "
+            "resamplings of the sweeps. The amplitude's peak was sought likewise, with sweeps weighted by their noise. "
+            "A peak was marked as ambiguous at an edge of that band, at the mains, or "
             "beside a rival."
         )
 

@@ -24,6 +24,8 @@ SMEAR_SDS = 2
 """A wavelet is this far from a sound or a transient that it must not read. Beyond it lies 2.3 % of its area."""
 ROUNDING = 1e-6
 """Far less than a sample, or a step of frequency."""
+_TIME_DECIMALS = 9
+"""MNE compares times with a baseline's ends exactly, so -0.3 s must not be -0.30000000000000004."""
 _MNE_SDS = 5
 """Where MNE ends its wavelets."""
 _FEWEST_CYCLES = 1
@@ -177,7 +179,7 @@ class Transform:
     def __init__(self, times_s: Array, settings: OnWavelets) -> None:
         self._settings = settings
         self.sample_rate_hz = float(1 / (times_s[1] - times_s[0]))
-        self.times_s = times_s
+        self.times_s = np.round(times_s, _TIME_DECIMALS)
 
     def index(self, time_s: float) -> int:
         """Of the nearest sample."""
