@@ -60,6 +60,7 @@ def _level_columns(level: AbrLevel) -> Row:
         "fmp": level.fmp,
         "p": level.p,
         "noise_nv": level.noise_nv,
+        "rate_hz": level.rate_hz,
         "n_sweeps": level.n_sweeps,
         "n_rejected": level.n_rejected,
         "masker_db_hl": level.masker_db_hl,
