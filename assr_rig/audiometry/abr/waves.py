@@ -13,6 +13,8 @@ from assr_rig.results.abr import WAVE_NAMES, AbrLevel, AbrSeries, Latency, Laten
 
 _SAME_LEVEL_DB = 0.01
 _LATENCY_DECIMALS = 2
+_MOST_EARLIER_MS = 0.3
+"""A judgement: noise moves a peak by less than this."""
 
 
 def marked(series: AbrSeries) -> AbrSeries:
@@ -24,11 +26,13 @@ def marked(series: AbrSeries) -> AbrSeries:
         if level.traces and _may_be_marked(level)
     }
     v_peaks = _v_peaks(series, waveforms, bounds)
-    levels = []
-    for number, level in enumerate(series.levels):
-        waves = _waves(level, waveforms[number], bounds, v_peaks.get(number)) if number in waveforms else []
-        levels.append(_with_waves(level, waves))
-    return series.model_copy(update={"levels": tuple(levels)})
+    waves: dict[int, list[Wave]] = {}
+    for number in _loudest_first(series, waveforms):
+        found = _waves(series.levels[number], waveforms[number], bounds, v_peaks.get(number))
+        louder = list(waves.values())
+        waves[number] = [wave for wave in found if _is_borne_out(wave, louder)]
+    levels = tuple(_with_waves(level, waves.get(number, [])) for number, level in enumerate(series.levels))
+    return series.model_copy(update={"levels": levels})
 
 
 def corrected(series: AbrSeries, level_db: float, wave: WaveName, latency_ms: float | None) -> AbrSeries:
@@ -47,6 +51,22 @@ def _may_be_marked(level: AbrLevel) -> bool:
     return level.decision == "present" and not level.clamped and can_be_read(level.traces)
 
 
+def _loudest_first(series: AbrSeries, numbers: Iterable[int]) -> list[int]:
+    return sorted(numbers, key=lambda number: -series.levels[number].level_db)
+
+
+def _is_borne_out(wave: Wave, louder: list[list[Wave]]) -> bool:
+    """Waves I and III fade and come later as level falls. A peak that does otherwise is noise."""
+    if wave.name == "V" or wave.marked_by == "operator" or not louder:
+        return True
+    sure_ms = [
+        other.latency_ms for waves in louder for other in waves if other.name == wave.name and not other.ambiguous
+    ]
+    if sure_ms and wave.latency_ms < sure_ms[-1] - _MOST_EARLIER_MS:
+        return False
+    return not wave.ambiguous or any(other.name == wave.name for other in louder[-1])
+
+
 def _operators(level: AbrLevel, name: WaveName) -> Wave | None:
     wave = level.wave(name)
     return wave if wave and wave.marked_by == "operator" else None
@@ -55,7 +75,7 @@ def _operators(level: AbrLevel, name: WaveName) -> Wave | None:
 def _v_peaks(series: AbrSeries, waveforms: dict[int, Waveform], bounds: Bounds) -> dict[int, Peak]:
     """By the level's place in the series."""
     offered = {}
-    for number in sorted(waveforms, key=lambda number: -series.levels[number].level_db):
+    for number in _loudest_first(series, waveforms):
         fixed = _operators(series.levels[number], "V")
         peaks = [Peak(fixed.latency_ms)] if fixed else peaks_for_v(waveforms[number], bounds)
         if peaks:

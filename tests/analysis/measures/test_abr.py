@@ -102,6 +102,13 @@ def test_a_group_averages_waveforms_across_sample_rates_and_no_bound_as_a_thresh
     assert {row["mean_nv_n"] for row in means["abr-waveforms"].rows if 0 <= row["time_ms"] <= 19} == {4}
 
 
+def test_a_bound_alone_has_a_row_and_no_value():
+    table = tables_of(person(status="at most", highest_absent_db=None))["abr-thresholds"]
+    (row,) = table.rows
+    assert (row["status"], row["bounds"], "threshold_db" in row) == ("at most", "present at 60", False)
+    assert "no value" in texts(chart(table).axes[0])
+
+
 def test_a_series_with_nothing_recorded_can_be_drawn():
     axes = Figure().add_subplot()
     draw_abr_series(axes, series_of([]))

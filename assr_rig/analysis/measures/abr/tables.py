@@ -80,7 +80,7 @@ def _threshold_table(all_series: Sequence[AbrSeries], name: str) -> Table:
         "ABR threshold",
         rows,
         measures=(_THRESHOLD, "status", "bounds", "measured"),
-        drawn=(_THRESHOLD,) if any(map(_is_measured, all_series)) else (),
+        drawn=(_THRESHOLD,),
         x=SERIES,
         remark=(
             "The lowest level with a response, which is no estimate of the behavioural threshold. Only one that was "

@@ -98,7 +98,7 @@ def _polarity_rows(about: Row, level: AbrLevel, traces: Traces, until_ms: float)
         traces, [traces.rarefaction_nv, traces.condensation_nv], until_ms
     )
     values_nv = [rarefaction_nv, condensation_nv, (rarefaction_nv - condensation_nv) / 2]
-    note = f"inverts: {level.microphonic_nv:.0f} nV" if level.microphonic_nv else "none found"
+    note = f"inverts: {level.microphonic_nv:.0f} nV" if level.microphonic_nv else "within noise"
     return _rows(about, times_ms, (*POLARITIES, HALF_DIFFERENCE), values_nv, note)
 
 
