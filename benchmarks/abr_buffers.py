@@ -11,7 +11,7 @@ from assr_rig.audiometry.abr.replicates import ReplicateRule, decided
 from assr_rig.recordings.level_series import read_level_file
 from assr_rig.results.abr import AbrLevel, Traces
 from benchmarks.common import data, heading, percent, resting, resting_names, row
-from tests.support.planted_abr import coloured_noise, response_nv, series_of
+from tests.support.planted_series import coloured_noise, response_nv, series_of
 
 RATE_HZ = 10_000
 TIMES_MS = np.arange(-1, 24, 1000 / RATE_HZ)

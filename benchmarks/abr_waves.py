@@ -8,7 +8,7 @@ import numpy as np
 from assr_rig.audiometry.abr.waves import marked
 from assr_rig.results.abr import AbrSeries, WaveName
 from benchmarks.common import heading, percent, row
-from tests.support.planted_abr import CASES, planted_series
+from tests.support.planted_series import CASES, planted_series
 
 N_SERIES = 40
 NOISES_NV = (15, 35)

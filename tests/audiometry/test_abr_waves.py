@@ -8,7 +8,7 @@ from assr_rig.audiometry.abr.norms import LatencyNorm, ranges_for
 from assr_rig.audiometry.abr.waves import corrected, marked
 from assr_rig.errors import InputError
 from assr_rig.results.abr import LatencyRange, Traces
-from tests.support.planted_abr import CASES, CLICK_MS, bump, planted_level, planted_series, response_nv, series_of
+from tests.support.planted_series import CASES, CLICK_MS, bump, planted_level, planted_series, response_nv, series_of
 
 
 def with_levels(series, **changes):

@@ -7,7 +7,7 @@ from assr_rig import api
 from assr_rig.audiometry.abr.replicates import ReplicateRule, decided
 from assr_rig.errors import InputError
 from assr_rig.recordings.level_series import read_level_file
-from tests.support.planted_abr import coloured_noise, planted_level, planted_series, response_nv, series_of
+from tests.support.planted_series import coloured_noise, planted_level, planted_series, response_nv, series_of
 from tests.support.tools import cli, cli_json
 
 TIMES_MS = np.arange(-1, 18, 0.1)

@@ -15,7 +15,7 @@ from assr_rig.analysis.registry import AnalysisInput
 from assr_rig.audiometry.abr.waves import corrected, marked
 from assr_rig.errors import InputError
 from assr_rig.results.abr import LatencyRange
-from tests.support.planted_abr import bump, planted_level, planted_series, series_of
+from tests.support.planted_series import bump, planted_level, planted_series, series_of
 
 NORMS = (LatencyRange(name="V", low_ms=5.0, high_ms=5.8, status="unconfirmed"),)
 
