@@ -72,7 +72,7 @@ def _gamma() -> None:
 def _envelopes() -> None:
     print("Harmonics 1-5 and their sum in nV, and the sum for subtracted polarities")
     for envelope in ("am", "transposed", "rectangular"):
-        for rate_hz in (80, 100, 110, 120):
+        for rate_hz in (100, 110, 120):
             added, subtracted = listening.efr_nv(envelope, rate_hz)
             _show(f"{envelope} at {rate_hz} Hz", added.round(), added.sum().round(), subtracted.sum().round())
     for name, notch_hz in (("plain", (0, 0)), ("notched", (3600, 4400))):

@@ -1,6 +1,6 @@
 """Two ears and the generators behind them: sound in, each ear's response at the vertex out."""
 
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from scipy import ndimage, signal
@@ -125,7 +125,7 @@ class Brain:
         power = np.array([bank.hear(sound[:, n]) for n, bank in enumerate(self._banks)])
         # Taken from the sound itself, since the filter bank rings on after it.
         n = power.shape[2]
-        starts, nonzero = np.arange(n) * len(sound) // n, np.logical_or.reduce(sound.T)
+        starts, nonzero = np.arange(n) * len(sound) // n, reduce(np.logical_or, (sound != 0).T)
         late = np.append(self._late, np.add.reduceat(nonzero, starts, dtype=int) > len(sound) / n / 2)
         sounds, self._late = late[:n].reshape(-1, _STRIDE).mean(axis=1) > 0.5, late[n:]
         excitation = self._cochleae.excitation(power)

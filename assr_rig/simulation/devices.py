@@ -222,7 +222,8 @@ def virtual_devices(
     through_tubes = np.ones(gate.leveller.n_columns, np.float32)
 
     def hear(sound: Array) -> None:
-        amplifier.take(brain.hear(sound * through_tubes), sound, brain.brainstem)
+        heard = sound if through_tubes.min() == 1 else sound * through_tubes
+        amplifier.take(brain.hear(heard), sound, brain.brainstem)
 
     def clamp(question: Question) -> list[Event]:
         through_tubes[: len(EARS)] = 10 ** (-_CLAMP_DB / 20)

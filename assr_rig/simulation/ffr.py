@@ -19,7 +19,7 @@ _HIGHEST_HZ = 1800.0
 
 _STEP_S = 0.02
 """Pitch is looked for this often, in two steps of sound."""
-_PITCH_RATE_HZ = 8000
+_PITCH_RATE_HZ = 6000
 _LAGS_S = (0.007, 0.014)
 """Every period of up to 14 ms has a multiple here, and a lone tone burst has ended."""
 _PERIODIC = (0.5, 0.65)

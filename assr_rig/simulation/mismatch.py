@@ -2,6 +2,8 @@
 
 from collections import deque
 from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 
@@ -38,14 +40,14 @@ _RINGING = 0.05
 
 _N_REMEMBERED = 100
 _N_RECENT = 50
-_N_LEAST = 5
+_N_LEAST = 8
 _FORGOTTEN_S = 10.0
 _GHOST_DB = 40.0
 """What is this much softer than the last token is none. The filter bank leaves such traces at its hops' edges."""
 _USUAL_SHARE = 0.7
 """This share of the recent tokens must be alike for there to be a standard."""
 _OUTSIDE = 4.0
-"""A deviant lies this many times as far from the standard as those do."""
+"""A deviant lies this many times as far from the standard as those do, and a noticeable change farther."""
 
 
 @dataclass(frozen=True)
@@ -81,15 +83,13 @@ class Tokens:
         first_step, n_new = self._first_step, newest.shape[2]
         self._held = power[..., n_new:]
         self._first_step += n_new
-        above = power > 1 + _OVER_BACKGROUND * np.min(self._least, axis=0)
-        sounding = np.flatnonzero(above.any(axis=(0, 1)))
-        if not sounding.size:
-            return []
-        onsets = sounding[np.diff(sounding, prepend=-1) > _N_GAP]
-        ends = np.minimum(onsets + _N_HEARD, np.append(onsets[1:], power.shape[2]))
+        above = power > 1 + _OVER_BACKGROUND * reduce(np.minimum, self._least)
+        sounding = np.flatnonzero(above.reshape(-1, above.shape[2]).any(axis=0)).tolist()
+        onsets = [step for before, step in pairwise([-1, *sounding]) if step - before > _N_GAP]
         tokens = []
-        for onset, end in zip(onsets, ends, strict=True):
+        for onset, next_onset in pairwise([*onsets, power.shape[2]]):
             if onset < _N_GAP + n_new:
+                end = min(onset + _N_HEARD, next_onset)
                 token = power[..., onset:end] * above[..., onset:end]
                 total = token.sum(axis=(0, 1))
                 n_ringing = int(np.argmax(total > _RINGING * total.max()))
@@ -142,17 +142,18 @@ class Mismatch:
 
     def _surprise(self, name: str, value: float) -> tuple[float, float]:
         """The answer's size from 0 to 1, and its latency in seconds, by one feature alone."""
-        change, past = _FEATURES[name], np.array([token[name] for token in self._memory])
-        if abs(value - past[-1]) <= change.least:
+        change = _FEATURES[name]
+        if abs(value - self._memory[-1][name]) <= change.least:
             return 0.0, 0.0
+        past = np.array([token[name] for token in self._memory])
         recent = np.sort(past[-_N_RECENT:])
         standard = recent[recent.size // 2]
         distances = np.sort(np.abs(recent - standard))
-        alike = max(change.least, _OUTSIDE * distances[int(_USUAL_SHARE * recent.size)])
+        alike = change.least + _OUTSIDE * distances[int(_USUAL_SHARE * recent.size)]
         unlike = np.abs(past - standard) > alike
         # Until the standard has once come back, a change is only the start of another block.
-        interruptions = np.flatnonzero(unlike[1:] & ~unlike[:-1]) + 1
-        if abs(value - standard) <= alike or not interruptions.size:
+        came_back = (~unlike[:-2] & unlike[1:-1] & ~unlike[2:]).any()
+        if abs(value - standard) <= alike or not came_back:
             return 0.0, 0.0
         n_run = past.size - 1 - np.flatnonzero(unlike)[-1]
         plainness = min((abs(value - standard) - alike) / (change.plain - change.least), 1.0) ** 0.5

@@ -7,6 +7,7 @@ from scipy import ndimage, signal
 
 from assr_rig.arrays import Array
 from assr_rig.simulation.filter_bank import MARGIN_S, NEURAL_RATE_HZ
+from assr_rig.simulation.steady import steady_ears
 from assr_rig.stimuli.carriers import cochlear_delay_s
 
 _SURROUND = 40
@@ -35,8 +36,8 @@ _LONG_S = 0.001
 """A pulse that is longer than this is a tone, whose spread and splatter reach other places."""
 _SPLATTER_DB = 6.0
 """A peak that is this much weaker than such a pulse, and comes during it, is taken for its spread or splatter."""
-_MERGED_SHARE = 0.5
-"""Assumed: pulses that merge still set off this much of the waves, which gives their response its higher harmonics."""
+_MERGED_SHARE = 0.25
+"""Fitted to a rectangular envelope: pulses that merge still set off this much of the waves, its higher harmonics."""
 _HOLD = 300
 """A train of pulses is over this many samples (150 ms) after its last."""
 
@@ -53,7 +54,7 @@ class Pulses:
     length_s: Array
     """Its equivalent rectangular length, beyond the ringing that a click would leave at that place."""
     source: Array
-    """The entry whose timing it follows: its own, or that of the tone from which it has spread."""
+    """The entry that it takes after: its own, or that of the tone from which it has spread."""
     share: Array
     """From 0 to 1: less for a pulse that is partly masked, merges with its neighbours, or is a shadow."""
     rate_hz: Array
@@ -65,6 +66,7 @@ class PulseFinder:
     """How many samples `taken` lags behind the excitation."""
 
     def __init__(self, places_hz: Array) -> None:
+        self._places_hz = places_hz
         self._travel_s = cochlear_delay_s(places_hz) - cochlear_delay_s(1000.0)
         self._ringing_s = _RINGING_CYCLES / np.gradient(places_hz)
         self._held = np.zeros((2, places_hz.size, 4 * _SURROUND), np.float32)
@@ -91,17 +93,21 @@ class PulseFinder:
         sensation_db = 10 * np.log10(peak)
         source = _sources(ears, at, sensation_db, length_s)
         alone = np.interp(interval_s - energy / peak - _TAILS * length_s, _APART_S, (0, 1))[source]
-        clear = np.interp(clear_db, (_CLEAR_DB, _FULLY_CLEAR_DB), (0, 1))
+        time_s = (first_sample + at + offset) / NEURAL_RATE_HZ - self._travel_s[places]
+        steady = steady_ears(ears, places, time_s, self._places_hz)[ears]
+        alone[steady] = 0
+        merged_share = np.where(steady & (length_s[source] <= _LONG_S), 0, _MERGED_SHARE)
+        clear = np.interp(clear_db, (_CLEAR_DB, _FULLY_CLEAR_DB), (0, 1))[source]
         other_ear_db = _largest_near(power.shape, (ears, places, at), sensation_db * clear, 1 - ears, places)
         unshadowed = np.interp(other_ear_db - sensation_db, _SHADOW_DB, (1, 0))
         pulses = Pulses(
             ear=ears,
             place=places,
-            time_s=(first_sample + at + offset) / NEURAL_RATE_HZ - self._travel_s[places],
+            time_s=time_s,
             sensation_db=sensation_db,
             length_s=length_s,
             source=source,
-            share=np.maximum(alone, _MERGED_SHARE) * clear * unshadowed,
+            share=np.maximum(alone, merged_share) * clear * unshadowed,
             rate_hz=np.sqrt(np.maximum(interval_s**-2 - (2 * _MEMORY_S) ** -2, 0)),
         )
         return pulses, self._taken(ears, places, at - start, alone * np.minimum(4 * clear, 1), n_new)

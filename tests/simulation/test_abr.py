@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+from assr_rig.hardware.rig_file import load_rig
+from assr_rig.paradigms.loader import load_protocol
+from assr_rig.simulation.devices import virtual_devices
 from assr_rig.simulation.listener import Listener
+from assr_rig.stimuli.stimulus import Stimulus
 from tests.support.listening import (
     AUDIO_HZ,
     abr,
@@ -18,6 +22,7 @@ from tests.support.listening import (
     wave_v,
     waves,
 )
+from tests.support.tools import write_virtual_rig
 
 NOTHING_UV = 0.03
 """Under the residual noise of a long recording."""
@@ -155,3 +160,47 @@ def test_people_differ_and_keep_their_earlier_traits():
     assert 0.1 < np.std(latencies_ms) < 0.35
     traits = Listener(format=1, individual=3).traits()
     assert (traits.noise, traits.gap) == pytest.approx((1.6221818, 0.9069217))
+
+
+@pytest.mark.parametrize(("artefact_uv", "low_uv", "high_uv"), [(0, 0, 0.001), (0.1, 1, 10)])
+def test_a_clamped_tube_stops_the_microphonic_but_not_the_earphones_field(tmp_path, artefact_uv, low_uv, high_uv):
+    rig_file = load_rig(write_virtual_rig(tmp_path, eeg={"sample_rate_hz": 16_000}, hum_uv=0, artefact_uv=artefact_uv))
+    listener = Listener(format=1, neuropathy=True, cortical_scale=0, noise_scale=0, artefacts=False)
+    stimulus = Stimulus.model_validate(
+        {"name": "click", "ear": "right", "level": "80 dB nHL", "carrier": {"kind": "click"}}
+        | {"envelope": {"kind": "repeat", "rate_hz": 21}}
+    )
+
+    def at_mastoid_uv(clamped):
+        gate = rig_file.gate(rig_file.load_calibration(), ramp_s=0.01, loud_confirmed=True)
+        devices = virtual_devices(rig_file, gate, listener, seed=0, speed=None)
+        if clamped:
+            devices.ask(None)
+        gate.play([stimulus])
+        for _ in range(3):
+            devices.wait()
+        return np.ptp(np.hstack([chunk.samples[devices.eeg.info.labels.index("M2")] for chunk in devices.eeg.poll()]))
+
+    assert at_mastoid_uv(clamped=False) > 0.2
+    assert low_uv <= at_mastoid_uv(clamped=True) < high_uv
+
+
+def test_fast_clicks_need_no_jitter():
+    assert wave_v(click(60), 80, jitter=0) == pytest.approx(wave_v(click(60), 80), rel=0.15)
+
+
+def test_the_audiograms_chirps_give_the_same_assr_on_a_fast_amplifier():
+    rig_file = load_rig("virtual")
+    gate = rig_file.gate(rig_file.load_calibration(), ramp_s=0.01, loud_confirmed=True)
+    stimuli = [
+        Stimulus.model_validate(stimulus.model_dump() | {"level": "45 dB HL"})
+        for stimulus in load_protocol("audiogram-80hz").protocol.conditions[0].stimuli
+    ]
+    gate.play(stimuli)
+    sounds = dict(zip(("left", "right"), gate.render(2 * AUDIO_HZ).T, strict=True))
+    bins = [round(stimulus.rate_hz) for stimulus in stimuli]
+    slow, fast = (
+        np.abs(np.fft.rfft(record(sounds, rate_hz)["Cz"][round(0.9 * rate_hz) :][:rate_hz], norm="forward")[bins])
+        for rate_hz in (1000, 8000)
+    )
+    assert fast == pytest.approx(slow, rel=0.15)

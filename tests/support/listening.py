@@ -103,12 +103,23 @@ def train(pulse, rate_hz, duration_s, jitter=0.0, signs=(1, -1)):
     return sound, times_s
 
 
-def abr(pulse, rate_hz=21, *, at="right", noise=None, duration_s=0.7, signs=(1, -1), band_hz=(100, 3000), **listener):
+def abr(
+    pulse,
+    rate_hz=21,
+    *,
+    at="right",
+    noise=None,
+    duration_s=0.7,
+    jitter=0.2,
+    signs=(1, -1),
+    band_hz=(100, 3000),
+    **listener,
+):
     """Times in ms from the sound's arrival, and the average in µV against the right and the left mastoid.
 
     `noise` gives dB SPL by column. The first two pulses are left out, as they come before any adaptation.
     """
-    sound, times_s = train(pulse, rate_hz, duration_s, 0.2, signs)
+    sound, times_s = train(pulse, rate_hz, duration_s, jitter, signs)
     sounds = {at: sound}
     for name, level_db in (noise or {}).items():
         sounds[name] = sounds.get(name, 0) + pink_noise(level_db, sound.size)
