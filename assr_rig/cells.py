@@ -11,7 +11,15 @@ from assr_rig.results.responses import ChannelResponse, StimulusResponse
 from assr_rig.results.session import SessionResults
 from assr_rig.results.thresholds import Threshold
 from assr_rig.results.visit import Change, Gap, VisitAbr
-from assr_rig.wording import abr_level_name, abr_sound, abr_threshold_text, column_title, gap_text, threshold_text
+from assr_rig.wording import (
+    abr_level_name,
+    abr_sound,
+    abr_threshold_text,
+    column_title,
+    gap_text,
+    latency_doubts,
+    threshold_text,
+)
 
 Cells = tuple[str, ...]
 
@@ -118,6 +126,7 @@ def change_table(changes: Sequence[Change]) -> TextTable:
 
 OPERATORS_SIGN = "*"
 LATENCY_KEY = "Latencies are in ms. ( ) the normal range, * marked by the operator, ? another peak fits too."
+_UNBROKEN = str.maketrans(" -", "\N{NO-BREAK SPACE}\N{NON-BREAKING HYPHEN}")
 _LATENCY_NAMES: tuple[LatencyName, ...] = get_args(LatencyName)
 
 
@@ -161,7 +170,7 @@ def abr_level_facts(series: AbrSeries, level: AbrLevel) -> str:
     )
     facts = [abr_decision(level), *(text.format(value) for text, value in figures if value is not None)]
     latencies = [f"{name} {text}" for name in _LATENCY_NAMES if (text := latency_cell(level, name))]
-    below = "  ·  ".join(text.replace(" ", "\N{NO-BREAK SPACE}") for text in latencies) or level.reason or ""
+    below = "  ·  ".join(text.translate(_UNBROKEN) for text in latencies) or level.reason or ""
     return f"{abr_level_name(series, level)}: {', '.join(facts)}\n{below}".strip()
 
 
@@ -229,6 +238,8 @@ def visit_abr_key(abrs: Sequence[VisitAbr]) -> str:
         sentences.append(f"{OPERATORS_SIGN} Marked by the operator.")
     if "?" in text:
         sentences.append("? Another peak fits too.")
+    if any(latency_doubts(abr.series) for abr in abrs):
+        sentences.append(norm_statuses([abr.series for abr in abrs]))
     if any(abr.microphonic for abr in abrs):
         sentences.append("A microphonic is established only where a control with the tube clamped lacks it.")
     return " ".join(sentences)

@@ -9,6 +9,7 @@ from assr_rig.audiometry.neuropathy import failure, microphonic
 from assr_rig.audiometry.shown import RIGHT_FIRST
 from assr_rig.results.abr import AbrSeries
 from assr_rig.results.marks import without_traces
+from assr_rig.results.session import SessionResults
 from assr_rig.results.thresholds import Threshold
 from assr_rig.results.visit import NeuropathySign, VisitAbr, VisitSession
 from assr_rig.schema import EarName
@@ -68,6 +69,15 @@ def visit_abrs(
         passed = any(ear == sound.ear and result == "pass" for ear, result in outcome.items())
         found.append(_visit_abr(own, of_ear, thresholds, passed=passed))
     return tuple(sorted(found, key=lambda abr: abr.series.ear != "right"))
+
+
+def session_abrs(results: SessionResults) -> list[VisitAbr]:
+    """What one session shows without the rest of its visit."""
+    found = []
+    for series in results.abr_series:
+        of_ear = [other for other in results.abr_series if other.ear == series.ear]
+        found.append(_visit_abr([Recording(Path(results.session), series)], of_ear, (), passed=False))
+    return found
 
 
 def _visit_abr(

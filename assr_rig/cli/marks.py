@@ -31,12 +31,14 @@ def mark(
     """Correct a mark of an ABR's wave I, III or V. With no option, show the marks and who has changed them."""
     from assr_rig.storage.marks import read_marks
     from assr_rig.storage.session_folder import SessionFolder
-    from assr_rig.workflows.marks import abr_results, change_marks
+    from assr_rig.workflows.marks import abr_results, change_marks, redraw
 
     with plain_errors(as_json):
         request = _request(series, level, wave, ms, remove=remove, restore=restore)
         folder = SessionFolder.open(session)
         results = change_marks(session, request, by) if request else abr_results(folder)
+        if request:
+            redraw(session)
         log = read_marks(folder)
     finish(results, as_json, partial(_show, log))
 

@@ -8,6 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from assr_rig.audiometry.abr_summary import neuropathy_cautions
+from assr_rig.audiometry.visit_abr import session_abrs
 from assr_rig.cells import (
     EVIDENCE_FIELDS,
     LATENCY_KEY,
@@ -123,6 +125,8 @@ def show_abr(out: Console, results: SessionResults) -> None:
         for caution in series.cautions:
             if not any(caution in warning for warning in results.warnings):
                 out.print(f"  Caution: {caution}", soft_wrap=True)
+    for caution in neuropathy_cautions(session_abrs(results)):
+        out.print(f"Caution: {caution}", soft_wrap=True)
 
 
 def _level_grid(results: SessionResults) -> TextTable:

@@ -4,6 +4,7 @@ import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from threading import Lock
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -13,6 +14,10 @@ from assr_rig.errors import InputError, RigError
 DEVICES = ThreadPoolExecutor(1, "devices")
 """One thread for everything that touches PortAudio, which on Windows must be used where it was started."""
 FILES = ThreadPoolExecutor(1, "files")
+FIGURES = ThreadPoolExecutor(1, "figures")
+"""For figures that are drawn again in the background, so that the next job need not wait for them."""
+DRAWING = Lock()
+"""Held by whoever uses matplotlib beside that thread, since its settings are shared."""
 
 
 class CancelledError(Exception):

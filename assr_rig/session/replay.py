@@ -78,8 +78,10 @@ def analyze_session(path: Path, on_progress: Progress = ignore_progress) -> Sess
 
 
 def reopen(path: Path, on_progress: Progress) -> Snapshot:
-    """For the window."""
+    """For the window. An ABR's results hold all that it shows, which spares a long replay."""
     folder = SessionFolder.open(path)
+    if (stored := folder.read_results()) and stored.abr_series:
+        return Snapshot.of_ended(stored.model_copy(update={"session": str(folder.path)}))
     engine = replay(folder, on_progress, watched=True)
     return snapshot_of(engine, conclude(engine, folder))
 

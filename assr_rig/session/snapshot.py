@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.results.question import Question
@@ -56,3 +59,23 @@ class Snapshot:
     latest_notice: str = ""
     n_notices: int = 0
     """Repeats count, so that a second refusal can be told from the first."""
+
+    @classmethod
+    def of_ended(cls, results: SessionResults) -> Self:
+        """With nothing but the results."""
+        return cls(
+            results=results,
+            activity=results.status,
+            paused=False,
+            ready=False,
+            trouble=None,
+            question=None,
+            remaining_s=0.0,
+            sets_levels=False,
+            has_trials=False,
+            n_samples=0,
+            n_marks_sent=0,
+            n_marks_received=0,
+            spectrum_hz=np.zeros(0),
+            spectrum_nv=np.zeros((0, 0)),
+        )

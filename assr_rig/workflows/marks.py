@@ -7,12 +7,13 @@ from datetime import datetime
 from pathlib import Path
 
 from assr_rig.analysis.registry import AnalysisInput
-from assr_rig.analysis.suite import printed_rows, run_and_save
+from assr_rig.analysis.suite import Analysed, printed_rows, run_analyses, save_tables
 from assr_rig.audiometry.abr.waves import corrected
 from assr_rig.errors import InputError, suggest
 from assr_rig.files.locks import take_named
 from assr_rig.files.text import save_text
 from assr_rig.protocol.analyses import OnSweeps
+from assr_rig.protocol.model import Protocol
 from assr_rig.results.abr import AbrSeries
 from assr_rig.results.marks import MarkChange, MarkRequest, markable_level, with_traces_of, without_traces
 from assr_rig.results.session import Findings, SessionResults
@@ -22,7 +23,8 @@ from assr_rig.session.plan import stored_plan
 from assr_rig.session.replay import analyze_session, results_of
 from assr_rig.storage.marks import MarkLog, read_marks, write_marks
 from assr_rig.storage.session_folder import RESULTS_FILE, SessionFolder, results_text
-from assr_rig.storage.tables import stored_analyses
+from assr_rig.storage.table_files import replace_tables
+from assr_rig.storage.tables import store_tables, stored_analyses
 
 _MOST_NAME_CHARACTERS = 200
 _LATENCY_DECIMALS = 2
@@ -44,6 +46,8 @@ def change_marks(session: Path, request: MarkRequest, by: str = "") -> SessionRe
     release = take_named(f"marks of {folder.path.resolve()}", refusal)
     try:
         return _changed(folder, request, _who(by))
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be written ({error.strerror}). Make it writable.") from None
     finally:
         release()
 
@@ -149,20 +153,39 @@ def _series_named(name: str | None, all_series: Sequence[AbrSeries]) -> AbrSerie
 
 
 def _stored(results: SessionResults, folder: SessionFolder) -> SessionResults:
-    plan = stored_plan(folder)
-    analyses = plan.protocol.analyses
-    if any(isinstance(settings, OnSweeps) for settings in analyses):  # all tables are written together
+    protocol = stored_plan(folder).protocol
+    if _needs_sweeps(protocol):  # all tables are written together
         return analyze_session(folder.path)
-    if analyses:
+    if protocol.analyses:
         earlier = stored_analyses(folder.analyses_path).warnings
-        source = AnalysisInput(plan.protocol, findings=results.findings)
-        analysed = run_and_save(source, folder.analyses_path, simulated=results.simulated)
+        analysed = run_analyses(AnalysisInput(protocol, findings=results.findings))
+        store_tables(folder.analyses_path, analysed.tables, analysed.counts, analysed.warnings)
+        # Their files go now, so that none is left with the old marks if the drawing is cut short.
+        replace_tables(folder.analyses_path, [table.name for table in analysed.tables])
         warnings = (*(warning for warning in results.warnings if warning not in earlier), *analysed.warnings)
         update = {"analyses": printed_rows(analysed.tables), "warnings": tuple(dict.fromkeys(warnings))}
         results = results.model_copy(update=update)
-        try:
-            write_stored_page(results, analysed, plan, folder)
-        except (InputError, OSError) as error:
-            results = results.with_warnings(f"The page of results could not be saved: {error}")
     save_text(folder.path / RESULTS_FILE, results_text(results))
     return results
+
+
+def _needs_sweeps(protocol: Protocol) -> bool:
+    return any(isinstance(settings, OnSweeps) for settings in protocol.analyses)
+
+
+def redraw(session: Path) -> None:
+    """The CSV files, the figures and the page, after `change_marks`. They take seconds, so it leaves them."""
+    folder = SessionFolder.open(session)
+    plan = stored_plan(folder)
+    if not plan.protocol.analyses or _needs_sweeps(plan.protocol):
+        return
+    results = results_of(folder)
+    stored = stored_analyses(folder.analyses_path)
+    try:
+        save_tables(stored.tables, folder.analyses_path, simulated=results.simulated)
+        write_stored_page(results, Analysed(stored.tables, stored.warnings, stored.counts), plan, folder)
+    except OSError as error:
+        raise InputError(
+            f"{folder.analyses_path}: the mark is saved, but not its figures ({error.strerror}). Make the folder "
+            "writable, and run 'assr-rig analyze' on the session."
+        ) from None

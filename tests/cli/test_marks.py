@@ -2,9 +2,11 @@
 
 import csv
 import json
+from pathlib import Path
 
 import pytest
 
+from assr_rig.analysis.figures import charts
 from assr_rig.results.patient import Patient
 from assr_rig.session.corrections import with_stored_corrections
 from assr_rig.storage.interpretation import Interpretation, read_interpretation, write_interpretation
@@ -14,7 +16,7 @@ from assr_rig.workflows.visit import visit_of
 from tests.report.visits import store
 from tests.support.abr_visits import NORMAL, abr
 from tests.support.sessions import contents
-from tests.support.tools import cli, cli_json
+from tests.support.tools import cli, cli_json, run_virtual, write_yaml
 from tests.support.visits import air
 
 ADULT = Patient(id="B1")
@@ -42,6 +44,7 @@ def test_a_change_is_logged_exported_and_undone(session, tmp_path):
     text = cli("mark", session).output
     for phrase in ("6.40* late (5.20-6.10)", "Dr Example", "wave I: removed by the operator", "threshold 20 dB nHL"):
         assert phrase in text
+    assert "Left ear: auditory neuropathy is in question" in text
     assert "6.40* late" in cli("visit", session).output
 
     cli("export", session, "--csv", tmp_path / "all.csv")
@@ -130,3 +133,33 @@ def test_the_visit_prints_its_abrs_without_their_traces(session, tmp_path):
     text = cli("visit", session).output
     for phrase in ("Caution: Left ear: auditory neuropathy is in question", "This rule is a judgement"):
         assert phrase in text
+
+
+@pytest.mark.slow
+def test_a_mark_reaches_the_tables_without_the_eeg_and_outlasts_a_replay(tmp_path, monkeypatch):
+    monkeypatch.setattr(charts, "save_table", lambda *arguments: None)  # the figures take most of the time
+    click = {"name": "click", "ear": "right", "level": "70 dB nHL", "carrier": {"kind": "click", "width_ms": 0.1}}
+    protocol = write_yaml(
+        tmp_path / "short.yaml",
+        name="short",
+        paradigm="abr",
+        eeg={"channels": ["Cz-M2"], "sample_rate_hz": 8000},
+        conditions=[{"name": "loud", "stimuli": [click | {"envelope": {"kind": "jittered", "rate_hz": 39.1}}]}],
+        analyses=[{"kind": "abr"}],
+        abr={"search": "all", "count": 800},
+    )
+    software = run_virtual(tmp_path, protocol, noise_scale=0.2)
+    session = Path(software["session"])
+    (session / "eeg.eeg").rename(tmp_path / "eeg.eeg")
+    marked = cli_json("mark", session, "--level", 70, "--wave", "V", "--ms", 6.25)
+    (tmp_path / "eeg.eeg").rename(session / "eeg.eeg")
+    by_operator = [row for row in marked["analyses"]["abr-waves"] if row["mark"] == "operator"]
+    assert [(row["wave"], row["latency_ms"]) for row in by_operator] == [("V", 6.25)]
+    assert "6.25" in (session / "analyses" / "index.html").read_text(encoding="utf-8")
+    assert "6.25" in json.dumps(cli_json("group", session, "--out", tmp_path / "group"))
+    assert cli_json("analyze", session) == marked
+    (session / MARKS_FILE).unlink()
+    assert cli_json("mark", session, "--level", 70, "--wave", "V", "--ms", 6.3)["abr_corrections"] == [
+        marked["abr_corrections"][0] | {"latency_ms": 6.3}
+    ]
+    assert cli_json("mark", session, "--restore") == software

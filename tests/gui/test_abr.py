@@ -6,16 +6,19 @@ import pytest
 from PySide6.QtCore import Qt
 
 from assr_rig.hardware.events import Override
+from assr_rig.progress import ignore_progress
 from assr_rig.results.patient import Patient
+from assr_rig.session.replay import reopen
 from assr_rig.storage.marks import read_marks
 from assr_rig.storage.patients import Register
 from assr_rig.storage.session_folder import SessionFolder
 from tests.report.visits import store
 from tests.support.abr_visits import NORMAL, abr
 from tests.support.results import snapshot
+from tests.support.tools import write_virtual_rig
 from tests.support.visits import air
+from tests.support.window import click_entry, texts_in, tick
 from tests.support.window import store as store_today
-from tests.support.window import texts_in, tick
 
 ADULT = Patient(id="B1")
 LEFT_BUTTON = Qt.MouseButton.LeftButton
@@ -29,13 +32,26 @@ def marks(page, row):
 def reviewed(window, on, tmp_path):
     store(tmp_path, "09:00", air("n", "n"), ADULT, age=None)
     path = store(tmp_path, "10:00", abr(NORMAL, "80-m 80-c"), ADULT, age=None)
-    results = SessionFolder.open(path).read_results().model_copy(update={"session": str(path)})
-    window.settings.setValue("rig", "virtual")
     window.settings.setValue("operator", "Operator B")
-    on(window.start)
-    window._review(replace(snapshot(results), sets_levels=False))
+    window._review(reopen(path, ignore_progress))
     on(window.running)
     return window.running
+
+
+def test_the_start_page_offers_its_ears_and_refuses_a_poor_rig(qtbot, click, on, window, open_patient, begun, tmp_path):
+    Register().add(ADULT)
+    start = window.start
+    open_patient(start, ADULT.id)
+    click_entry(qtbot, start.tests, "click-abr")
+    on(start, "abr-start")
+    tick(qtbot, start.choices.ears["left"])
+    click(start.start_button)
+    on(start)
+    assert [(request.protocol, request.choices.ears) for request in begun] == [("click-abr", ("right",))]
+    window.settings.setValue("rig", str(write_virtual_rig(tmp_path, sync="timestamps")))
+    open_patient(start, ADULT.id)
+    assert "an ABR needs" in start.problems.text()
+    assert not start.start_button.isEnabled()
 
 
 def test_the_stack_grows_and_the_controls_act_on_the_level_being_averaged(qtbot, click, on, window):
@@ -52,7 +68,7 @@ def test_the_stack_grows_and_the_controls_act_on_the_level_being_averaged(qtbot,
     for text in ("Right: threshold 20 dB nHL", "Left: testing", "40 dB nHL: averaging, Fmp 1.1, residual noise 15 nV"):
         assert text in texts_in(page)
     qtbot.mouseClick(view.stacks[0], LEFT_BUTTON, pos=view.stacks[0].place_of(0, 5.6).toPoint())
-    assert "(5.20-6.10)" in view.facts.text()
+    assert "(5.20\N{NON-BREAKING HYPHEN}6.10)" in view.facts.text()
     qtbot.keyClick(view.stacks[0], Qt.Key.Key_5)
     assert not (view.mark_buttons["V"].isVisible() or page.worker.busy)
     click(page.controls.buttons["extend"])
@@ -64,7 +80,7 @@ def test_a_mark_is_dragged_added_removed_and_restored_by_the_mouse(qtbot, click,
     view = reviewed.responses.abr
     stack = view.stacks[0]
     software = marks(reviewed, 0)
-    assert "Auditory neuropathy is in question" in texts_in(reviewed.summary)
+    qtbot.waitUntil(lambda: "Auditory neuropathy is in question" in texts_in(reviewed.summary))
     at_v = stack.place_of(0, software["V"][0]).toPoint()
     qtbot.mouseClick(stack, LEFT_BUTTON, pos=at_v)
     assert not reviewed.worker.busy, "a click moves nothing"
@@ -73,7 +89,7 @@ def test_a_mark_is_dragged_added_removed_and_restored_by_the_mouse(qtbot, click,
     qtbot.mouseRelease(stack, LEFT_BUTTON, pos=stack.place_of(0, 6.4).toPoint())
     on(reviewed, "abr-marked")
     assert marks(reviewed, 0)["V"] == (pytest.approx(6.4, abs=0.06), "operator")
-    assert "Late: V, I-V at 80 dB nHL" in texts_in(reviewed.summary)
+    qtbot.waitUntil(lambda: "Late: V, I-V at 80 dB nHL" in texts_in(reviewed.summary))
     click(view.remove_button)
     on(reviewed)
     assert "V" not in marks(reviewed, 0)
@@ -132,4 +148,4 @@ def test_the_history_shows_a_visits_abr(qtbot, on, window, open_patient):
     assert (history.abr.isVisible(), history.audiogram.isVisible()) == (False, True)
     tick(qtbot, history.abr_tick)
     assert history.abr.isVisible()
-    assert "That agrees with the ASSR" in texts_in(history)
+    qtbot.waitUntil(lambda: "That agrees with the ASSR" in texts_in(history))

@@ -14,6 +14,7 @@ from assr_rig.gui.session.participant import ParticipantWindow
 from assr_rig.gui.session.status import Heading
 from assr_rig.gui.session.views import ResponseView
 from assr_rig.gui.settings import Settings
+from assr_rig.gui.work import DRAWING, FIGURES, Worker
 from assr_rig.results import table
 from assr_rig.results.marks import MarkRequest
 from assr_rig.results.session import SessionResults
@@ -35,6 +36,7 @@ class SessionPage(Page):
         self.context = Context()
         self._context_of: str | None = None
         """The session whose context has been asked for."""
+        self._drawer = Worker(self, self.notice.say, FIGURES)
         self.heading = Heading()
         self.clamp_prompt = ClampPrompt()
         self.responses = ResponseView()
@@ -91,11 +93,18 @@ class SessionPage(Page):
         self.do(job, partial(self._take_marks, session))
 
     def _take_marks(self, session: str, results: SessionResults) -> None:
-        if self.snapshot is None or self.running or self.results.session != session:
-            return
-        self.show_snapshot(replace(self.snapshot, results=results.model_copy(update={"session": session})))
-        self._read_context()
-        self.worker.run_latest(_ANALYSES, partial(_stored_analyses, Path(session)), self._offer_analyses)
+        self._drawer.run_latest(session, partial(_redraw_figures, Path(session)), lambda _: self._take_figures(session))
+        if self.snapshot and self._reviews(session):
+            self.show_snapshot(replace(self.snapshot, results=results.model_copy(update={"session": session})))
+            self._read_context()
+            self._take_figures(session)
+
+    def _take_figures(self, session: str) -> None:
+        if self._reviews(session):
+            self.worker.run_latest(_ANALYSES, partial(_stored_analyses, Path(session)), self._offer_analyses)
+
+    def _reviews(self, session: str) -> bool:
+        return self.snapshot is not None and not self.running and self.results.session == session
 
     def _take_context(self, context: Context) -> None:
         self.context = context
@@ -143,3 +152,10 @@ def _change_marks(session: Path, request: MarkRequest, by: str) -> SessionResult
     from assr_rig.workflows.marks import change_marks
 
     return change_marks(session, request, by)
+
+
+def _redraw_figures(session: Path) -> None:
+    from assr_rig.workflows.marks import redraw
+
+    with DRAWING:
+        redraw(session)

@@ -13,6 +13,7 @@ from assr_rig.files.text import safe_name
 from assr_rig.gui.dialog import Dialog
 from assr_rig.gui.settings import Settings
 from assr_rig.gui.widgets import Line, Notice, Picker, button, field, label, row
+from assr_rig.gui.work import DRAWING
 from assr_rig.results.visit import Visit
 from assr_rig.storage.interpretation import (
     Interpretation,
@@ -164,6 +165,8 @@ def _save(visit: Visit, interpretation: Interpretation, clinic: Clinic, path: Pa
     if is_outdated or interpretation != (read_interpretation(visit) or Interpretation(scale=visit.scale)):
         write_interpretation(visit, interpretation)
     tested = [session for session in visit.sessions if session.results.is_hearing_test]
-    if notices := write_report((tested or visit.sessions)[-1].path, path):
+    with DRAWING:
+        notices = write_report((tested or visit.sessions)[-1].path, path)
+    if notices:
         raise InputError("The report is saved, but is not as you typed it.", *notices)
     return path

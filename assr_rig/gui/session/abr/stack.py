@@ -284,7 +284,7 @@ class Stack(QWidget):
             return
         own_colour = theme().ears.get((self.series.ear if self.series else None) or "", theme().accent)
         xs_px = np.linspace(self._x_px(traces.first_ms), self._x_px(float(traces.times_ms[-1])), len(traces.a_nv))
-        reach_px = 1.5 * self._row_px
+        reach_px = (1.5 if level.decision else 0.5) * self._row_px  # a new average must not hide its neighbours
         for samples_nv, colour in zip(pair, (own_colour, theme().ink), strict=True):
             ys_px = zero_px - np.clip(samples_nv * px_per_nv, -reach_px, reach_px)
             painter.setPen(QPen(QColor(colour), 1.0))
