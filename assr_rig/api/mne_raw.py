@@ -20,8 +20,6 @@ _BODY_KINDS = {"eog": "eog", "ecg": "ecg", "ekg": "ecg", "emg": "emg"}
 """MNE's kind of channel, by what a label holds."""
 _JOIN_NAMES = ("BAD boundary", "EDGE boundary")
 """As MNE marks the join of two recordings: no epoch spans the first, and no filter the second."""
-_RUN_START = "run-start"
-"""An ABR logs each level before its first pulse. Under the condition's name, MNE would count that as a trial."""
 
 
 class _Annotation(NamedTuple):
@@ -112,13 +110,10 @@ def _annotations(parts: Sequence[ReplayedPart], sample_rate_hz: float) -> Any:
 
 
 def _part_annotations(part: ReplayedPart, sample_rate_hz: float) -> Iterator[_Annotation]:
-    with_tokens = {event.kind for event in part.events if isinstance(event.polarity, int)}
     for event in part.events:
         sounds = "" if event.sounds == "n/a" else event.sounds
         if isinstance(event.polarity, int):
             yield _Annotation(event.sample, event.duration_s, token_name(event.kind, event.polarity), sounds)
-        elif event.kind in with_tokens:
-            yield _Annotation(event.sample, 0, _RUN_START, sounds)
         else:
             yield _Annotation(event.sample, event.duration_s, event.kind, sounds)
     for name, stretches in (("BAD_break", part.breaks), ("BAD_sound_gap", part.sound_gaps)):

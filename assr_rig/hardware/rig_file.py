@@ -213,7 +213,8 @@ class RigFile:
 
     def norm_cautions(self, calibration: CalibrationFile, stimuli: Sequence[Stimulus]) -> list[str]:
         published = calibration.reference.nhl
-        if self.norms or not published or not any(stimulus.level.unit == "dB nHL" for stimulus in stimuli):
+        is_used = not self.norms and any(stimulus.level.unit == "dB nHL" for stimulus in stimuli)
+        if not (published and is_used) or self.rig.virtual:  # the virtual listener was fitted to them
             return []
         return [
             f"0 dB nHL is the published level for the {self.transducer.name} (status: {published.status}), and not one "

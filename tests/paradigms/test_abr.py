@@ -52,7 +52,10 @@ def test_a_session_finds_a_conductive_threshold_and_replays(tmp_path):
     assert [latency_ms(levels[db], "V") for db in (80, 60, 40)] == pytest.approx([6.2, 7.0, 8.1], abs=0.4)
     assert cli_json("analyze", results["session"]) == results
 
-    epochs = api.open_session(results["session"]).epochs("right-80")
+    session = api.open_session(results["session"])
+    assert set(session.raw().annotations.description) >= {"right-80/upright", "right-80/inverted", "silence"}
+    assert "right-80" not in session.raw().annotations.description
+    epochs = session.epochs("right-80")
     traces = levels[80]["traces"]
     assert len(epochs["upright"]) == len(epochs["inverted"]) == levels[80]["n_sweeps"] / 2
     times_ms = traces["first_ms"] + traces["step_ms"] * np.arange(len(traces["a_nv"]))

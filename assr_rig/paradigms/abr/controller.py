@@ -98,7 +98,6 @@ class AbrController(Controller):
             self._design.protocol.pause_s,
             masked_ear=masker.ear if masker else None,
             maskers_db=[run.masker_db],
-            code=self._design.protocol.code(run.condition),
         )
         return [play]
 
