@@ -45,7 +45,8 @@ class AbrView(QWidget):
         self.key = Line("faint")
         self.facts = label()
         self.facts.setMinimumHeight(_FACT_LINES * self.fontMetrics().lineSpacing())
-        self.latency = QDoubleSpinBox(decimals=2, singleStep=0.05, suffix=" ms", keyboardTracking=False)
+        self.latency = QDoubleSpinBox(decimals=2, singleStep=0.05, suffix=" ms")
+        self.latency.setKeyboardTracking(False)
         self.latency.setAccessibleName("Latency of the cursor")
         self.mark_buttons = {name: button(f"Mark {name}", partial(self._mark, name)) for name in WAVE_NAMES}
         self.remove_button = button("Remove", self._remove)
