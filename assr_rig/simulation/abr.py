@@ -105,7 +105,7 @@ class Abr:
         self._longer_ms += self._traits.interwave_ms
         times_ms = np.arange(*_SHAPE_MS, 1000 / _RATE_HZ)
         self._shapes = [
-            sum(height * np.exp(-0.5 * ((times_ms - at_ms) / sd_ms) ** 2) for at_ms, sd_ms, height in wave.shape)
+            np.sum([size * np.exp(-0.5 * ((times_ms - at_ms) / sd_ms) ** 2) for at_ms, sd_ms, size in wave.shape], 0)
             for wave in _WAVES
         ]
 

@@ -15,6 +15,7 @@ from assr_rig.hardware.events import Answer, AudioTime, EegChunk, Event, Trigger
 from assr_rig.hardware.ports import Devices, EegInfo, NoEeg
 from assr_rig.hardware.rig import Rig, VirtualSettings
 from assr_rig.hardware.rig_file import RigFile
+from assr_rig.protocol.analyses import OnSweeps
 from assr_rig.protocol.model import Protocol
 from assr_rig.results.question import Question
 from assr_rig.schema import EARS
@@ -111,9 +112,8 @@ class VirtualAmplifier:
         sites = head(rig, protocol)
         self._scalp = Scalp(listener, rate_hz, mains_hz=mains_hz, hum_uv=settings.hum_uv, seed=seed, sites=sites)
         n_electrodes = len(sites) - len(REFERENCES)
-        self._surroundings = (
-            Surroundings(n_electrodes, rate_hz, settings.surroundings_uv, seed) if REFERENCES[0] in sites else None
-        )
+        noisy_room = REFERENCES[0] in sites and _has_noisy_room(settings, protocol)
+        self._surroundings = Surroundings(n_electrodes, rate_hz, settings.surroundings_uv, seed) if noisy_room else None
         full_scale_uv = settings.artefact_uv * 2**0.5 * 10 ** ((FULL_SCALE_DB_SPL - 80) / 20)
         self._mastoids = np.array([[name == "M1", name == "M2"] for name in sites], float)
         self._pick_up = full_scale_uv * self._mastoids
@@ -179,6 +179,13 @@ class VirtualAmplifier:
             else:
                 codes[(times_s >= at_s) & (times_s < at_s + width_s)] = code
         return codes
+
+
+def _has_noisy_room(settings: VirtualSettings, protocol: Protocol | None) -> bool:
+    """That noise is there to be cleaned away, so a cap has it only if an analysis cleans or the rig file asks."""
+    if settings.channels or "surroundings_uv" in settings.model_fields_set:
+        return True
+    return bool(protocol and any(isinstance(analysis, OnSweeps) and analysis.clean for analysis in protocol.analyses))
 
 
 def _silent_ring(n_channels: int, rate_hz: int, stop: int) -> RingBuffer:

@@ -30,7 +30,7 @@ def steady_ears(ears: Array, places: Array, times_s: Array, places_hz: Array) ->
     n_regular = by_place(rows[2:][regular])
     periodic = n_regular >= np.maximum(_LEAST_SHARE * by_place(rows), _LEAST_COUNT)
     periods_s = by_place(rows[2:][regular], intervals_s[1:][regular]) / np.maximum(n_regular, 1)
-    steady = periodic.any(axis=1)
+    steady = np.asarray(periodic.any(axis=1))
     for ear in np.flatnonzero(steady):
         low_s = periods_s[ear, periodic[ear] & (places_hz <= _BROADBAND_HZ[0])]
         high_s = periods_s[ear, periodic[ear] & (places_hz >= _BROADBAND_HZ[1])]

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from assr_rig.detection.positions import standard_positions
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.paradigms.loader import load_protocol
+from assr_rig.simulation.devices import virtual_devices
 from assr_rig.simulation.head import SITES, head
 from assr_rig.simulation.listener import Listener
 from tests.support.listening import (
@@ -110,3 +112,16 @@ def test_only_deviants_are_answered_and_more_after_a_longer_run():
     sizes_uv = mismatches_uv([pip(), pip(1200)], order)
     assert np.flatnonzero(sizes_uv).tolist() == [15, 17]
     assert sizes_uv[15] < sizes_uv[17] < 0
+
+
+@pytest.mark.parametrize(("name", "noisy"), [("click-train-40hz", False), ("sweep-mtf-tones", True)])
+def test_a_cap_has_the_rooms_noise_only_where_it_is_cleaned(name, noisy):
+    rig_file = load_rig("virtual")
+    gate = rig_file.gate(rig_file.load_calibration(), ramp_s=0.01, loud_confirmed=True)
+    listener = Listener(format=1, noise_scale=0, artefacts=False)
+    devices = virtual_devices(rig_file, gate, listener, seed=0, speed=None, protocol=load_protocol(name).protocol)
+    for _ in range(3):
+        devices.wait()
+    samples_uv = np.hstack([chunk.samples for chunk in devices.eeg.poll()])[devices.eeg.info.labels.index("REF1")]
+    below_hum = signal.butter(4, 30, fs=devices.eeg.info.sample_rate_hz, output="sos")
+    assert (signal.sosfiltfilt(below_hum, samples_uv)[150:-150].std() > 1) == noisy
