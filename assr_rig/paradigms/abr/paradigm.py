@@ -93,7 +93,7 @@ class AbrParadigm(Paradigm[AbrSettings]):
         cautions = []
         for series in series_of(self.protocol):
             first_db = next(iter(series.by_level))
-            if self.settings.search == "threshold":
+            if self.settings.search == "bracket":
                 first_db = next_level_db(series.by_level, {}, self.settings.start_db) or 0.0
             if series.stimulus.level.unit == "dB nHL" and (warning := jump_warning(first_db, None)):
                 cautions.append(warning)

@@ -40,7 +40,7 @@ class Planner:
     def next_step(self) -> Step | None:
         in_turn = sorted(self.series, key=lambda series: len(series.runs))
         searching = [(series, level_db) for series in in_turn if (level_db := self._searched_db(series)) is not None]
-        if self._design.settings.search == "threshold":
+        if self._design.settings.search == "bracket":
             searching.sort(key=lambda pair: self._masking(pair[0]).needed(pair[1]))
         added = [(series, level_db) for series in in_turn if (level_db := self._added_db(series)) is not None]
         if searching or added:

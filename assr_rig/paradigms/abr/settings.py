@@ -22,7 +22,7 @@ _SHORTEST_TEST_S = 0.004
 
 
 class AbrSettings(Model):
-    search: Annotated[Literal["threshold", "all"], AnyCase] = "threshold"
+    search: Annotated[Literal["bracket", "all"], AnyCase] = "bracket"
     start_db: Annotated[float, Field(ge=-20, le=140)] = 50.0
     """In the unit of the levels. The search begins at the loudest level that is not above it."""
     always_db: tuple[float, ...] = ()
