@@ -27,7 +27,7 @@ def test_close_annotations_are_kept_just_where_the_trigger_is_missing(jitter, la
 
 def test_annotations_with_a_wandering_lag_are_all_twins():
     random = np.random.default_rng(0)
-    samples = onsets(random, 2000, 0)
+    samples = onsets(random, 50_000, 0)
     annotated = np.unique(samples + random.integers(0, 400, samples.size))
     assert has_twin(annotated, samples, REACH).all()
 
