@@ -23,7 +23,7 @@ OTHER_DICTS = {
     "storage/session_folder.py": {"loc", "msg"},
     "results/session.py": {"loc"},
     "paradigms/json_schema.py": {"$defs", "properties", "required", "channels", "Condition", "EegSettings", "Stimulus"},
-    "paradigms/trials/settings.py": {"anyOf"},
+    "paradigms/trials/settings.py": {"anyOf", "oddball"},  # the JSON schema, and the section as it was typed
     "analysis/statistics/logistic.py": {"converged"},  # statsmodels
     "technician/doctor.py": {"name", "host_api", "max_output_channels", "max_input_channels"},  # PortAudio
     "storage/bids.py": {"PowerLineFrequency"},

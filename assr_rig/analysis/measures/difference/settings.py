@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from assr_rig.analysis.measures.difference.mean_amplitude import SHUFFLES
-from assr_rig.analysis.pages.prose import listed, quoted, sentences
 from assr_rig.protocol.analyses import OnSweeps
 from assr_rig.protocol.fields import Window
 from assr_rig.protocol.model import Condition
 from assr_rig.schema import AnyCase, Model, Name, problem
+from assr_rig.wording import joined
 
 
 class Pair(Model):
@@ -87,17 +87,18 @@ class Difference(OnSweeps):
     @property
     def method(self) -> str:
         first_s, last_s = self.measure_s
-        pairs = listed(f"{quoted([pair.of])} minus {quoted([pair.minus])}" for pair in self.pairs)
+        pairs = joined([f"“{pair.of}” minus “{pair.minus}”" for pair in self.pairs])
         left_out = ""
         if self.not_after:
-            left_out = f"Sweeps that directly followed {quoted(self.not_after)} or a break were left out."
-        return sentences(
-            f"Difference waves ({pairs}) were taken between averages, each against its mean before the onset.",
-            left_out,
+            before = joined([*(f"“{name}”" for name in self.not_after), "a break"], "or")
+            left_out = f"Sweeps that directly followed {before} were left out. "
+        return (
+            f"Difference waves ({pairs}) were taken between averages, each against its mean before the onset. "
+            f"{left_out}"
             f"Their mean amplitude from {1000 * first_s:g} to {1000 * last_s:g} ms was tested by Welch's t against "
             f"{SHUFFLES} shuffles of the sweeps between the two conditions, which kept their least spacing "
             f"(two-sided, alpha = {self.alpha:g} for each "
-            "pair, over all channels by the largest t).",
+            "pair, over all channels by the largest t). "
             f"The latency of the {self.sign} peak in that window was measured only where the mean amplitude was "
-            f"significantly {self.sign}.",
+            f"significantly {self.sign}."
         )
