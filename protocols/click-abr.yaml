@@ -33,6 +33,9 @@ conditions:
 analyses:
   - {kind: abr}
 
+group:
+  - {kind: anova, table: abr-waves, measure: latency_ms, factors: [series], where: {wave: V, level_db: 80}}
+
 by_age:
   infant:                    # whose waves are smaller
     abr: {start_db: 40, noise_nv: 25, count: 14000}
@@ -46,6 +49,7 @@ abr:
   noise_nv: 40
   # Each range is the mean +/- 2.5 SD, from when the sound reaches the ear: no tube delay is in it. Children's
   # latencies are near an adult's from about 2 years. The rates are a judgement. Replace these with your clinic's own.
+  # Those under 80 dB apply only if you slow the clicks at those levels.
   norms:
     - ages: [child, adult]
       carrier: click

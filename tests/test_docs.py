@@ -31,12 +31,16 @@ SHORTENED_BY = {
     "sweep-mtf-noise": 5,
     "gap-assr": 5,
     "two-channel": 4,
+    "click-train-40hz": 15,
+    "chirp-following": 20,
+    "envelope-following": 50,
+    "click-abr": 16,
 }
 """These studies take hours. They are run with this many times fewer trials, and all their conditions and analyses."""
 
 
 def named(page):
-    marks = [pytest.mark.slow, pytest.mark.timeout(900)] * (page.parent.name == "studies")
+    marks = [pytest.mark.slow, pytest.mark.timeout(900)] * (page.parent.name in ("studies", "paradigms") or page.name == "abr.md")
     return pytest.param(page, id=str(page.relative_to(ROOT)), marks=marks)
 
 
