@@ -11,6 +11,8 @@ _CODE_LEAD_S = 0.9
 """How early a code goes to the port. A judgement: longer outlasts a busy computer, but delays events marked late."""
 _PULSE_LEAD_S = 3.0
 """Audio pulses must be known before the sound card queues them, and a rig's latency alone can be a second."""
+_MOST_GIVING_WAY = 2
+"""Sync codes in a row. A judgement: it leaves the clock an anchor in well under a second."""
 
 
 class _Trigger(NamedTuple):
@@ -30,6 +32,8 @@ class SyncSender:
         self._next_sync = next(self._schedule)
         self._events: deque[_Trigger] = deque()
         self._last_sent_frame = -frame_rate_hz  # long enough ago to hold nothing up
+        self._n_gave_way = 0
+        """Of the latest sync codes, in a row."""
         self.top_up()
 
     def mark(self, frame: int, code: int) -> None:
@@ -57,10 +61,22 @@ class SyncSender:
                 self._events.popleft()
             else:
                 self._next_sync = next(self._schedule)
-                if trigger.frame < self._last_sent_frame + self._spacing_frames:
+                frame = self._room_for_sync(trigger.frame)
+                if frame is None:
+                    self._n_gave_way += 1
                     continue
+                self._n_gave_way = 0
+                trigger = _Trigger(frame, trigger.code)
             self._last_sent_frame = trigger.frame
             port.send_at(trigger.frame, trigger.code)
+
+    def _room_for_sync(self, frame: int) -> int | None:
+        """Among fast tokens most would give way and the clock would starve, so then one waits for the next opening."""
+        free_frame = self._last_sent_frame + round(self._spacing_frames)
+        if frame >= free_frame:
+            return frame
+        is_open = not self._events or self._events[0].frame >= free_frame + self._spacing_frames
+        return free_frame if is_open and self._n_gave_way >= _MOST_GIVING_WAY else None
 
     def _event_comes_first(self) -> bool:
         return bool(self._events) and self._events[0].frame < self._next_sync.frame + self._spacing_frames

@@ -1,6 +1,6 @@
 """What reaches the trigger port."""
 
-from itertools import islice
+from itertools import islice, pairwise
 from types import SimpleNamespace
 
 from assr_rig.acquisition.sync_sender import SyncSender
@@ -60,3 +60,15 @@ def test_pulses_go_out_three_seconds_early_and_carry_no_events():
     bench.sender.mark(4 * FRAME_RATE_HZ, 1)
     bench.play_to(2)
     assert bench.sent == scheduled_before(5)
+
+
+def test_the_fastest_tokens_still_leave_the_clock_its_sync_codes():
+    bench = Bench()
+    events = [(frame, 1) for frame in range(FRAME_RATE_HZ, 7 * FRAME_RATE_HZ, FRAME_RATE_HZ // 20)]
+    for event in events:
+        bench.sender.mark(*event)
+    bench.play_to(7)
+    assert [sent for sent in bench.sent if sent[1] == 1] == events
+    assert all(later - earlier >= 960 for (earlier, _), (later, _) in pairwise(bench.sent))
+    sync_frames = [frame for frame, code in bench.sent if code != 1]
+    assert max(later - earlier for earlier, later in pairwise(sync_frames)) < 0.9 * FRAME_RATE_HZ
