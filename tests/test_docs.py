@@ -40,7 +40,9 @@ SHORTENED_BY = {
 
 
 def named(page):
-    marks = [pytest.mark.slow, pytest.mark.timeout(900)] * (page.parent.name in ("studies", "paradigms") or page.name == "abr.md")
+    marks = [pytest.mark.slow, pytest.mark.timeout(900)] * (
+        page.parent.name in ("studies", "paradigms") or page.name == "abr.md"
+    )
     return pytest.param(page, id=str(page.relative_to(ROOT)), marks=marks)
 
 

@@ -29,7 +29,7 @@ def mark_of(wave: Wave) -> str:
 
 
 def decision_note(level: AbrLevel) -> str:
-    parts = [level.decision or "unfinished"]
+    parts: list[str] = [level.decision or "unfinished"]
     if level.masker_db_hl is not None:
         parts.append("masked")
     if level.decision == "present" and level.ear_specific is False:
