@@ -57,6 +57,15 @@ def _cells(peaks: list[Peak], true_hz: float | None) -> list[str]:
     ]
 
 
+def _coherence_peak_hz(gain: Callable[[Any], Array], reading: Reading, pool_nv: Array) -> float:
+    """Where the planted amplitude is largest against the noise, to which a power law is fitted."""
+    used = reading.track.within(_SETTINGS.search_hz) & reading.is_usable
+    noise_nv = np.median(np.abs(pool_nv[:, used]), axis=0)
+    exponent, _ = np.polyfit(np.log(reading.track.frequencies_hz[used]), np.log(noise_nv), 1)
+    fine_hz = np.arange(25, 70, 0.01)
+    return float(fine_hz[np.argmax(gain(fine_hz) / fine_hz**exponent)])
+
+
 def run() -> None:
     random = np.random.default_rng(0)
     readings = []
@@ -76,7 +85,9 @@ def run() -> None:
 
     pool_nv = np.concatenate([reading.amplitudes_nv[0] for reading in readings[::_N_ONSET_DRAWS]])
     columns = ("Given as sure", "Error, Hz", "Interval's width, Hz", "Interval holds it")
-    heading("Planted peak", "Size, nV", "Sweeps", "Highest ITPC", "Significant", *columns, *columns)
+    heading(
+        "Planted peak", "Size, nV", "Sweeps", "Highest ITPC", "Significant", "Coherence's peak, Hz", *columns, *columns
+    )
 
     def twins(rates_hz: Array) -> Array:
         """The upper is smaller, since the noise is too."""
@@ -113,5 +124,11 @@ def run() -> None:
             f"{highest:.2f}",
             f"{100 * len(by_coherence) / _N_DRAWS:.0f} %",
         )
-        row(*about, *_cells(by_coherence, true_hz), *_cells(by_amplitude, true_hz))
-    print("\nThe first four columns after 'Significant' are of peak_hz, and the last four of amplitude_peak_hz.")
+        coherent_hz = true_hz and _coherence_peak_hz(gain, readings[0], pool_nv)
+        row(
+            *about,
+            f"{coherent_hz:.1f}" if coherent_hz else "",
+            *_cells(by_coherence, coherent_hz),
+            *_cells(by_amplitude, true_hz),
+        )
+    print("\nOf the last eight columns, four are of peak_hz, and four of amplitude_peak_hz.")

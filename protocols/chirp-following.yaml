@@ -9,7 +9,6 @@ paradigm: trials
 eeg:
   channels: [Fz-M2, Cz-M2]
   least_channels: 1
-  sample_rate_hz: 1000
 
 trials:
   count: 200

@@ -9,7 +9,6 @@ paradigm: trials
 eeg:
   channels: [Fz-M2, Cz-M2]   # the head map uses every electrode
   least_channels: 1
-  sample_rate_hz: 1000
 
 trials:
   count: 150

@@ -45,7 +45,7 @@ from assr_rig.wording import (
 _STYLES = {"present": "bold green", "absent": "bold", "inconclusive": "yellow"}
 PRINTED_ROWS = 24
 """What a small terminal shows at once."""
-_PRINTED_STATISTICS = ("anova", "t-test", "correlation", "logistic", "likelihood-ratio", "regression")
+_PRINTED_STATISTICS = ("anova", "t-test", "deviation", "correlation", "logistic", "likelihood-ratio", "regression")
 _FILE_WIDTH = 200
 _SIGNS: dict[Outcome, str] = {
     "present": "+",

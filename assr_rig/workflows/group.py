@@ -123,13 +123,16 @@ def _join(group: Group, protocol: str, subject: str, tables: list[Table]) -> Non
         subjects.append(subject)
     for table in tables:
         pooled = group.tables.get((protocol, table.name))
-        earlier_rows = pooled.rows if pooled else []
         own_rows = [{SUBJECT: subject, **row} for row in table.rows]
         # A remark that tells of one subject is not true of the group.
         remark = table.remark if pooled is None or pooled.remark == table.remark else ""
-        group.tables[protocol, table.name] = replace(
-            table, rows=earlier_rows + own_rows, remark=remark, keys=[], warnings=()
-        )
+        joined = replace(table, rows=own_rows, remark=remark, keys=[], warnings=())
+        if pooled and tuple(pooled.measures) == tuple(table.measures):  # tidying a map's rows again would take long
+            joined.rows[:0] = pooled.rows
+            joined.keys[:] = dict.fromkeys([*pooled.keys, *joined.keys])
+        elif pooled:
+            joined = replace(joined, rows=pooled.rows + own_rows, keys=[])
+        group.tables[protocol, table.name] = joined
 
 
 def _answer_to_old_names(group: Group, by_protocol: dict[str, _Sessions]) -> None:

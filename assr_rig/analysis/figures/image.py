@@ -90,7 +90,7 @@ def draw_image(table: Table) -> Drawing | None:
             if index % n_across == 0:
                 axes.set_ylabel(wrapped(axis_title(y_column, table.units), n_title_characters), fontsize=LABEL_PT)
         shrink = min(_COLOUR_BAR_IN / (_PANEL_HEIGHT_IN * n_down), 1)
-        bar = figure.colorbar(colours, ax=own_axes, shrink=shrink, extend="both", pad=0.02)
+        bar = figure.colorbar(ScalarMappable(*colours), ax=own_axes, shrink=shrink, extend="both", pad=0.02)
         bar.set_label(axis_title(measure, {**_UNITS, **table.units}), fontsize=LABEL_PT)
         bar.ax.tick_params(labelsize=TICK_PT)
 
@@ -120,19 +120,20 @@ def _by_later_keys(panels: list[list[Row]], keys: list[str]) -> list[list[list[R
     return list(parts.values())
 
 
-def _colours(values: Array, measure: str) -> ScalarMappable:
+def _colours(values: Array, measure: str) -> tuple[Normalize, str]:
     low, high = np.nanquantile(values, _COLOUR_QUANTILES)
     if measure.endswith(_CHANGE_ENDINGS):
         largest = max(abs(low), abs(high))
-        return ScalarMappable(Normalize(-largest, largest), _CHANGE_COLOURS)
+        return Normalize(-largest, largest), _CHANGE_COLOURS
     if measure.startswith(COHERENCE):
-        return ScalarMappable(Normalize(0, max(high, LEAST_TOP_COHERENCE)), _COLOURS)
-    return ScalarMappable(Normalize(low, high), _COLOURS)
+        return Normalize(0, max(high, LEAST_TOP_COHERENCE)), _COLOURS
+    return Normalize(low, high), _COLOURS
 
 
-def _draw_panel(axes: Axes, rows: list[Row], columns: tuple[str, str, str], colours: ScalarMappable) -> bool:
+def _draw_panel(axes: Axes, rows: list[Row], columns: tuple[str, str, str], colours: tuple[Normalize, str]) -> bool:
     """`columns` are x, y and the measure. Returns whether the edge of a mask was drawn."""
     x_column, y_column, measure = columns
+    scale, colour_map = colours
     x, across = np.unique(column_values(rows, x_column), return_inverse=True)
     y, up = np.unique(column_values(rows, y_column), return_inverse=True)
 
@@ -142,7 +143,7 @@ def _draw_panel(axes: Axes, rows: list[Row], columns: tuple[str, str, str], colo
         return grid
 
     values = as_grid(measure)
-    axes.pcolormesh(x, y, values, norm=colours.norm, cmap=colours.cmap, rasterized=True)
+    axes.pcolormesh(x, y, values, norm=scale, cmap=colour_map, rasterized=True)
     if not np.isfinite(values).any():
         say_in_panel(axes, "no value")
     mask = np.nan_to_num(as_grid(_MASK_COLUMN))

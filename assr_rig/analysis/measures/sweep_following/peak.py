@@ -9,13 +9,12 @@ from scipy import signal, special
 from assr_rig.analysis.measures.sweep_following.reading import Reading
 from assr_rig.analysis.measures.sweep_following.settings import PEAK_DRAWS, SweepFollowing
 from assr_rig.analysis.measures.time_frequency.coherence import unit_phasors
+from assr_rig.analysis.statistics.intervals import t_quantile
 from assr_rig.arrays import Array
 from assr_rig.detection.mains import distance_to_mains_hz
 
 _SEED = 0
 """Fixed, so that the same sweeps always give the same result."""
-_QUANTILES = (0.025, 0.975)
-"""The ends of the customary 95 % interval."""
 _MOST_RIVAL_SHARE = 0.05
 """Of the draws, that may put the peak on another hill of the curve."""
 _RIVAL_HEIGHT_SHARE = 0.8
@@ -81,7 +80,7 @@ def _peak(curves: Array, reading: Reading, settings: SweepFollowing) -> Peak:
     smoothed = curves[:, track.is_clear] @ _smoother(track.frequencies_hz[track.is_clear], fine_hz, settings)
     tops = smoothed.argmax(axis=1)
     top, drawn_tops = tops[0], tops[1:]
-    low_hz, high_hz = np.quantile(fine_hz[drawn_tops], _QUANTILES)
+    low_hz, high_hz = np.quantile(fine_hz[drawn_tops], _quantiles(reading.amplitudes_nv.shape[1]))
     peak_hz = fine_hz[top]
 
     troughs, _ = signal.find_peaks(-smoothed[0])
@@ -89,13 +88,21 @@ def _peak(curves: Array, reading: Reading, settings: SweepFollowing) -> Peak:
     doubt = None
     if top in (0, n_steps):
         doubt = AT_EDGE
-    elif _is_at_mains(peak_hz, reading, settings) or _holds_mains(fine_hz, (low_hz, high_hz), reading):
+    elif _is_at_mains(peak_hz, reading, settings):
         doubt = AT_MAINS
     elif rival_share > _MOST_RIVAL_SHARE or _is_split(curves[:, track.within(settings.search_hz) & reading.is_usable]):
         doubt = RIVALLED
     elif low_hz <= fine_hz[0] or high_hz >= fine_hz[-1]:
         doubt = AT_EDGE
+    elif _holds_mains(fine_hz, (low_hz, high_hz), reading):
+        doubt = AT_MAINS
     return Peak(float(peak_hz), float(min(low_hz, peak_hz)), float(max(high_hz, peak_hz)), doubt)
+
+
+def _quantiles(n_sweeps: int) -> tuple[float, float]:
+    """The ends of a 95 % interval, moved out as Student's t is, since resampling few sweeps understates the noise."""
+    tail = float(special.ndtr(-t_quantile(n_sweeps) * np.sqrt(n_sweeps / (n_sweeps - 1))))
+    return tail, 1 - tail
 
 
 def _is_at_mains(peak_hz: float, reading: Reading, settings: SweepFollowing) -> bool:

@@ -86,8 +86,8 @@ def map_rows(sweeps: Sweeps, settings: OnWavelets, baseline: Baseline, left_out:
     for reason, frequencies_hz in lost_hz.items():
         left_out.add(sweeps.condition.name, f"the map leaves out {hertz_text(frequencies_hz)}, since {reason}")
     if unbaselined_hz:
-        reason = baseline.misfit(unbaselined_hz[0])
-        left_out.add(sweeps.condition.name, f"the map has no baseline at {hertz_text(unbaselined_hz)}: {reason}")
+        why = baseline.misfit(unbaselined_hz[0])
+        left_out.add(sweeps.condition.name, f"the map has no baseline at {hertz_text(unbaselined_hz)}: {why}")
     return [row for rows in rows_by_name.values() for row in rows]
 
 
