@@ -56,9 +56,12 @@ def _false_presents(name: str) -> list[str]:
 def _found(name: str, size_nv: float) -> list[str]:
     noise_uv = _noise_uv(name)
     random = np.random.default_rng(2)
-    draws = [judged(noise_uv, random, 45.1, 8000, response_uv=wave_v_uv(size_nv)) for _ in range(_N_PLANTED)]
+    draws = [
+        judged(noise_uv, random, 45.1, 8000, response_uv=wave_v_uv(size_nv))
+        for _ in range(_N_PLANTED if size_nv else _N_DRAWS)
+    ]
     decisions = np.array([decision for decision, _ in draws])
-    shares = [f"{100 * np.mean(decisions == decision):.0f}" for decision in ("present", "absent", "inconclusive")]
+    shares = [f"{100 * np.mean(decisions == decision):.1f}" for decision in ("present", "absent", "inconclusive")]
     return [" / ".join(shares), f"{np.median([average.n_sweeps for _, average in draws]):.0f}"]
 
 
