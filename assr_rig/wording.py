@@ -228,14 +228,14 @@ def abr_threshold_text(series: AbrSeries) -> str:
     present_db = series.lowest_present_db
     absent_db = series.highest_absent_db
     if present_db is None and absent_db is None:
-        return "not tested" if series.status == "untested" else "unfinished, with no level decided"
+        return "not tested" if series.status == "untested" else "unfinished, with no sure result"
     if present_db is None:
         text = f"no response at {absent_db:g} {series.unit}"
         return text if series.status == "no response" else f"unfinished, with {text}"
     level = f"{present_db:g} {series.unit}"
     texts = {"measured": f"threshold {level}", "at most": f"threshold {level} or better"}
     text = texts.get(series.status, f"unfinished, with a response at {level}")
-    if series.responds_clamped:
+    if series.artefact_possible:
         text += ", but it may be artefact"
     return f"{text}, not ear-specific" if series.ear_specific is False else text
 

@@ -1,4 +1,4 @@
-"""The real ABR series made into other people's: later or earlier, smaller, noisier and upside down."""
+"""The real ABR series made into other people's: later, smaller or upside down; and deaf ears' artefacts."""
 
 import tempfile
 from pathlib import Path
@@ -9,10 +9,12 @@ from assr_rig.arrays import Array
 from assr_rig.recordings.level_series import read_level_file
 from assr_rig.workflows.abr_file import AbrFileSettings, judged_series
 from benchmarks.common import data, heading, percent, row
+from tests.support.planted_artefacts import ARTEFACTS, judged_artefact
 
 V_MS = {60: 6.0, 40: 6.75, 20: 7.8}
 """Where the real means peak."""
 N_PEOPLE = 25
+N_DEAF_EARS = 250
 CHANGES = {
     "none but noise": (1.0, 1.0),
     "10 % earlier": (0.9, 1.0),
@@ -43,11 +45,12 @@ def run() -> None:
     real = np.loadtxt(source, delimiter=",", skiprows=1)
     headings = source.read_text(encoding="utf-8").splitlines()[0]
     rng = np.random.default_rng(0)
-    heading("Change", *(f"V within 0.2 ms at {db} dB" for db in V_MS), "Present at 20", "Present at 5 or 0", "Inverted")
+    shares = ("Present at 20", "Present at 5 or 0", "Inverted", "May be artefact")
+    heading("Change", *(f"V within 0.2 ms at {db} dB" for db in V_MS), *shares)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "person.csv"
         for name, (stretch, scale) in CHANGES.items():
-            hits, found, false, turned = [], [], [], []
+            hits, found, false, turned, doubted = [], [], [], [], []
             for _ in range(N_PEOPLE):
                 np.savetxt(path, _person(real, stretch, scale, rng), "%.4f", ",", header=headings, comments="")
                 (series,) = judged_series(path, read_level_file(path).levels, AbrFileSettings())
@@ -57,4 +60,8 @@ def run() -> None:
                 found.append(levels[20].decision == "present")
                 false += [levels[db].decision == "present" for db in (5, 0)]
                 turned.append(any("were inverted" in caution for caution in series.cautions))
-            row(name, *map(percent, [*np.transpose(hits), found, false, turned]))
+                doubted.append(series.artefact_possible)
+            row(name, *map(percent, [*np.transpose(hits), found, false, turned, doubted]))
+    heading("Artefact in a deaf ear", "Given a threshold")
+    for kind in ARTEFACTS:
+        row(kind, percent([judged_artefact(kind, rng).status in ("measured", "at most") for _ in range(N_DEAF_EARS)]))

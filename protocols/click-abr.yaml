@@ -13,7 +13,7 @@ eeg:
 
 conditions:
   - name: $ear-$level
-    vary: {ear: [right, left], level: [70, 60, 50, 40, 30, 20, 10, 0]}
+    vary: {ear: [right, left], level: [60, 50, 40, 30, 20, 10, 0]}
     stimuli:
       - &click
         name: click
@@ -22,11 +22,11 @@ conditions:
         carrier: {kind: click, width_ms: 0.1}
         envelope: {kind: jittered, rate_hz: 45.1}
   - name: $ear-$level
-    vary: {ear: [right, left], level: [80]}
-    stimuli: &loudest        # slower, for wave I and the norms
+    vary: {ear: [right, left], level: [80, 70]}
+    stimuli: &loudest        # slower, for wave I and the norms; a small ear may be held to 70
       - {<<: *click, envelope: {kind: jittered, rate_hz: 21.1}}
   - name: $ear-$level-clamped
-    vary: {ear: [right, left], level: [80]}
+    vary: {ear: [right, left], level: [80, 70]}
     clamped: true            # asked for only if there is a microphonic and the waves are poor
     stimuli: *loudest
 
@@ -49,7 +49,7 @@ abr:
   noise_nv: 40
   # Each range is the mean +/- 2.5 SD, from when the sound reaches the ear: no tube delay is in it. Children's
   # latencies are near an adult's from about 2 years. The rates are a judgement. Replace these with your clinic's own.
-  # Those under 80 dB apply only if you slow the clicks at those levels.
+  # Those under 70 dB apply only if you slow the clicks at those levels.
   norms:
     - ages: [child, adult]
       carrier: click

@@ -28,7 +28,7 @@ def is_click_by_air(series: AbrSeries) -> bool:
 
 def agreement(series: AbrSeries, thresholds: Sequence[Threshold]) -> Agreement | None:
     """`None` where the two cannot be compared. To agree, they must have been able to disagree in both directions."""
-    band = [] if series.responds_clamped else _in_band(series, thresholds)
+    band = [] if series.artefact_possible else _in_band(series, thresholds)
     best_from_db = _best_at_least_db(band)
     best_to_db = _best_at_most_db(band)
     present_db = series.lowest_present_db

@@ -40,18 +40,18 @@ def _shows_microphonic(level: AbrLevel) -> bool:
 
 
 def _judged(level: AbrLevel, series: AbrSeries) -> Microphonic:
+    """An artefact near the noise may pass the test once and miss it once, so the two averages must also differ."""
+    assert level.microphonic_nv is not None
     controls = [control for control in series.levels if control.clamped]
-    if any(control.microphonic_nv is not None for control in controls):
-        return "artefact"
-    return "established" if any(_rules_out_artefact(control, level) for control in controls) else "unconfirmed"
+    own = next((control for control in controls if control.level_db == level.level_db), None)
+    if own and own.unlike_open and own.microphonic_nv is None:
+        return "established" if _is_about_as_quiet(own, level) else "unconfirmed"
+    if own and own.unlike_open and own.microphonic_nv is not None and own.microphonic_nv < level.microphonic_nv:
+        return "unconfirmed"  # part is gone, but clamping may have moved the earphone
+    return "artefact" if any(control.microphonic_nv is not None for control in controls) else "unconfirmed"
 
 
-def _rules_out_artefact(control: AbrLevel, level: AbrLevel) -> bool:
-    """It must have been as loud, with both polarities, and about as quiet."""
-    if control.decision is None or control.level_db < level.level_db:
-        return False
-    if control.traces is None or not (control.traces.rarefaction_nv and control.traces.condensation_nv):
-        return False
+def _is_about_as_quiet(control: AbrLevel, level: AbrLevel) -> bool:
     if control.noise_nv is None or level.noise_nv is None:
         return False
     return control.noise_nv <= _MOST_CONTROL_NOISE * level.noise_nv

@@ -120,7 +120,7 @@ def _replaces(later: AbrSeries, earlier: AbrSeries) -> bool:
 
 def _standing(series: AbrSeries) -> tuple[bool, ...]:
     says_something = series.lowest_present_db is not None or series.highest_absent_db is not None
-    return is_finished(series), says_something, not series.responds_clamped, series.ear_specific is not False
+    return is_finished(series), says_something, not series.artefact_possible, series.ear_specific is not False
 
 
 def _disagree(chosen: AbrSeries, other: AbrSeries) -> bool:

@@ -25,6 +25,10 @@ class ClippingError(SoundRefusedError):
     """The sound would be safe, but the sound card or the transducer cannot give it."""
 
 
+class PatientLimitError(SoundRefusedError):
+    """The sound is over what this patient may have without consent."""
+
+
 class EarCanalError(SoundRefusedError):
     """An adult could have the sound, but it is too loud in this child's ear."""
 
@@ -93,7 +97,7 @@ def check_limits(voices: Sequence[Voice], limits: Limits) -> None:
 def _check_for_patient(heard: Sequence[Voice], ear: EarName, limits: Limits) -> None:
     for voice in heard:
         if limits.limit_db_hl is not None and (over_db := _hearing_level_db(voice) - limits.limit_db_hl) > 0.05:
-            raise SoundRefusedError(
+            raise PatientLimitError(
                 f"{_describe([voice], ear)} is {_excess(over_db)} over this patient's limit of {limits.limit_db_hl:g} "
                 "dB HL. Lower the level, or consent to more, in the window or with --max-level-db.",
                 voice.stimulus,

@@ -49,6 +49,13 @@ class _Window:
         scatter = np.trace(self._products) - 2 * mean_uv @ self._twice_weighted_sum + squared_weight * mean_uv @ mean_uv
         return 1000 * float(np.sqrt(max(scatter, 0) / (weight**2 - squared_weight) / mean_uv.size))
 
+    def mean_and_covariance(self, weight: float, squared_weight: float) -> tuple[Array, Array]:
+        """Of the average, from the blocks' scatter about it."""
+        mean_uv = self._sum / weight
+        crossed = np.outer(mean_uv, self._twice_weighted_sum)
+        scatter = self._products - crossed - crossed.T + squared_weight * np.outer(mean_uv, mean_uv)
+        return mean_uv, scatter / (weight**2 - squared_weight)
+
     def measure(self, weight: float, squared_weight: float) -> WindowMeasure:
         noise_nv = self.noise_nv(weight, squared_weight)
         fmp = np.mean((1000 * self._sum / weight / noise_nv) ** 2) if noise_nv else 0.0
@@ -153,3 +160,11 @@ class TransientAverage:
 
     def measure_inverting(self) -> WindowMeasure:
         return self._inverting.measure(self._weight, self._squared_weight)
+
+    def p_of_inverting_alike(self, other: "TransientAverage") -> float:
+        """The chance that noise makes the early parts that invert differ this much between two averages."""
+        own_uv, own_covariance = self._inverting.mean_and_covariance(self._weight, self._squared_weight)
+        other_uv, other_covariance = other._inverting.mean_and_covariance(other._weight, other._squared_weight)
+        difference_uv = own_uv - other_uv
+        variances = np.linalg.eigvalsh(own_covariance + other_covariance)
+        return quadratic_form_p(float(difference_uv @ difference_uv), variances)

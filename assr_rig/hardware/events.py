@@ -105,6 +105,8 @@ class Reach:
     maskable: list[bool]
     loudest_maskers_db: list[float | None] | None = None
     """The first release did not log them."""
+    held_back: list[str] | None = None
+    """The conditions of an ABR that are too loud to play."""
 
 
 OverrideAction = Literal["level", "extend", "repeat", "skip"]

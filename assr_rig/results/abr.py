@@ -93,6 +93,8 @@ class AbrLevel(Result):
     """A control with the earphone's tube clamped. It is no part of the threshold."""
     microphonic_nv: float | None = None
     """Peak to peak, of the early part that inverts with the stimulus. Given only where it stands out of the noise."""
+    unlike_open: Flag = False
+    """Of a control: its early part that inverts differs beyond chance from that with the tube open."""
     traces: Traces | None = None
     waves: Annotated[tuple[Wave, ...], OMIT_IF_EMPTY] = ()
     latencies: Annotated[tuple[Latency, ...], OMIT_IF_EMPTY] = ()
@@ -122,10 +124,7 @@ class AbrSeries(Result):
     ear_specific: bool | None = None
     reason: str | None = None
     """What the status rests on, or still lacks, in a sentence."""
+    artefact_possible: Flag = False
+    """Its response cannot be told from an artefact. The first caution says why."""
     cautions: Annotated[tuple[str, ...], OMIT_IF_EMPTY] = ()
     levels: tuple[AbrLevel, ...] = ()
-
-    @property
-    def responds_clamped(self) -> bool:
-        """If so, its responses may be artefact."""
-        return any(level.clamped and level.decision == "present" for level in self.levels)

@@ -20,7 +20,7 @@ StepKind = Literal["air", "bone", "masking", "louder", "continue", "screen", "br
 Direction = Literal["better", "worse", "no change", "unclear"]
 Agreement = Literal["agrees", "ABR worse", "ABR better"]
 Microphonic = Literal["established", "unconfirmed", "artefact"]
-"""A clamped control lacks it; there is no such control; or the control has it too."""
+"""A clamped control shows that it is gone; no control settles it; or the control has as much."""
 NeuropathySign = Literal["microphonic", "thresholds", "screening"]
 """What shows a working cochlea behind an ABR that has failed."""
 

@@ -8,9 +8,10 @@ from pydantic import Field
 
 from assr_rig.analysis.measures.abr import Abr, abr_tables
 from assr_rig.analysis.suite import printed_rows, save_tables
-from assr_rig.audiometry.abr.plausibility import doubts, inverted, wave_v_size_nv
+from assr_rig.audiometry.abr.artefact import artefact_doubt, as_possible_artefact
 from assr_rig.audiometry.abr.replicates import ReplicateRule, decided
 from assr_rig.audiometry.abr.threshold import concluded
+from assr_rig.audiometry.abr.vertex import inverted, wave_v_size_nv
 from assr_rig.audiometry.abr.waves import marked
 from assr_rig.errors import InputError
 from assr_rig.recordings.level_series import DIAL, FileLevel, read_level_file
@@ -90,12 +91,9 @@ def _series(path: Path, file_levels: Sequence[FileLevel], settings: AbrFileSetti
 
 
 def _judged(series: AbrSeries, settings: AbrFileSettings) -> AbrSeries:
-    series = marked(_vertex_up(decided(series, settings), settings))
-    artefact_signs = doubts(series)
-    series = concluded(_with_cautions(series, *artefact_signs))
-    if artefact_signs and series.lowest_present_db is not None:
-        return series.model_copy(update={"status": "provisional"})
-    return series
+    series = concluded(marked(_vertex_up(decided(series, settings), settings)))
+    doubt = artefact_doubt(series)
+    return as_possible_artefact(series, doubt) if doubt else series
 
 
 def _vertex_up(series: AbrSeries, settings: AbrFileSettings) -> AbrSeries:

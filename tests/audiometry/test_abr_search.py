@@ -66,6 +66,8 @@ def test_one_false_present_gives_a_deaf_ear_no_threshold(false_db):
         ("20+ 15+ 10? 5-", "measured", 15, 5),
         ("50+ 30+ 20? 10-", "at most", 30, 10),
         ("50+ 30+ 20? 10+", "at most", 30, None),
+        ("60+ 40+ 20-", "measured", 40, 20),
+        ("60+ 55+ 0-", "at most", 55, 0),
         ("80? 70-", "provisional", None, 70),
         ("80- 50! 30!", "provisional", None, 80),
         ("50+ 30+ 20- 10+", "measured", 30, 20),
@@ -93,7 +95,7 @@ def masking(own, other):
 
 
 def test_a_deaf_ear_beside_a_good_one_is_masked_and_unmasked_is_not_specific():
-    good = [Level(30, None, "present"), Level(10, None, "absent")]
+    good = [Level(50, None, "present"), Level(30, None, "present"), Level(10, None, "absent")]
     assert masking([], good).masker_db(50) is None
     assert masking([Level(50, None, "absent")], good).masker_db(80) == 65  # 30 crosses, 25 of gap, and 10 of margin
     assert masking([Level(80, 65, "present")], good).is_ear_specific(80)
@@ -101,7 +103,16 @@ def test_a_deaf_ear_beside_a_good_one_is_masked_and_unmasked_is_not_specific():
 
 
 def test_an_ear_that_has_answered_a_soft_click_needs_no_masker():
-    assert masking([Level(30, None, "present")], []).masker_db(80) is None
+    assert masking([Level(30, None, "present", is_beyond_doubt=True)], []).masker_db(80) is None
+    assert masking([Level(40, None, "present"), Level(30, None, "present")], []).masker_db(80) is None
+
+
+@pytest.mark.parametrize("louder", [[], [Level(60, None, "absent")], [Level(70, None, "present")]])
+def test_a_chance_present_does_not_lift_the_masking(louder):
+    good = [Level(50, None, "present"), Level(30, None, "present")]
+    own = [Level(50, None, "present"), Level(40, None, "absent"), *louder]
+    assert masking(own, good).masker_db(80) is not None
+    assert not masking([*own, Level(80, None, "present")], good).is_ear_specific(80)
 
 
 def test_a_shadow_vouches_for_no_louder_level():

@@ -82,6 +82,15 @@ def test_a_noisy_control_establishes_nothing():
     assert right(changed(series("right", "80-m 80?c"), 1, noise_nv=60))[0].microphonic == "unconfirmed"
 
 
+def test_a_control_that_only_just_misses_an_artefact_establishes_nothing():
+    assert right(changed(series("right", "80-m 80-c"), 1, unlike_open=False))[0].microphonic == "unconfirmed"
+
+
+def test_a_microphonic_that_the_clamp_only_lessens_still_raises_the_question():
+    found, _, _ = right(changed(series("right", "80-m 80-mc"), 1, microphonic_nv=120, unlike_open=True))
+    assert (found.microphonic, found.neuropathy_signs) == ("unconfirmed", ("microphonic",))
+
+
 def test_a_loud_response_without_wave_v_is_grossly_abnormal():
     _, summary, _ = right(air("n"), changed(series("right", "80+"), 0, waves=(), latencies=()))
     assert "has no wave V up to 80 dB nHL" in summary.text

@@ -7,6 +7,7 @@ from assr_rig import api
 from assr_rig.audiometry.abr.replicates import ReplicateRule, decided
 from assr_rig.errors import InputError
 from assr_rig.recordings.level_series import read_level_file
+from tests.support.planted_artefacts import ARTEFACTS, judged_artefact
 from tests.support.planted_series import coloured_noise, planted_level, planted_series, response_nv, series_of
 from tests.support.tools import cli, cli_json
 
@@ -61,8 +62,8 @@ def test_the_real_series_has_its_published_waves_and_threshold(shared):
 
 
 def test_the_command_prints_the_threshold_and_saves_the_stack(tmp_path):
-    printed = cli("abr", saved(tmp_path, columns_of({60: 5.9}, (50,))), "--out", tmp_path / "out").stdout
-    assert "measured 60 dB dial" in printed
+    printed = cli("abr", saved(tmp_path, columns_of({60: 5.9, 50: 6.3}, (40,))), "--out", tmp_path / "out").stdout
+    assert "measured 50 dB dial" in printed
     assert {"abr.csv", "abr-waveforms.png", "abr-waves.svg"} <= {path.name for path in (tmp_path / "out").iterdir()}
 
 
@@ -100,7 +101,7 @@ def test_a_levels_sign_and_decimals_are_read(tmp_path, name, level_db):
 
 
 def test_two_ears_are_two_series(tmp_path):
-    right = {name.replace("db", "db_nhl_right"): values for name, values in columns_of().items()}
+    right = {name.replace("db", "db_nhl_right"): values for name, values in columns_of(silent=(0,)).items()}
     left = {name.replace("db", "db_nhl_left"): values for name, values in columns_of({}, (90,)).items()}
     found = api.abr_series(saved(tmp_path, right | left))["abr_series"]
     assert [(series["ear"], series["unit"], series["status"]) for series in found] == [
@@ -142,6 +143,29 @@ def test_a_wave_that_stays_put_as_level_falls_gives_no_measured_threshold(tmp_pa
     series = judged(tmp_path, columns_of(dict.fromkeys(V_MS, 6.0), noise_nv=5))
     assert series["status"] == "provisional"
     assert "artefact" in series["cautions"][0]
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("kind", ARTEFACTS)
+def test_an_artefact_gives_a_deaf_ear_no_threshold(kind, seed):
+    series = judged_artefact(kind, np.random.default_rng(seed))
+    assert any(level.decision == "present" for level in series.levels)
+    assert (series.status, series.artefact_possible) == ("provisional", True)
+
+
+def test_one_level_alone_is_no_threshold_and_two_can_be(tmp_path):
+    assert judged(tmp_path, columns_of({60: 5.9}))["status"] == "provisional"
+    assert judged(tmp_path, columns_of({60: 5.9, 50: 6.3}, silent=(40,)))["status"] == "measured"
+
+
+def test_a_trace_too_short_for_a_late_wave_is_never_absent(tmp_path):
+    short = {name: values[TIMES_MS < 10.5] for name, values in columns_of().items()}
+    assert decisions(judged(tmp_path, short)) == {60: "present", 40: "present", 20: "present", -10: "inconclusive"}
+
+
+def test_a_late_wave_v_is_not_taken_for_muscle(shared):
+    (series,) = api.abr_series(shared / "data" / "abr" / "click-series.csv", delay_ms=-4)["abr_series"]
+    assert [v_latencies(series)[level_db] for level_db in (60, 40)] == pytest.approx([10.0, 10.75], abs=0.2)
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,17 @@ def test_unequal_variances_give_the_tail_of_two_exponentials():
         assert quadratic_form_p(value, np.array([4.0, 4, 1, 1])) == pytest.approx(exact, rel=0.06)
 
 
+def test_two_averages_with_one_artefact_differ_only_by_chance():
+    artefact_uv = 5 * np.outer(POLARITIES, np.sin(2 * np.pi * 900 * TIMES_S))
+
+    def p_of(seed, share):
+        first = averaged(white_blocks(40, 2 * seed) + artefact_uv)
+        return first.p_of_inverting_alike(averaged(white_blocks(60, 2 * seed + 1) + share * artefact_uv))
+
+    assert 0.02 <= np.mean([p_of(seed, 1) <= 0.05 for seed in range(300)]) <= 0.08
+    assert p_of(0, 0.9) < 1e-4
+
+
 def test_the_noise_and_fmp_are_those_of_the_closed_form():
     response_uv = wave_v_uv(600)
     measure = averaged(white_blocks(400) + response_uv).measure()

@@ -1,7 +1,10 @@
 """Short sessions on the virtual rig. The listeners are quieter than a person, so that a level takes seconds."""
 
+from datetime import date, timedelta
+
 import numpy as np
 import pytest
+from ruamel.yaml import YAML
 
 from assr_rig import api
 from assr_rig.files.shipped import find
@@ -81,6 +84,50 @@ def test_neuropathy_has_a_microphonic_that_the_clamp_removes(tmp_path):
     assert opened["microphonic_nv"] > 100
     assert clamped["clamped"]
     assert "microphonic_nv" not in clamped
+    assert clamped["unlike_open"]
+
+
+def test_one_polaritys_artefact_gives_a_deaf_ear_no_threshold(tmp_path):
+    rig = write_virtual_rig(tmp_path, artefact_uv=4)
+    path = protocol(tmp_path, [80, 70], search="all", polarity="rarefaction", masking="none", count=500)
+    (series,) = run_virtual(tmp_path, path, rig, **QUIET, thresholds_db_hl={"right": DEAF, "left": DEAF})["abr_series"]
+    assert by_level(series)[80]["decision"] == "present"
+    assert (series["status"], series["artefact_possible"]) == ("provisional", True)
+
+
+def test_loud_clicks_stop_after_a_minute_of_which_no_sweep_could_be_used(tmp_path):
+    rig = write_virtual_rig(tmp_path, artefact_uv=4)
+    path = protocol(tmp_path, [80], stimulus=click("$ear", rate_hz=90), count=8000, masking="none")
+    (level,) = run_virtual(tmp_path, path, rig, **QUIET)["abr_series"][0]["levels"]
+    assert level["n_rejected"] == pytest.approx(60 * 90, rel=0.1)
+    assert "its artefact may be the cause" in level["reason"]
+
+
+def test_a_newborn_is_tested_up_to_what_its_ear_canal_allows(tmp_path):
+    content = YAML(typ="safe").load(find("protocol", "click-abr"))
+    content["eeg"]["sample_rate_hz"] = 8000
+    content["by_age"]["infant"]["abr"] = {"start_db": 60, "count": 500}
+    content["conditions"][0]["vary"]["level"] = [60]
+    listener = write_yaml(tmp_path / "baby.yaml", age="infant", **QUIET)
+    born = date.today() - timedelta(days=10)
+    results = cli_json(
+        *("run", write_yaml(tmp_path / "short.yaml", **content), "--rig", "virtual", "--subject", "B", "--seed", 1),
+        *("--out", tmp_path / "out", "--listener", listener, "--born", born, "--ear", "right"),
+    )
+    (series,) = results["abr_series"]
+    assert list(by_level(series)) == [70, 60]
+    assert [warning for warning in results["warnings"] if "stops at" in warning] == [
+        "The search of 'right-click' stops at 70 dB nHL: in this child's ear canal, a louder one would pass the "
+        "rig's ceiling."
+    ]
+    assert cli_json("analyze", results["session"])["abr_series"] == [series]
+
+
+@pytest.mark.parametrize(("search", "status"), [("bracket", 0), ("all", 2)])
+def test_a_level_that_the_rig_cannot_give_only_shortens_a_search(tmp_path, search, status):
+    rig = write_virtual_rig(tmp_path, audio={"peak_ceiling_db_spl": 135, "ceiling_db_spl": 120})
+    output = cli("check", protocol(tmp_path, [95, 60], search=search), "--rig", rig, status=status).output
+    assert ("stops at 60 dB nHL" in " ".join(output.split())) == (search == "bracket")
 
 
 def test_a_large_artefact_at_90_a_second_is_no_response(tmp_path):

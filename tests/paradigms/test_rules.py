@@ -13,7 +13,7 @@ TOKENS = {"paradigm": "trials", "stimuli": [burst()], "trials": {"interval_s": 0
     [
         ({"paradigm": "stedy"}, "paradigm 'stedy' is not known. Did you mean 'steady'"),
         ({"threshold": {"step_db": 5}}, "a threshold section has no effect in the steady paradigm"),
-        ({"analyses": [{"kind": "peak"}]}, "the analysis 'peak' needs the trials paradigm"),
+        ({"analyses": [{"kind": "peak"}]}, "the analysis 'peak' needs the abr or trials paradigm"),
         ({"stimuli": [burst()]}, "the steady paradigm has no tokens"),
         ({"conditions": [{"name": "a", "count": 5, "stimuli": [tone()]}]}, "count has no effect in the steady"),
         ({"paradigm": "rating"}, "a rating records no EEG"),

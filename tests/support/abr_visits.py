@@ -62,6 +62,10 @@ def series(ear, codes, **values):
     """
     levels = [_level(code, [number, len(ear)]) for number, code in enumerate(codes.split())]
     tested = [level for level in levels if not level.clamped]
+    inverting_nv = {level.level_db: level.microphonic_nv for level in tested}
+    for number, level in enumerate(levels):
+        if level.clamped and level.decision and inverting_nv.get(level.level_db) != level.microphonic_nv:
+            levels[number] = level.model_copy(update={"unlike_open": True})
     present_db = min((level.level_db for level in tested if level.decision == "present"), default=None)
     absent_db = max((level.level_db for level in tested if level.decision == "absent"), default=None)
     if not tested or tested[-1].decision not in ("present", "absent"):
@@ -71,6 +75,7 @@ def series(ear, codes, **values):
     else:
         status = "at most" if absent_db is None else "measured"
     found = {"status": status, "lowest_present_db": present_db, "highest_absent_db": absent_db, "ear_specific": True}
+    found["artefact_possible"] = any(level.clamped and level.decision == "present" for level in levels)
     sound = {"name": f"click-{ear}", "carrier": "click", "rate_hz": 21.1, "conduction": "air", "unit": "dB nHL"}
     return marked(AbrSeries(ear=ear, levels=levels, **found | sound | values))
 

@@ -18,6 +18,7 @@ class Tested(NamedTuple):
     level_db: float
     masker_db: float | None
     decision: Decision | None
+    is_beyond_doubt: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,8 @@ class AbrMasking:
         """An ear that has answered a softer sound answers this one sooner and more strongly than the other can."""
         if self.both_ears:
             return False
-        softer = [test for test in self.own if test.decision == "present" and test.level_db < level_db]
-        is_answered = any(self._rules(test.level_db).is_ear_specific(_setting(test)) for test in softer)
+        own = [test for test in _counted(self.own) if self._rules(test.level_db).is_ear_specific(_setting(test))]
+        is_answered = any(test.level_db < level_db for test in _unless_chance(own))
         return self._rules(level_db).needed(level_db) and not is_answered
 
     def masker_db(self, level_db: float) -> float | None:
@@ -65,12 +66,23 @@ class AbrMasking:
     def _other_ear(self, level_db: float) -> OtherEar:
         """Only a response to a sound too soft to cross the head is surely that ear's own."""
         unknown = self._knowing(OtherEar())
-        answered_db = [test.level_db for test in self.other if test.decision == "present"]
-        own_db = min((answered for answered in answered_db if not unknown.needed(answered)), default=None)
+        own = [test for test in _counted(self.other) if not unknown.needed(test.level_db)]
+        own_db = min((test.level_db for test in _unless_chance(own)), default=None)
         if own_db is None:
             has_failed = any(test.decision == "absent" for test in self.other)
             return OtherEar(as_poor=has_failed)
         return OtherEar(worst_db=own_db - self.path.shift_db, as_poor=level_db - own_db < _CLEARLY_BETTER_DB)
+
+
+def _counted(tests: Sequence[Tested]) -> list[Tested]:
+    """The presents that lie above every absent."""
+    absent_db = max((test.level_db for test in tests if test.decision == "absent"), default=float("-inf"))
+    return [test for test in tests if test.decision == "present" and test.level_db > absent_db]
+
+
+def _unless_chance(presents: list[Tested]) -> list[Tested]:
+    """One weak present may be noise. If it lifted the masking, a shadow at the next level would bear it out."""
+    return presents if len(presents) > 1 or any(test.is_beyond_doubt for test in presents) else []
 
 
 def _setting(test: Tested) -> LevelSetting:

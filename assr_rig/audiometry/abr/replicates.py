@@ -1,23 +1,21 @@
 """Decides each level of a series of which only the two buffers are known, as in a file from another system."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from assr_rig.arrays import Array
+from assr_rig.audiometry.abr.buffer_window import BufferWindow, window_for
 from assr_rig.audiometry.abr.waveform import Bounds, bounds_for
 from assr_rig.detection.two_buffers import BufferPair, Whitened, whitened
-from assr_rig.results.abr import AbrLevel, AbrSeries, Traces
+from assr_rig.results.abr import AbrLevel, AbrSeries
 from assr_rig.schema import Decision, Model
 
-_BEFORE_V_MS = 0.7
-"""The window opens this long before the earliest wave V: after the stimulus artefact and the microphonic."""
-_SHORTEST_WINDOW_MS = 5.0
-"""A shorter one has too few independent values to test."""
 _SHIFT_MS_PER_DB = 0.04
 """How much later a louder level's response is expected. Only the test's power depends on it."""
+_TO_TROUGH_MS = 2.0
+"""From a late wave V. Near threshold, the fall to its trough is most of the response."""
 _LEAST_FMP = 2.25
 """The criterion of the UK's newborn programme. A smaller response can hardly be seen."""
 _CERTAIN_P = 1e-6
@@ -34,30 +32,10 @@ class ReplicateRule(Model):
     """The most noise for an absent. A wave V ten times as large, as an adult's is at 20 dB nHL, would show."""
 
 
-@dataclass(frozen=True)
-class _Window:
-    first_ms: float
-    n_samples: int
-    step_ms: float
-
-    @property
-    def times_ms(self) -> Array:
-        return self.first_ms + self.step_ms * np.arange(self.n_samples)
-
-    def start_in(self, traces: Traces) -> int:
-        return round((self.first_ms - traces.first_ms) / self.step_ms)
-
-    def of(self, traces: Traces) -> slice:
-        return slice(self.start_in(traces), self.start_in(traces) + self.n_samples)
-
-    def lies_in(self, traces: Traces) -> bool:
-        return 0 <= self.start_in(traces) <= len(traces.a_nv) - self.n_samples
-
-
 def decided(series: AbrSeries, rule: ReplicateRule) -> AbrSeries:
     """The levels come loudest first, and share a sample rate. One with no traces is inconclusive."""
     bounds = bounds_for(series)
-    window = _window(series, bounds)
+    window = window_for(series, bounds)
     flaws = [_flaw(level, window) for level in series.levels]
     usable = [level.traces for level, flaw in zip(series.levels, flaws, strict=True) if level.traces and not flaw]
     pairs = [BufferPair(np.array(traces.a_nv), np.array(traces.b_nv), window.start_in(traces)) for traces in usable]
@@ -72,19 +50,7 @@ def decided(series: AbrSeries, rule: ReplicateRule) -> AbrSeries:
     return series.model_copy(update={"levels": tuple(levels)})
 
 
-def _window(series: AbrSeries, bounds: Bounds) -> _Window:
-    """It ends where wave V can no longer be, or where most of the traces do."""
-    all_traces = [level.traces for level in series.levels if level.traces]
-    first_ms = bounds.earliest_ms - _BEFORE_V_MS
-    if not all_traces:
-        return _Window(first_ms, 0, 1)
-    step_ms = all_traces[0].step_ms
-    ends_ms = sorted(float(traces.times_ms[-1]) for traces in all_traces)
-    last_ms = min(bounds.latest_ms, ends_ms[len(ends_ms) // 2])
-    return _Window(first_ms, max(int((last_ms - first_ms) / step_ms), round(_SHORTEST_WINDOW_MS / step_ms)), step_ms)
-
-
-def _flaw(level: AbrLevel, window: _Window) -> str | None:
+def _flaw(level: AbrLevel, window: BufferWindow) -> str | None:
     traces = level.traces
     if traces is None:
         return level.reason or "there are no buffers"
@@ -99,7 +65,7 @@ def _flaw(level: AbrLevel, window: _Window) -> str | None:
     return None
 
 
-def _expected_nv(louder: list[AbrLevel], level_db: float, window: _Window) -> Array | None:
+def _expected_nv(louder: list[AbrLevel], level_db: float, window: BufferWindow) -> Array | None:
     """The response at the nearest louder level that has one, as it would be at this level."""
     for level in reversed(louder):
         if level.decision == "present" and level.traces:
@@ -114,7 +80,7 @@ def _p(test: Whitened, expected_nv: Array | None) -> float:
     return min(2 * min(test.p_of_any_shape(), test.p_of_shape(expected_nv)), 1.0)  # Bonferroni's, for two tests
 
 
-def _decided(level: AbrLevel, p: float, window: _Window, bounds: Bounds, rule: ReplicateRule) -> AbrLevel:
+def _decided(level: AbrLevel, p: float, window: BufferWindow, bounds: Bounds, rule: ReplicateRule) -> AbrLevel:
     assert level.traces
     half_difference_nv = (np.array(level.traces.a_nv) - np.array(level.traces.b_nv)) / 2
     noise_nv = float(np.std(half_difference_nv[window.of(level.traces)]))
@@ -127,8 +93,8 @@ def _decided(level: AbrLevel, p: float, window: _Window, bounds: Bounds, rule: R
         reason = "there may be a response, but it is too small beside the noise"
     elif noise_nv > rule.absent_noise_nv:
         reason = f"the noise is over {rule.absent_noise_nv:g} nV, and could hide a response"
-    elif window.times_ms[-1] < bounds.muscle_from_ms - 2 * window.step_ms:
-        reason = "the trace ends before a late wave V would come"
+    elif window.times_ms[-1] < bounds.muscle_from_ms + _TO_TROUGH_MS - 2 * window.step_ms:
+        reason = "the trace ends before a late wave V would have fallen"
     else:
         decision = "absent"
     found = {"decision": decision, "reason": reason, "p": p, "alpha": rule.alpha, "fmp": fmp, "noise_nv": noise_nv}

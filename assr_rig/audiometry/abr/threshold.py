@@ -7,6 +7,8 @@ from assr_rig.results.abr import AbrLevel, AbrSeries
 
 _WIDEST_BRACKET_DB = 10.0
 """The usual step. With a level in doubt between them, a present and an absent further apart bracket nothing."""
+_WIDEST_STEP_DB = 20.0
+"""The coarsest step in use. Across a wider one, the threshold has only its bounds."""
 
 
 def concluded(series: AbrSeries, *, finished: bool = True) -> AbrSeries:
@@ -31,7 +33,7 @@ def concluded(series: AbrSeries, *, finished: bool = True) -> AbrSeries:
             f"The response at {_listed(below)} {series.unit} is not counted, since there was none at "
             f"{absent.level_db:g}. Repeat both."
         )
-        if len(below) > 1 or _is_beyond_doubt(below[0]):  # that is no chance finding
+        if len(below) > 1 or is_beyond_doubt(below[0]):  # that is no chance finding
             found.update(status="provisional", reason="The levels contradict each other.")
     return series.model_copy(update={**found, "cautions": tuple(dict.fromkeys(cautions))})
 
@@ -45,13 +47,15 @@ def _with_response(above: Sequence[AbrLevel], absent: AbrLevel | None, unit: str
     lowest = confirmed[-1]
     present = f"Present at {lowest.level_db:g} {unit}"
     in_doubt = above[above.index(lowest) + 1 :]
-    is_close = absent is not None and lowest.level_db - absent.level_db <= _WIDEST_BRACKET_DB
-    if absent and (is_close or (finished and not in_doubt)):
+    widest_db = _WIDEST_STEP_DB if finished and not in_doubt else _WIDEST_BRACKET_DB
+    if absent and lowest.level_db - absent.level_db <= widest_db:
         status, reason = "measured", f"{present}, and absent at {absent.level_db:g}."
     elif not finished:
         status, reason = "provisional", f"{present}; the softer levels are not all tested."
     elif in_doubt:
         status, reason = "at most", f"{present}; the result at {_listed(in_doubt)} is in doubt."
+    elif absent:
+        status, reason = "at most", f"{present}, and absent at {absent.level_db:g}; no level between was tested."
     else:
         status, reason = "at most", f"{present}, the softest level that was tested."
     return {
@@ -78,10 +82,10 @@ def _is_confirmed(level: AbrLevel, louder: Sequence[AbrLevel]) -> bool:
     """Noise passes one test now and then, so a threshold never rests on one alone."""
     if level.decision != "present":
         return False
-    return _is_beyond_doubt(level) or (bool(louder) and louder[-1].decision == "present")
+    return is_beyond_doubt(level) or (bool(louder) and louder[-1].decision == "present")
 
 
-def _is_beyond_doubt(level: AbrLevel) -> bool:
+def is_beyond_doubt(level: AbrLevel) -> bool:
     """Rarer in noise than two presents together, with a factor of ten for a test that was looked at many times."""
     return level.p is not None and level.alpha is not None and level.p <= level.alpha**2 / 10
 

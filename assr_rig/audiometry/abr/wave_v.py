@@ -38,6 +38,8 @@ _EARLIER_WAVE_COST = 2.0
 """Of a peak that looks like wave III or IV, beyond that of the wave V which follows it."""
 _MUSCLE_TIMES = 2.5
 """A late wave this many times as large as all that comes before it is taken for muscle."""
+_LEAST_MUSCLE_NV = 600.0
+"""From the baseline. A smaller one may be a late wave V after a small wave III."""
 _LARGEST_NV = 2000.0
 """A larger wave is no brainstem's."""
 _EARLIER_MS = 0.1
@@ -119,7 +121,7 @@ def _without_muscle(waveform: Waveform, bounds: Bounds, noise_nv: float) -> Wave
     early_nv = waveform.mean_nv[start:end]
     late_nv = np.abs(waveform.mean_nv[end:] - np.median(early_nv))
     span_nv = np.ptp(early_nv)
-    if span_nv < 2 * _CLEAR_SIZE_IN_NOISE * noise_nv or late_nv.max() < _MUSCLE_TIMES * span_nv:
+    if span_nv < 2 * _CLEAR_SIZE_IN_NOISE * noise_nv or late_nv.max() < max(_MUSCLE_TIMES * span_nv, _LEAST_MUSCLE_NV):
         return waveform
     cut = end + int(np.argmax(late_nv > span_nv / 2))
     return replace(

@@ -6,7 +6,7 @@ from assr_rig.analysis.sweeps.cutting import Trial
 from assr_rig.errors import InputError
 from assr_rig.hardware.events import Answer, Event, Override, Reach, SoundOn, TokenOn
 from assr_rig.paradigms.abr.collector import BlockCollector
-from assr_rig.paradigms.abr.design import Design
+from assr_rig.paradigms.abr.design import Design, pulses_of
 from assr_rig.paradigms.abr.planner import Planner, Step
 from assr_rig.paradigms.abr.rig_needs import LOOSEST_ONSET_S, loose_sync_text
 from assr_rig.paradigms.abr.run import Run
@@ -109,7 +109,8 @@ class AbrController(Controller):
         if step is None or self._asks_for_clamp:
             return
         number = [played.condition.name for played in self._presentations].index(step.condition.name)
-        self._run = Run(self._design, number, self._presentations[number], step.masker_db)
+        is_thorough = pulses_of(step.condition).level.db in self._planner.always_db(step.series)
+        self._run = Run(self._design, number, self._presentations[number], step.masker_db, is_thorough=is_thorough)
         step.series.runs.append(self._run)
 
     def _clock_is_ready(self) -> bool:
@@ -140,6 +141,7 @@ class AbrController(Controller):
         elif isinstance(event, Reach):
             names = [condition.name for condition in self._design.protocol.conditions]
             self._planner.loudest_maskers_db = dict(zip(names, event.loudest_maskers_db or (), strict=True))
+            self._planner.leave_out(event.held_back or ())
         elif isinstance(event, Answer) and self.question:
             self._tubes_clamped = bool(event.value)
             self._planner.clamp_declined = not event.value

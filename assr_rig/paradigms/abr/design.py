@@ -28,6 +28,8 @@ _AFTER_S = 0.001
 _MICROPHONIC_FROM_S = 0.0002
 _MICROPHONIC_AFTER_S = 0.003
 """From the pulse's beginning, and its end. An insert's electrical artefact comes a tube's delay before the pulse."""
+_ARTEFACT_LEAD_S = 0.001
+"""An insert's electrical artefact comes up to this long before its sound."""
 _THOROUGH_TIMES = 3
 """A judgement: waves I and III are about half the size of V, so they need this many times the Fmp."""
 _USUAL_CALIBRATION_HZ = (125.0, 8000.0)
@@ -90,6 +92,10 @@ class Design:
         from_s, to_s = pulse_span_s(condition)
         return from_s + _MICROPHONIC_FROM_S, to_s + _MICROPHONIC_AFTER_S
 
+    def next_pulse_s(self, condition: Condition) -> float:
+        """The soonest that the next pulse's artefact begins."""
+        return envelope_of(condition).shortest_s + pulse_span_s(condition)[0] - _ARTEFACT_LEAD_S
+
     def window_s(self, condition: Condition) -> tuple[float, float]:
         if self.settings.window_s:
             return self.settings.window_s
@@ -115,9 +121,8 @@ class Design:
     def block_s(self, condition: Condition) -> float:
         return len(self.block_polarities(condition)) / envelope_of(condition).rate_hz
 
-    def goals(self, condition: Condition) -> StopGoals:
+    def goals(self, condition: Condition, *, is_thorough: bool = False) -> StopGoals:
         settings = self.settings
         n_blocks = math.ceil(self.count(condition) / len(self.block_polarities(condition)))
-        is_thorough = pulses_of(condition).level.db in settings.always_db
         clear_fmp = settings.clear_fmp * (_THOROUGH_TIMES if is_thorough else 1)
         return StopGoals(settings.alpha, max(n_blocks, FIRST_LOOK_BLOCKS), settings.noise_nv, clear_fmp)

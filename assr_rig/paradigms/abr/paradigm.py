@@ -8,6 +8,7 @@ from assr_rig.audiometry.jumps import jump_warning
 from assr_rig.audiometry.masking import loudest_masker_beside_db
 from assr_rig.calibration.ages import GroupName
 from assr_rig.calibration.gate import Gate
+from assr_rig.calibration.levels import Voice
 from assr_rig.calibration.transducer import Transducer
 from assr_rig.detection.transient_rule import FIRST_LOOK_BLOCKS
 from assr_rig.files.document import Document
@@ -16,12 +17,13 @@ from assr_rig.paradigms.abr import rig_needs, validation
 from assr_rig.paradigms.abr.controller import USUAL_LEVELS, USUAL_SHARE, AbrController
 from assr_rig.paradigms.abr.design import Design, pulses_of
 from assr_rig.paradigms.abr.methods import procedure_text
+from assr_rig.paradigms.abr.reach import why_held_back
 from assr_rig.paradigms.abr.series import series_of
 from assr_rig.paradigms.abr.settings import AbrSettings
 from assr_rig.paradigms.controller import Controller, SessionContext
 from assr_rig.paradigms.paradigm import CHANGE_OVER_S, KeyPath, Paradigm, register_paradigm
 from assr_rig.protocol.analyses import OnSweeps
-from assr_rig.protocol.checks import RigFacts
+from assr_rig.protocol.checks import ConditionCheck, RigFacts
 from assr_rig.protocol.model import Condition
 from assr_rig.results.choices import Choices
 
@@ -84,6 +86,16 @@ class AbrParadigm(Paradigm[AbrSettings]):
     def validate_condition(self, condition: Condition, at: KeyPath) -> None:
         validation.validate_condition(self.trial_design, condition, at)
 
+    def check_sound(self, check: ConditionCheck) -> list[Voice]:
+        gate = check.rig.gate
+        why = why_held_back(self.trial_design, gate, check.played) if gate else None
+        if why is None:
+            return super().check_sound(check)
+        ears = self.settings.ears
+        if not ears or set(pulses_of(check.played).ears) <= set(ears):
+            check.problems.warnings.append(why)
+        return []
+
     def refusals(self, document: Document, rig: RigFacts) -> list[str]:
         return [f"{document.path}: {reason}" for reason in rig_needs.refusals(rig, self.settings.band_hz)]
 
@@ -114,4 +126,6 @@ class AbrParadigm(Paradigm[AbrSettings]):
         maskers_db = [
             loudest_masker_beside_db(gate, pulses_of(condition), condition.stimuli) for condition in conditions
         ]
-        return [Reach(levels_db, levels_db, [masker_db is not None for masker_db in maskers_db], maskers_db)]
+        maskable = [masker_db is not None for masker_db in maskers_db]
+        held_back = [condition.name for condition in conditions if why_held_back(self.trial_design, gate, condition)]
+        return [Reach(levels_db, levels_db, maskable, maskers_db, held_back)]

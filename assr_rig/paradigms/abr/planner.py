@@ -1,5 +1,6 @@
 """Which condition plays next, and with what masker."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -36,6 +37,22 @@ class Planner:
         self.loudest_maskers_db: dict[str, float | None] = {}
         """By condition, on this rig."""
         self.clamp_declined = False
+        self._held_back_db: dict[str, list[float]] = {}
+        """By series."""
+
+    def leave_out(self, names: Collection[str]) -> None:
+        """The conditions that are too loud to play. Each part of a session names them afresh."""
+        written = {series.name: series.conditions for series in series_of(self._design.protocol)}
+        for series in self.series:
+            conditions = written[series.name]
+            series.conditions = [condition for condition in conditions if condition.name not in names]
+            self._held_back_db[series.name] = [pulses_of(own).level.db for own in conditions if own.name in names]
+
+    def always_db(self, series: Series) -> list[float]:
+        """The loudest level that can play takes the place of one that cannot."""
+        held_back_db = self._held_back_db.get(series.name, [])
+        wanted_db = self._design.settings.always_db
+        return sorted({max(series.by_level) if level_db in held_back_db else level_db for level_db in wanted_db})
 
     def next_step(self) -> Step | None:
         in_turn = sorted(self.series, key=lambda series: len(series.runs))
@@ -70,19 +87,21 @@ class Planner:
         if any(run.lacked_eeg for run in series.runs):
             return None
         played_db = [run.level_db for run in series.open_runs]
-        for level_db in sorted(self._design.settings.always_db):
+        for level_db in self.always_db(series):
             is_declined = any(run.skipped and max(played_db) == run.level_db < level_db for run in series.open_runs)
             if level_db in series.by_level and level_db not in played_db and not is_declined:
                 return on_the_way_to_db(level_db, series.by_level, played_db)
         return None
 
     def controls_due(self, series: Series) -> list[Condition]:
-        """Those that could change what is made of the series."""
+        """Those that could change what is made of the series. In a search, the loudest of them does for all."""
         waiting = [condition for condition in series.conditions if condition.clamped]
         waiting = [condition for condition in waiting if not series.has_played(condition)]
         if self._design.settings.search == "all":
             return waiting
-        return [condition for condition in waiting if self._needs_control(series, pulses_of(condition).level.db)]
+        controls = {pulses_of(own).level.db: own for own in series.conditions if own.clamped}
+        needed_db = max((level_db for level_db in controls if self._needs_control(series, level_db)), default=None)
+        return [condition for condition in waiting if pulses_of(condition).level.db == needed_db]
 
     def _needs_control(self, series: Series, level_db: float) -> bool:
         unclamped = next((run for run in series.open_runs if run.level_db == level_db and run.decision), None)

@@ -5,6 +5,8 @@ from collections import Counter
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.audiometry.abr.masking import Tested
+from assr_rig.audiometry.abr.threshold import is_beyond_doubt
 from assr_rig.audiometry.masking import masking_noise
 from assr_rig.detection.average import DOUBTFUL_SHARE
 from assr_rig.detection.quality import ADVICE, Flaw
@@ -20,11 +22,15 @@ from assr_rig.stimuli.stimulus import Stimulus
 
 _MOST_PLAYED_TIMES = 2
 """A level is given up once it has played this many times its count."""
+_MOST_BLOCKS_IN_VAIN = 240
+"""A judgement: a level is given up after a minute of which no sweep could be used."""
 _ENDED_EARLY = "it was ended before it could be decided"
 
 
 class Run:
-    def __init__(self, design: Design, number: int, presentation: Presentation, masker_db: float | None) -> None:
+    def __init__(
+        self, design: Design, number: int, presentation: Presentation, masker_db: float | None, *, is_thorough: bool
+    ) -> None:
         self._design = design
         self.number = number
         """Of its presentation."""
@@ -39,7 +45,7 @@ class Run:
         self.tested = _within(self.times_s, design.test_window_s(self.condition))
         self._early = _within(self.times_s, design.microphonic_window_s(self.condition))
         self.average = TransientAverage(self.tested, self._early, weighted=design.settings.weighted)
-        self._rule = TransientRule(design.goals(self.condition))
+        self._rule = TransientRule(design.goals(self.condition, is_thorough=is_thorough))
         self.n_blocks_played = 0
         """Of those whose EEG has come."""
         self._flaws: Counter[Flaw] = Counter()
@@ -65,7 +71,10 @@ class Run:
         if self.decision:
             return 0
         last_look = self._rule.last_look
-        return min(last_look - self.average.n_blocks, _MOST_PLAYED_TIMES * last_look - self.n_blocks_played)
+        most_played = _MOST_PLAYED_TIMES * last_look
+        if not self.average.n_blocks:
+            most_played = min(most_played, _MOST_BLOCKS_IN_VAIN)
+        return min(last_look - self.average.n_blocks, most_played - self.n_blocks_played)
 
     def add(self, sweeps_uv: Array | None, flaws: Flaw) -> None:
         """One block, or `None` for one that is rejected."""
@@ -92,9 +101,20 @@ class Run:
         """What was wrong with much of its EEG."""
         commonest = max(Flaw, key=lambda flaw: self._flaws[flaw])
         n_flawed = self._flaws[commonest]
-        if n_flawed > DOUBTFUL_SHARE * self.n_blocks_played:
-            return f"for {100 * n_flawed / self.n_blocks_played:.0f} % of the time {ADVICE[commonest]}"
-        return None
+        if n_flawed <= DOUBTFUL_SHARE * self.n_blocks_played:
+            return None
+        text = f"for {100 * n_flawed / self.n_blocks_played:.0f} % of the time {ADVICE[commonest]}"
+        if commonest == Flaw.LARGE and self._design.next_pulse_s(self.condition) < self.times_s[self.tested][-1]:
+            text += (
+                ". At this rate the next pulse lies in the test's window, so its artefact may be the cause: lower the "
+                "rate, or move the earphone away from the electrodes' leads"
+            )
+        return text
+
+    @property
+    def as_tested(self) -> Tested:
+        is_sure = self.decision == "present" and is_beyond_doubt(self.result(final=False))
+        return Tested(self.level_db, self.masker_db, self.decision, is_sure)
 
     @property
     def lacked_eeg(self) -> bool:
@@ -149,11 +169,19 @@ class Run:
             )
         return "the average hints at a response, but not beyond chance"
 
+    @property
+    def _can_show_microphonic(self) -> bool:
+        return self._design.alternating and self.average.n_blocks >= FIRST_LOOK_BLOCKS
+
+    def inverts_unlike(self, other: "Run") -> bool:
+        """Whether the early parts that invert with the stimulus differ beyond chance. Both runs must have ended."""
+        if not (self.decision and other.decision and self._can_show_microphonic and other._can_show_microphonic):
+            return False
+        return self.average.p_of_inverting_alike(other.average) <= self._design.settings.alpha
+
     def _microphonic_nv(self) -> float | None:
         average = self.average
-        if not self._design.alternating or average.n_blocks < FIRST_LOOK_BLOCKS:
-            return None
-        if average.measure_inverting().p > self._design.settings.alpha:
+        if not self._can_show_microphonic or average.measure_inverting().p > self._design.settings.alpha:
             return None
         return round(1000 * float(np.ptp(average.inverting_uv[self._early])), 1)
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from assr_rig.audiometry.abr.artefact import artefact_doubt, as_possible_artefact
 from assr_rig.audiometry.abr.masking import AbrMasking, Tested
 from assr_rig.audiometry.abr.norms import ranges_for
 from assr_rig.audiometry.abr.threshold import concluded
@@ -44,7 +45,7 @@ class Series:
 
     @property
     def tested(self) -> list[Tested]:
-        return [Tested(run.level_db, run.masker_db, run.decision) for run in self.open_runs]
+        return [run.as_tested for run in self.open_runs]
 
     def has_played(self, condition: Condition) -> bool:
         return any(run.condition.name == condition.name for run in self.runs)
@@ -64,10 +65,23 @@ class Series:
             status="untested",
         )
         runs = sorted(self.runs, key=lambda run: (-run.level_db, run.condition.clamped))
-        levels = tuple(_level(run, series, design, masking, final=final) for run in runs)
+        levels = tuple(self._level(run, series, design, masking, final=final) for run in runs)
         series = concluded(series.model_copy(update={"levels": levels}), finished=finished)
-        cautions = (*series.cautions, *self._cautions(series, design, masking))
-        return series.model_copy(update={"cautions": cautions, "levels": self._with_marks(series)})
+        cautions = (*series.cautions, *self._cautions(series, masking))
+        series = series.model_copy(update={"cautions": cautions, "levels": self._with_marks(series)})
+        doubt = _artefact_doubt(series, design)
+        return as_possible_artefact(series, doubt) if doubt else series
+
+    def _level(self, run: Run, series: AbrSeries, design: Design, masking: AbrMasking, *, final: bool) -> AbrLevel:
+        level = run.result(final=final)
+        if level.clamped:
+            is_unlike = any(run.inverts_unlike(other) for other in self.open_runs if other.level_db == run.level_db)
+            return level.model_copy(update={"unlike_open": is_unlike})
+        at_its_rate = series.model_copy(update={"rate_hz": level.rate_hz})
+        norms = ranges_for(
+            design.settings.norms, age_group=design.settings.age_group, series=at_its_rate, level_db=level.level_db
+        )
+        return level.model_copy(update={"norms": norms, "ear_specific": masking.is_ear_specific(level.level_db)})
 
     def _with_marks(self, series: AbrSeries) -> tuple[AbrLevel, ...]:
         """Marking is slow beside the live display, and only a new response can change it."""
@@ -80,7 +94,7 @@ class Series:
             levels.append(known.model_copy(update={"ear_specific": level.ear_specific}) if known else level)
         return tuple(levels)
 
-    def _cautions(self, series: AbrSeries, design: Design, masking: AbrMasking) -> list[str]:
+    def _cautions(self, series: AbrSeries, masking: AbrMasking) -> list[str]:
         cautions = []
         present = [level for level in series.levels if level.decision == "present" and not level.clamped]
         if in_doubt := [level.level_db for level in present if not level.ear_specific]:
@@ -91,25 +105,21 @@ class Series:
                 f"It was recorded in {series.channel}, across the head, where wave I and the microphonic hardly show, "
                 "and an infant's wave V is small."
             )
-        controls = [level for level in series.levels if level.clamped and level.decision]
-        if any(level.decision == "present" for level in controls):
-            cautions.append(
-                "There is a response with the tube clamped too, so it may be artefact. Do not rely on this series."
-            )
-        elif not (design.alternating or controls) and present:
-            cautions.append("With one polarity, the earphone's artefact and the microphonic do not cancel.")
         return cautions
 
 
-def _level(run: Run, series: AbrSeries, design: Design, masking: AbrMasking, *, final: bool) -> AbrLevel:
-    level = run.result(final=final)
-    if level.clamped:
-        return level
-    at_its_rate = series.model_copy(update={"rate_hz": level.rate_hz})
-    norms = ranges_for(
-        design.settings.norms, age_group=design.settings.age_group, series=at_its_rate, level_db=level.level_db
-    )
-    return level.model_copy(update={"norms": norms, "ear_specific": masking.is_ear_specific(level.level_db)})
+def _artefact_doubt(series: AbrSeries, design: Design) -> str | None:
+    controls = [level for level in series.levels if level.clamped]
+    if any(level.decision == "present" for level in controls):
+        return "There is a response with the tube clamped too, so it may be artefact. Do not rely on this series."
+    present_db = [level.level_db for level in series.levels if level.decision == "present"]
+    if design.alternating or not present_db:
+        return None
+    if any(level.decision == "absent" and level.level_db >= min(present_db) for level in controls):
+        return None
+    # The filters spread a pulse's artefact into the test's window, however early the pulse ends.
+    doubt = artefact_doubt(series)
+    return doubt and f"With one polarity the artefact does not cancel. {doubt} Alternate, or add a clamped control."
 
 
 def series_of(protocol: Protocol) -> list[Series]:

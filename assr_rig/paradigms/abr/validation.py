@@ -2,7 +2,7 @@
 
 from assr_rig.errors import suggest
 from assr_rig.paradigms.abr.channels import is_upside_down
-from assr_rig.paradigms.abr.design import Design, envelope_of, pulse_span_s, pulses_of
+from assr_rig.paradigms.abr.design import Design, pulse_span_s, pulses_of
 from assr_rig.paradigms.abr.series import Series, series_of
 from assr_rig.paradigms.paradigm import KeyPath
 from assr_rig.protocol.model import Condition
@@ -10,8 +10,6 @@ from assr_rig.schema import problem
 from assr_rig.stimuli.envelopes import Jittered
 
 _UNITS = ("dB nHL", "dB peSPL")
-_ARTEFACT_LEAD_S = 0.001
-"""An insert's electrical artefact comes up to this long before its sound."""
 _MICROPHONIC_RINGS_S = 0.002
 """A judgement: the test's window begins at least this long after a pulse that does not alternate."""
 _LATEST_TEST_START_S = 0.003
@@ -66,9 +64,9 @@ def _validate_windows(design: Design, condition: Condition) -> None:
 
 def _validate_one_polarity(design: Design, condition: Condition) -> None:
     """Its artefact and its microphonic stay in the average, so neither may lie in the test's window."""
-    from_s, to_s = pulse_span_s(condition)
+    to_s = pulse_span_s(condition)[1]
     test_s = design.test_window_s(condition)
-    next_s = envelope_of(condition).shortest_s + from_s - _ARTEFACT_LEAD_S
+    next_s = design.next_pulse_s(condition)
     if test_s[0] < to_s + _MICROPHONIC_RINGS_S or test_s[1] > next_s:
         raise problem(
             f"with one polarity, the artefact of '{condition.name}' would lie in the test's window of {test_s[0]:.3g} "
