@@ -13,7 +13,7 @@ eeg:
 trials:
   count: 200
   silence_s: [1.5, 2]
-  polarity: alternating      # cancels the earphone's electrical artefact, which could alias onto the sweep
+  polarity: alternating      # keeps the earphone's electrical artefact out of the average, but not out of total power
   window_s: [-0.8, 2.7]      # the wavelets need 0.24 s beyond the baseline and the map
   band_hz: [5, 150]
   reject_uv: 150             # most sweeps of this length hold a blink

@@ -13,7 +13,7 @@ eeg:
 trials:
   count: 150
   silence_s: [0.7, 1]
-  polarity: alternating      # cancels the earphone's electrical artefact, which has the trains' own rates
+  polarity: alternating      # keeps the earphone's electrical artefact out of the average, but not out of total power
   window_s: [-0.5, 0.9]      # the wavelets need 0.12 s beyond the baseline and the map
   band_hz: [3, 120]
   reject_uv: 100

@@ -139,3 +139,17 @@ def test_real_resting_eeg_seldom_has_a_peak(shared):
 def test_a_protocol_that_does_not_fit_is_refused_when_it_is_loaded(tmp_path, change, message):
     with pytest.raises(InputError, match=message):
         load_protocol(edited(tmp_path, "chirp-following", change))
+
+
+@pytest.mark.parametrize("artefact_uv", [0, 1])
+def test_an_aliased_artefact_is_found_though_its_phase_turns_from_sweep_to_sweep(artefact_uv):
+    sweeps = planted(chirp_uv(TIMES_S, hill(40)), 0, 40)
+    random = np.random.default_rng(1)
+    trials = [replace(trial, sample=trial.sample + random.random()) for trial in sweeps.trials]
+    sizes_uv = artefact_uv * np.array([trial.polarity * np.sin(2 * np.pi * trial.sample + 1) for trial in trials])
+    added_uv = random.normal(0, 1, (40, 1, TIMES_S.size)) + sizes_uv[:, None, None] * chirp_uv(TIMES_S, np.ones_like, 0)
+    sweeps = replace(sweeps, trials=trials, samples_uv=sweeps.samples_uv + added_uv)
+    settings = SweepFollowing(frequencies_hz=(30, 50), step_hz=10, bands_hz={"gamma": (30, 50)})
+    peaks, bands, *_ = sweep_following(Planted([sweeps]), settings, "sweep")
+    assert peaks.rows[0]["artefact"] == bands.rows[0]["artefact"] == bool(artefact_uv)
+    assert any("along the sweep there is" in warning for warning in peaks.warnings) == bool(artefact_uv)

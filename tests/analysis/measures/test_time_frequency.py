@@ -226,3 +226,21 @@ def test_the_head_map_peaks_where_the_response_is_and_survives_bad_electrodes():
     main, *_, head = tables_from(10)
     assert not head.rows
     assert not main.warnings
+
+
+def test_an_artefact_that_inverts_marks_total_power_and_a_response_does_not():
+    inverting_uv = (-1) ** np.arange(30)[:, None, None] * train_uv(TIMES_S, 40, 1, 0)
+    tables = analysed(sweeps_of(train(40), TIMES_S, noisy(inverting_uv + train_uv(TIMES_S, 40, 5))))
+    assert tables["tf"].rows[0]["artefact"]
+    assert tables["tf-power"].rows[0]["total_power_db_ambiguous"]
+    assert "total power is marked as ambiguous in the window 'steady'" in tables["tf"].warnings[1]
+
+    at_a_harmonic = analysed(sweeps_of(train(20), TIMES_S, noisy(inverting_uv)))["tf"]
+    assert not at_a_harmonic.rows[0]["artefact"]
+    assert "to 42 Hz the map holds something that follows the sound's own waveform" in at_a_harmonic.warnings[0]
+
+    clean = sweeps_of(train(40), TIMES_S, noisy(train_uv(TIMES_S, 40, 5)))
+    lopsided = [replace(trial, polarity=1 if n % 3 else -1) for n, trial in enumerate(clean.trials)]
+    tables = analysed(replace(clean, trials=lopsided))
+    assert not tables["tf-power"].rows[0]["total_power_db_ambiguous"]
+    assert not tables["tf"].warnings

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from assr_rig.analysis.measures.left_out import UnmeasurableError
+from assr_rig.analysis.measures.time_frequency.artefact import ARTEFACT_METHOD
 from assr_rig.analysis.measures.time_frequency.coherence import DRAWS
 from assr_rig.analysis.measures.time_frequency.wavelets import (
     ROUNDING,
@@ -78,7 +79,7 @@ class SweepFollowing(OnWavelets):
             f"smoothed (Gaussian, SD {self.smoothing_hz:g} Hz), with a 95 % percentile interval from {PEAK_DRAWS} "
             "resamplings of the sweeps. The amplitude's peak was sought likewise, with sweeps weighted by their noise. "
             "A peak was marked as ambiguous at an edge of that band, at the mains, or "
-            "beside a rival."
+            f"beside a rival. {ARTEFACT_METHOD}"
         )
 
     def misfit(self, conditions: Sequence[Condition], windows_s: Sequence[Span]) -> str | None:

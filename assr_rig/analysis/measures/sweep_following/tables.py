@@ -7,6 +7,7 @@ from assr_rig.analysis.measures.rows import column_names, columns
 from assr_rig.analysis.measures.sweep_following.peak import Peak, amplitude_peak, coherence_peak
 from assr_rig.analysis.measures.sweep_following.reading import Reading, read_along
 from assr_rig.analysis.measures.sweep_following.settings import FEWEST_SEARCHED, SweepFollowing, modulators
+from assr_rig.analysis.measures.time_frequency.artefact import ARTEFACT, ArtefactTest, artefact_warning
 from assr_rig.analysis.measures.time_frequency.coherence import (
     Coherence,
     LockingTest,
@@ -21,7 +22,7 @@ from assr_rig.analysis.measures.time_frequency.wavelets import span_text, window
 from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
-from assr_rig.results.table import Row, Table, ambiguous_column, high_column, low_column
+from assr_rig.results.table import CHANNEL, Row, Table, ambiguous_column, high_column, low_column
 
 _PEAK = "peak_hz"
 _AMPLITUDE_PEAK = "amplitude_peak_hz"
@@ -48,14 +49,24 @@ def sweep_following(trials: TrialSet, settings: SweepFollowing, name: str) -> li
         with left_out.if_unmeasurable(sweeps.condition.name):
             require_enough(sweeps)
             reading = read_along(sweeps, settings, settings.track(sweeps.condition, window_of(sweeps)))
-            peaks += peak_rows(sweeps, reading, settings)
+            own_peaks = peak_rows(sweeps, reading, settings)
+            artefact = _artefact_columns(sweeps, reading, left_out)
+            peaks += [row | artefact[row[CHANNEL]] for row in own_peaks]
             curves += _curve_rows(sweeps, reading)
             for band in settings.bands_hz:
                 with left_out.if_unmeasurable(sweeps.condition.name):
-                    bands += band_rows(sweeps, reading, settings, band)
+                    bands += [row | artefact[row[CHANNEL]] for row in band_rows(sweeps, reading, settings, band)]
             maps += map_rows(sweeps, settings, baseline_of(trials, sweeps, settings), left_out)
     tables = [_peak_table(peaks, settings, name), _band_table(bands, name), _curve_table(curves, settings, name)]
     return left_out.told_in([*tables, map_table(maps, settings, name)])
+
+
+def _artefact_columns(sweeps: Sweeps, reading: Reading, left_out: LeftOut) -> dict[str, Row]:
+    """By channel, from the whole of the usable track."""
+    found = ArtefactTest(sweeps).found_in(list(reading.amplitudes_nv[..., reading.is_usable]))
+    if any(found):
+        left_out.add(sweeps.condition.name, artefact_warning("along the sweep there is"))
+    return {channel: {ARTEFACT: own} for channel, own in zip(sweeps.channels, found, strict=True)}
 
 
 def peak_rows(sweeps: Sweeps, reading: Reading, settings: SweepFollowing) -> list[Row]:
@@ -127,7 +138,7 @@ def _peak_table(rows: list[Row], settings: SweepFollowing, name: str) -> Table:
         name,
         f"The peak frequency from {settings.search_hz[0]:g} to {settings.search_hz[1]:g} Hz, with 95 % intervals",
         rows,
-        measures=("n_sweeps", *column_names(LockingTest), *peaks),
+        measures=("n_sweeps", *column_names(LockingTest), *peaks, ARTEFACT),
         drawn=(_PEAK, _AMPLITUDE_PEAK),
         remark=(
             "peak_hz is the coherence's. The EEG's noise falls with frequency, so the amplitude peaks a little lower. "
@@ -141,7 +152,7 @@ def _band_table(rows: list[Row], name: str) -> Table:
         f"{name}-bands",
         "Phase coherence along the sweep in each band, with 95 % intervals",
         rows,
-        measures=("n_frequencies", *column_names(Coherence), *column_names(LockingTest)),
+        measures=("n_frequencies", *column_names(Coherence), *column_names(LockingTest), ARTEFACT),
         drawn=("itpc_corrected", "significant"),
         x="band",
         remark="Means of the curve's points that have an itpc_corrected. itpc_corrected is the signed root of ppc.",

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from assr_rig.analysis.measures.left_out import LeftOut
 from assr_rig.analysis.measures.measurable import LEAST_GAIN
 from assr_rig.analysis.measures.rows import curve_rows
+from assr_rig.analysis.measures.time_frequency.artefact import ArtefactTest, artefact_warning
 from assr_rig.analysis.measures.time_frequency.coherence import corrected, unit_phasors
 from assr_rig.analysis.measures.time_frequency.power import RAW_COLUMNS, Baseline, baselined_columns, powers_uv2
 from assr_rig.analysis.measures.time_frequency.wavelets import ROUNDING, OnWavelets, Transform, holds, window_of
@@ -60,6 +62,8 @@ def map_rows(sweeps: Sweeps, settings: OnWavelets, baseline: Baseline, left_out:
     rows_by_name: dict[str, list[Row]] = {name: [] for name in names}
     lost_hz: dict[str, list[float]] = {}
     unbaselined_hz = []
+    sounding = transform.part((0, sweeps.condition.duration_s or window_s[1]))
+    tested: dict[float, Array] = {}
     for frequency_hz in settings.grid_hz().tolist():
         kept_s = [time_s for time_s in times_s if holds(window_s, settings.needed_s((time_s, time_s), frequency_hz))]
         misfit = frequency_misfit(sweeps, frequency_hz)
@@ -71,12 +75,14 @@ def map_rows(sweeps: Sweeps, settings: OnWavelets, baseline: Baseline, left_out:
         if baseline.misfit(frequency_hz):
             unbaselined_hz.append(frequency_hz)
         picked = [transform.index(time_s) for time_s in kept_s]
-        values = np.array(
-            [
-                _values(sweeps.samples_uv[:, row], transform, baseline, frequency_hz)[:, picked]
-                for row in range(n_channels)
-            ]
-        )
+        by_channel = []
+        points = []
+        for row in range(n_channels):
+            coefficients = transform.coefficients(sweeps.samples_uv[:, row], frequency_hz)
+            by_channel.append(_values(coefficients, transform, baseline, frequency_hz)[:, picked])
+            points.append(transform.tested_points(coefficients[:, sounding], frequency_hz))
+        tested[frequency_hz] = np.hstack(points)[:, :: math.ceil(n_channels / _MOST_MAPPED_CHANNELS)]
+        values = np.array(by_channel)
         if is_averaged:
             values = values.mean(axis=0, keepdims=True)
         for name, own in zip(names, values, strict=True):
@@ -88,6 +94,9 @@ def map_rows(sweeps: Sweeps, settings: OnWavelets, baseline: Baseline, left_out:
     if unbaselined_hz:
         why = baseline.misfit(unbaselined_hz[0])
         left_out.add(sweeps.condition.name, f"the map has no baseline at {hertz_text(unbaselined_hz)}: {why}")
+    artefacts = ArtefactTest(sweeps).found_in(list(tested.values()))
+    if artefact_hz := list(compress(tested, artefacts)):
+        left_out.add(sweeps.condition.name, artefact_warning(f"at {hertz_text(artefact_hz)} the map holds"))
     return [row for rows in rows_by_name.values() for row in rows]
 
 
@@ -108,12 +117,13 @@ def _measures(settings: OnWavelets) -> tuple[str, ...]:
     return (*_COHERENCE_COLUMNS, *RAW_COLUMNS, *baselined_columns(settings))
 
 
-def _values(sweeps_uv: Array, transform: Transform, baseline: Baseline, frequency_hz: float) -> Array:
+def _values(coefficients: Array, transform: Transform, baseline: Baseline, frequency_hz: float) -> Array:
     """(n_measures, n_samples) of one channel, in the order of the columns."""
-    coefficients = transform.coefficients(sweeps_uv, frequency_hz)
     itpc = np.abs(unit_phasors(coefficients).mean(axis=0))
     powers = powers_uv2(coefficients)
-    return np.vstack([itpc, corrected(itpc, len(sweeps_uv)), powers, baseline.applied(powers, transform, frequency_hz)])
+    return np.vstack(
+        [itpc, corrected(itpc, len(coefficients)), powers, baseline.applied(powers, transform, frequency_hz)]
+    )
 
 
 def map_table(rows: list[Row], settings: OnWavelets, name: str) -> Table:

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from assr_rig.analysis.measures.left_out import UnmeasurableError
 from assr_rig.analysis.measures.rates import ModulatedStimulus, modulated_stimuli
+from assr_rig.analysis.measures.time_frequency.artefact import ARTEFACT_METHOD
 from assr_rig.analysis.measures.time_frequency.coherence import DRAWS
 from assr_rig.analysis.measures.time_frequency.wavelets import (
     EDGE_SDS,
@@ -94,7 +95,8 @@ class TimeFrequency(OnWavelets):
             f"{self.transform_method} These were averaged in windows ({windows}). In a window at a rate, amplitude, "
             "phase and the test came from each sweep's Hann-tapered sinusoid at that rate, after the response to the "
             f"onset. Phase locking was tested against {DRAWS} draws in which sweeps had random signs, at alpha = "
-            f"{self.alpha:g} for each condition and window, shared among channels by the maximum statistic.{head}"
+            f"{self.alpha:g} for each condition and window, shared among channels by the maximum statistic. "
+            f"{ARTEFACT_METHOD}{head}"
         )
 
     def _in_words(self, window: NamedWindow) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from assr_rig.analysis.measures.left_out import LeftOut
 from assr_rig.analysis.measures.rows import column_names, columns
+from assr_rig.analysis.measures.time_frequency.artefact import ARTEFACT, artefact_warning
 from assr_rig.analysis.measures.time_frequency.coherence import Coherence, LockingTest, require_enough
 from assr_rig.analysis.measures.time_frequency.head import head_map, head_table
 from assr_rig.analysis.measures.time_frequency.maps import map_rows, map_table
@@ -14,7 +15,7 @@ from assr_rig.analysis.measures.time_frequency.windows import Power, Sinusoid, m
 from assr_rig.analysis.registry import register_sweep_analysis
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
-from assr_rig.results.table import SAMPLE_RATE, Row, Table
+from assr_rig.results.table import SAMPLE_RATE, Row, Table, ambiguous_column
 
 _WINDOW = "window"
 
@@ -73,9 +74,15 @@ def _add_window(
     for found in measure_window(sweeps, settings, baseline, box):
         labels = _labels(sweeps, box) | {"channel": found.channel}
         about = {"holds": _holds(sweeps, box), "n_sweeps": len(sweeps.samples_uv)}
-        rows.coherence.append(labels | about | columns(found.coherence) | columns(found.test))
+        rows.coherence.append(
+            labels | about | columns(found.coherence) | columns(found.test) | {ARTEFACT: found.artefact}
+        )
         baselined = dict(zip(baselined_columns(settings), found.baselined, strict=False))
-        rows.power.append(labels | baselined | columns(found.power) | {SAMPLE_RATE: 1 / sweeps.step_s})
+        flags = dict.fromkeys(_total_power_flags(settings), found.artefact)
+        rows.power.append(labels | baselined | columns(found.power) | flags | {SAMPLE_RATE: 1 / sweeps.step_s})
+        if found.artefact:
+            where = f"total power is marked as ambiguous in the window '{box.name}', which holds"
+            left_out.add(sweeps.condition.name, artefact_warning(where))
         if found.sinusoid:
             rows.phase.append(labels | columns(found.sinusoid))
     if box.modulated and not box.tested_s:
@@ -85,6 +92,11 @@ def _add_window(
             "response to the onset and the sound's end. Lengthen its span_s, or give it a band_hz to test for any "
             "locked activity.",
         )
+
+
+def _total_power_flags(settings: TimeFrequency) -> list[str]:
+    powers = (*baselined_columns(settings), *RAW_COLUMNS)
+    return [ambiguous_column(column) for column in powers if column.startswith("total")]
 
 
 def _holds(sweeps: Sweeps, box: Box) -> str:
@@ -119,7 +131,7 @@ def _coherence_table(rows: list[Row], settings: TimeFrequency, name: str) -> Tab
         name,
         "Phase coherence in each window, with 95 % intervals",
         rows,
-        measures=("holds", "n_sweeps", *column_names(Coherence), *column_names(LockingTest)),
+        measures=("holds", "n_sweeps", *column_names(Coherence), *column_names(LockingTest), ARTEFACT),
         drawn=("itpc_corrected", "significant"),
         panels=(_WINDOW,),
         remark=(
@@ -134,7 +146,7 @@ def _power_table(rows: list[Row], settings: TimeFrequency, name: str) -> Table:
         f"{name}-power",
         "Evoked and total power in each window",
         rows,
-        measures=(*baselined_columns(settings), *column_names(Power), SAMPLE_RATE),
+        measures=(*baselined_columns(settings), *column_names(Power), *_total_power_flags(settings), SAMPLE_RATE),
         drawn=baselined_columns(settings) or RAW_COLUMNS,
         panels=(_WINDOW,),
         remark=(

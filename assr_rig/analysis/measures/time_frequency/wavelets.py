@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from assr_rig.analysis.measures.rows import thinned
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.arrays import Array
 from assr_rig.protocol.analyses import OnSweeps
@@ -28,6 +29,8 @@ _TIME_DECIMALS = 9
 """MNE compares times with a baseline's ends exactly, so -0.3 s must not be -0.30000000000000004."""
 _MNE_SDS = 5
 """Where MNE ends its wavelets."""
+_STEP_SDS = 0.5
+"""Of a wavelet, between the points that are tested. Closer points would only repeat each other."""
 _FEWEST_CYCLES = 1
 """With fewer, a wavelet is no longer about its own frequency."""
 _MOST_FREQUENCIES = 500
@@ -188,6 +191,11 @@ class Transform:
     def part(self, span_s: Span) -> slice:
         """With both ends, as MNE crops."""
         return slice(self.index(span_s[0]), self.index(span_s[1]) + 1)
+
+    def tested_points(self, coefficients: Array, frequency_hz: float) -> Array:
+        """Of (n_sweeps, n_samples), as few as a test needs."""
+        step_s = _STEP_SDS * self._settings.sd_s(frequency_hz)
+        return coefficients[:, thinned(1 / self.sample_rate_hz, step_s)].astype(np.complex64)
 
     def coefficients(self, sweeps_uv: Array, frequency_hz: float, part: slice = slice(None)) -> Array:
         """(n_sweeps, n_samples) to complex (n_sweeps, n_samples of `part`).

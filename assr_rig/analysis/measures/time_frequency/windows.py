@@ -8,7 +8,7 @@ from scipy import signal
 from assr_rig.analysis.measures.latency.phases import Phasor, envelope_phase_deg, margin
 from assr_rig.analysis.measures.left_out import UnmeasurableError
 from assr_rig.analysis.measures.measurable import require_clear_rate, require_resolved_rate
-from assr_rig.analysis.measures.rows import thinned
+from assr_rig.analysis.measures.time_frequency.artefact import ArtefactTest
 from assr_rig.analysis.measures.time_frequency.coherence import (
     Coherence,
     LockingTest,
@@ -22,9 +22,6 @@ from assr_rig.analysis.measures.time_frequency.settings import Box, TimeFrequenc
 from assr_rig.analysis.measures.time_frequency.wavelets import Transform
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.arrays import Array
-
-_STEP_SDS = 0.5
-"""Of a wavelet, between the points that are tested. Closer points would only repeat each other."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +53,7 @@ class InWindow:
     """Evoked and total power; NaN without a baseline."""
     test: LockingTest | None
     sinusoid: Sinusoid | None
+    artefact: bool | None
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ class _Means:
     coherence: Coherence
     power: Power
     baselined: Array
-    thinned_phasors: Array
+    tested_coefficients: Array
     """(n_sweeps, n_points)"""
 
 
@@ -88,22 +86,25 @@ def measure_window(sweeps: Sweeps, settings: TimeFrequency, baseline: Baseline, 
     tests: list[LockingTest | None] = [None] * n_channels
     sinusoids: list[Sinusoid | None] = [None] * n_channels
     if box.modulated is None:
-        tests[:] = locking_tests([own.thinned_phasors for own in means], settings.alpha)
+        tests[:] = locking_tests([unit_phasors(own.tested_coefficients) for own in means], settings.alpha)
     elif box.tested_s:
         by_channel_nv = _sinusoids_nv(sweeps, transform.part(box.tested_s), box).T
         at_rate = locking_tests([unit_phasors(own_nv)[:, None] for own_nv in by_channel_nv], settings.alpha)
         tests[:] = at_rate
         sinusoids[:] = [_sinusoid(own_nv, test) for own_nv, test in zip(by_channel_nv, at_rate, strict=True)]
+    artefacts = ArtefactTest(sweeps).found_in([own.tested_coefficients for own in means])
     return [
-        InWindow(channel, own.coherence, own.power, own.baselined, test, sinusoid)
-        for channel, own, test, sinusoid in zip(sweeps.channels, means, tests, sinusoids, strict=True)
+        InWindow(channel, own.coherence, own.power, own.baselined, test, sinusoid, artefact)
+        for channel, own, test, sinusoid, artefact in zip(
+            sweeps.channels, means, tests, sinusoids, artefacts, strict=True
+        )
     ]
 
 
 def _means(sweeps_uv: Array, transform: Transform, baseline: Baseline, box: Box) -> _Means:
     part = transform.part(box.span_s)
     phasors = []
-    thinned_phasors = []
+    tested = []
     raw_uv2 = []
     baselined = []
     for frequency_hz in box.frequencies_hz:
@@ -112,12 +113,11 @@ def _means(sweeps_uv: Array, transform: Transform, baseline: Baseline, box: Box)
         raw_uv2.append(powers[:, part].mean(axis=1))
         baselined.append(baseline.applied(powers, transform, frequency_hz)[:, part].mean(axis=1))
         phasors.append(unit_phasors(coefficients[:, part]).astype(np.complex64))
-        step_s = _STEP_SDS * baseline.settings.sd_s(frequency_hz)
-        thinned_phasors.append(phasors[-1][:, thinned(1 / transform.sample_rate_hz, step_s)])
+        tested.append(transform.tested_points(coefficients[:, part], frequency_hz))
     evoked_uv2, total_uv2 = np.mean(raw_uv2, axis=0)
     n_sweeps = len(sweeps_uv)
     power = Power(evoked_uv2, total_uv2, (n_sweeps * evoked_uv2 - total_uv2) / (n_sweeps - 1))
-    return _Means(coherence(np.hstack(phasors)), power, np.mean(baselined, axis=0), np.hstack(thinned_phasors))
+    return _Means(coherence(np.hstack(phasors)), power, np.mean(baselined, axis=0), np.hstack(tested))
 
 
 def _sinusoids_nv(sweeps: Sweeps, part: slice, box: Box) -> Array:
