@@ -9,10 +9,12 @@ from assr_rig.calibration.levels import SoundRefusedError, Voice
 from assr_rig.calibration.limits import LoudSoundError
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.mains import TOO_CLOSE_HZ, distance_to_mains_hz
-from assr_rig.protocol.aliasing import USUAL_EEG_RATES_HZ, aliased_rates
+from assr_rig.protocol.aliasing import USUAL_EEG_RATES_HZ, Alias, aliased_rates, aliasing_onto_sweep, sweep_clearance_hz
 from assr_rig.protocol.file import ProtocolFile
 from assr_rig.stimuli.carriers import Pulse
+from assr_rig.stimuli.envelopes import Sweep
 from assr_rig.stimuli.stimulus import Stimulus
+from assr_rig.wording import joined
 
 _NEIGHBOUR_HZ = 1.3
 """Rates in one ear that are closer than this may weaken each other's responses."""
@@ -150,14 +152,41 @@ class ConditionCheck:
     def aliases(self) -> None:
         known_hz = self.rig.eeg_rate_hz
         eeg_rates_hz = (known_hz,) if known_hz else USUAL_EEG_RATES_HZ
-        opening = "with EEG" if known_hz else "if the EEG is"
         for stimulus in self.played.stimuli:
-            aliases = aliased_rates(stimulus, self.played.rates_hz, eeg_rates_hz, self._half_bin_hz)
-            if aliases:
-                sampled = " or ".join(f"{alias.eeg_rate_hz:g}" for alias in aliases)
+            for finding in (*self._onto_rates(stimulus, eeg_rates_hz), *self._onto_sweep(stimulus, eeg_rates_hz)):
                 self.problems.warnings.append(
-                    f"{self._place(stimulus, 'carrier')}: {opening} sampled at {sampled} Hz, stimulus artefact from "
-                    f"'{stimulus.name}' would alias onto the {aliases[0].rate_hz:g} Hz rate and look like a response. "
-                    "Move the carrier by a few hertz, alternate its polarity, or check with the earphone's tube "
-                    "clamped."
+                    f"{self._place(stimulus, 'carrier')}: {finding}, or check with the earphone's tube clamped."
                 )
+
+    def _onto_rates(self, stimulus: Stimulus, eeg_rates_hz: Sequence[float]) -> Iterator[str]:
+        aliases = aliased_rates(stimulus, self.played.rates_hz, eeg_rates_hz, self._half_bin_hz)
+        if direct := [alias for alias in aliases if not alias.is_folded]:
+            yield (
+                f"'{stimulus.name}' itself has energy at {_rates_text(direct)}, so its stimulus artefact would look "
+                "like a response. Alternate its polarity"
+            )
+        if folded := [alias for alias in aliases if alias.is_folded]:
+            yield (
+                f"{self._sampled_at([alias.eeg_rate_hz for alias in folded])}, stimulus artefact from "
+                f"'{stimulus.name}' would alias onto {_rates_text(folded)} and look like a response. Move the carrier "
+                "by a few hertz, alternate its polarity"
+            )
+
+    def _onto_sweep(self, stimulus: Stimulus, eeg_rates_hz: Sequence[float]) -> Iterator[str]:
+        sweep = stimulus.envelope
+        if isinstance(sweep, Sweep) and (folding_hz := aliasing_onto_sweep(stimulus, sweep, eeg_rates_hz)):
+            yield (
+                f"{self._sampled_at(folding_hz)}, stimulus artefact from '{stimulus.name}' would alias onto its sweep "
+                f"and look like a response. Write 'polarity: alternating' under trials, keep the carrier "
+                f"{sweep_clearance_hz(sweep):.0f} Hz from every multiple of the sample rate"
+            )
+
+    def _sampled_at(self, eeg_rates_hz: Sequence[float]) -> str:
+        opening = "with EEG" if self.rig.eeg_rate_hz else "if the EEG is"
+        sampled = " or ".join(f"{rate_hz:g}" for rate_hz in dict.fromkeys(eeg_rates_hz))
+        return f"{opening} sampled at {sampled} Hz"
+
+
+def _rates_text(aliases: Sequence[Alias]) -> str:
+    rates = [f"{rate_hz:g}" for rate_hz in sorted({alias.rate_hz for alias in aliases})]
+    return f"the {joined(rates)} Hz {'rate' if len(rates) == 1 else 'rates'}"

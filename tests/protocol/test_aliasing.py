@@ -3,11 +3,15 @@ from typing import ClassVar, Literal
 import numpy as np
 import pytest
 
+from assr_rig.paradigms.checks import check_protocol
+from assr_rig.paradigms.loader import load_protocol
 from assr_rig.protocol.aliasing import Alias, aliased_rates
+from assr_rig.protocol.checks import RigFacts
 from assr_rig.stimuli.carriers import Carrier, Noise, Silence, Tone
 from assr_rig.stimuli.envelopes import Am, Envelope, Rectangular, Transposed
 from assr_rig.stimuli.stimulus import Stimulus
 from assr_rig.stimuli.waveforms import SampledWaveform, ToneWaveform
+from tests.support.studies import edited
 
 
 class Whistle(Carrier):
@@ -66,3 +70,21 @@ AM = Am(rate_hz=85)
 def test_the_lines_of_any_carrier_under_any_envelope_are_folded(carrier, envelope, is_aliased):
     stimulus = Stimulus.model_construct(carrier=carrier, envelope=envelope, duration_s=0.3)
     assert aliased_rates(stimulus, [85], [1000], within_hz=0.5) == ([Alias(1000, 85)] if is_aliased else [])
+
+
+def warnings_at_fixed_polarity(folder, name, changes):
+    file = load_protocol(edited(folder, name, changes, trials={"polarity": "fixed"}))
+    return " ".join(check_protocol(file, RigFacts(eeg_rate_hz=1000, mains_hz=50)).warnings)
+
+
+@pytest.mark.parametrize(("carrier_hz", "is_aliased"), [(1000, True), (1040, True), (1300, False)])
+def test_a_carrier_that_folds_onto_its_sweep_is_warned_of(tmp_path, carrier_hz, is_aliased):
+    warnings = warnings_at_fixed_polarity(tmp_path, "chirp-following", {"hz: 1000": f"hz: {carrier_hz}"})
+    assert ("would alias onto its sweep" in warnings) == is_aliased
+
+
+def test_every_rate_that_an_artefact_reaches_is_named(tmp_path):
+    warnings = warnings_at_fixed_polarity(tmp_path, "click-train-40hz", {})
+    assert all(f"itself has energy at the {rate_hz} Hz rate" in warnings for rate_hz in (20, 30, 40))
+    stimulus = Stimulus.model_construct(carrier=Tone(frequency_hz=2040), envelope=AM)
+    assert aliased_rates(stimulus, [40, 45, 85], [1000], 0.5) == [Alias(1000, 40), Alias(1000, 45)]

@@ -67,8 +67,8 @@ def test_check_refuses_what_the_rig_cannot_do(tmp_path):
 @pytest.mark.parametrize("name", shipped("protocol"))
 def test_shipped_protocols_are_clean(name):
     summary = cli_json("check", name, "--rig", "virtual")
-    # The published carriers of these two do alias at 1 kHz, and their pages say so.
-    aliased = name in ("two-channel", "temporal-integration")
+    # The published carriers of these do alias at 1 kHz, and their pages say so.
+    aliased = name in ("two-channel", "temporal-integration", "sweep-mtf-tones")
     assert [text for text in summary["warnings"] if not (aliased and "alias" in text)] == []
 
 
