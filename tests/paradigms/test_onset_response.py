@@ -14,6 +14,7 @@ from tests.support.tools import run_virtual
 
 CUTTER = SimpleNamespace(sample_rate_hz=500, mains_hz=0, top_hz=200, watched=False)
 SWEEP = {"kind": "sweep", "rate_hz": 2, "to_hz": 60}
+FALLING = {"kind": "sweep", "rate_hz": 60, "to_hz": 2}
 
 
 def protocol_at(folder, envelope, duration_s=0.6, **trials):
@@ -34,7 +35,7 @@ def run_with(path, following_uv):
     return run
 
 
-@pytest.mark.parametrize("envelope", [{"kind": "am", "rate_hz": 10}, {"kind": "am", "rate_hz": 20}, SWEEP])
+@pytest.mark.parametrize("envelope", [{"kind": "am", "rate_hz": 10}, {"kind": "am", "rate_hz": 20}, SWEEP, FALLING])
 @pytest.mark.parametrize(("following_uv", "doubted"), [(0, True), (0.5, False)])
 def test_present_is_doubted_unless_the_later_part_of_the_sweeps_shows_it(tmp_path, envelope, following_uv, doubted):
     run = run_with(protocol_at(tmp_path, envelope), following_uv)

@@ -43,8 +43,12 @@ def rate_meter(sweeps: Sweeps, modulated: ModulatedStimulus) -> RateMeter:
 
 def counts_onset_response(condition: Condition, rate_hz: float, start_s: float) -> bool:
     """A slow rate in a window that holds the cortex's answer to the onset, which is locked to the token too."""
-    has_onset = condition.duration_s is not None and not condition.silent
-    return has_onset and start_s < TRANSIENT_S and rate_hz < _TRANSIENT_UNDER_HZ
+    return holds_onset_response(condition, start_s) and rate_hz < _TRANSIENT_UNDER_HZ
+
+
+def holds_onset_response(condition: Condition, start_s: float) -> bool:
+    """Of a window that opens at `start_s`."""
+    return condition.duration_s is not None and not condition.silent and start_s < TRANSIENT_S
 
 
 def transient_warnings(trials: TrialSet, settings: OnSweeps, name: str, *, from_s: float = 0.0) -> list[str]:

@@ -1,10 +1,10 @@
-"""Whether a response at a slow rate is more than the cortex's answer to the token's onset."""
+"""Whether a response at a slow or a swept rate is more than the cortex's answer to the token's onset."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from assr_rig.analysis.measures.rates import TRANSIENT_S, counts_onset_response
+from assr_rig.analysis.measures.rates import TRANSIENT_S, counts_onset_response, holds_onset_response
 from assr_rig.analysis.sweeps.cutting import modulations
 from assr_rig.arrays import Array
 from assr_rig.detection.at_rate import RateFit
@@ -45,7 +45,8 @@ def late_tests(condition: Condition, times_s: Array, n_channels: int, fits: Sequ
     for stimulus in condition.signals:
         sweep = stimulus.envelope
         if isinstance(sweep, Sweep) and stimulus.duration_s:
-            if not counts_onset_response(condition, sweep.rate_hz, times_s[0]):
+            # A sweep's test has no bins beside it, so any wave that is locked to the token can pass, at any rate.
+            if not holds_onset_response(condition, times_s[0]):
                 return {}
             angles = sweep.angle(np.clip(times_s, 0, stimulus.duration_s), stimulus.duration_s)
             following = late & (times_s < stimulus.duration_s)
@@ -56,7 +57,7 @@ def late_tests(condition: Condition, times_s: Array, n_channels: int, fits: Sequ
 def onset_warning(conditions: Sequence[str]) -> str:
     names = ", ".join(f"'{name}'" for name in conditions)
     return (
-        f"In {names}, 'present' may be only the response to the token's onset, which counts as one at a slow rate: "
-        f"the sweeps do not show it from {TRANSIENT_S:g} s on. Begin window_s there, in a longer token, or record more "
-        "sweeps."
+        f"In {names}, 'present' may be only the response to the token's onset, which counts as one at a slow or a "
+        f"swept rate: the sweeps do not show it from {TRANSIENT_S:g} s on. Begin window_s there, in a longer token, or "
+        "record more sweeps."
     )
