@@ -244,3 +244,10 @@ def test_an_artefact_that_inverts_marks_total_power_and_a_response_does_not():
     tables = analysed(replace(clean, trials=lopsided))
     assert not tables["tf-power"].rows[0]["total_power_db_ambiguous"]
     assert not tables["tf"].warnings
+
+
+def test_ppc_is_taken_at_each_point_and_then_averaged_as_the_method_says():
+    locked_and_opposed = np.column_stack([np.ones(10), (-1) ** np.arange(10)]).astype(complex)
+    found = coherence(locked_and_opposed)
+    assert (found.itpc, found.ppc, found.itpc_corrected) == pytest.approx((0.5, (1 - 1 / 9) / 2, 2 / 3))
+    assert "the signed root of the mean PPC" in TimeFrequency().method

@@ -155,7 +155,10 @@ def _band_table(rows: list[Row], name: str) -> Table:
         measures=("n_frequencies", *column_names(Coherence), *column_names(LockingTest), ARTEFACT),
         drawn=("itpc_corrected", "significant"),
         x="band",
-        remark="Means of the curve's points that have an itpc_corrected. itpc_corrected is the signed root of ppc.",
+        remark=(
+            "itpc and ppc are means of the curve's points that have an itpc_corrected. itpc_corrected is the signed "
+            "root of that ppc, and can pass itpc where the band is uneven."
+        ),
     )
 
 

@@ -22,12 +22,13 @@ _TIE = 1e-9
 
 @dataclass(frozen=True)
 class Coherence:
-    """Each is a mean over some points of time and frequency."""
+    """Over some points of time and frequency. `itpc` and `ppc` are means of the points' own values."""
 
     itpc: float
     itpc_noise: float
     """What noise alone gives with this many sweeps, on average."""
     itpc_corrected: float
+    """The signed root of `ppc`. It is a root mean square, so it can pass `itpc` where the points differ."""
     itpc_corrected_low: float
     itpc_corrected_high: float
     ppc: float

@@ -135,8 +135,9 @@ def _coherence_table(rows: list[Row], settings: TimeFrequency, name: str) -> Tab
         drawn=("itpc_corrected", "significant"),
         panels=(_WINDOW,),
         remark=(
-            "itpc is MNE's, and noise alone gives itpc_noise. itpc_corrected, the signed root of ppc, does not grow "
-            f"as sweeps get fewer. Noise is significant in some channel of {100 * settings.alpha:g} % of windows."
+            "itpc is the mean of MNE's, and noise alone gives itpc_noise. itpc_corrected, the signed root of the mean "
+            "ppc, does not grow as sweeps get fewer, and can pass itpc where the window is uneven. "
+            f"Noise is significant in some channel of {100 * settings.alpha:g} % of windows."
         ),
     )
 

@@ -149,7 +149,8 @@ class OnWavelets(OnSweeps):
             f"Sweeps were transformed with {self.wavelets_in_words}, and values within {EDGE_SDS} standard deviations "
             "of a wavelet from a sweep's edge were left out. Inter-trial phase coherence (ITPC) was the length of the "
             "mean unit phasor, evoked power that of the average, and total power the mean of the sweeps' powers."
-            f"{baseline} ITPC was corrected for the number of sweeps, N, as the signed root of (N·ITPC² − 1)/(N − 1)."
+            f"{baseline} Pairwise phase consistency (PPC) was (N·ITPC² − 1)/(N − 1) at each point, for N sweeps. Over "
+            "several points, ITPC and PPC were each averaged, and corrected ITPC was the signed root of the mean PPC."
         )
 
 
