@@ -40,6 +40,8 @@ _QUANTITY_NAMES = {
 """Of the columns whose own words would not do on an axis."""
 _MEASURE_ENDINGS = ("low", "high", "n", "fitted", "ambiguous")
 """Of the columns that go with a measure, as `latency_ms_low` does."""
+_MOST_NAMES = 3
+"""A judgement: enough to show which conditions are meant, in a warning of a line or two."""
 
 
 def minutes_text(duration_s: float) -> str:
@@ -291,3 +293,11 @@ def column_title(key: str, units: Mapping[str, str] | None = None) -> str:
 def literal(text: str) -> str:
     """For matplotlib, which takes what stands between dollar signs for a formula."""
     return text.replace("$", r"\$")
+
+
+def first_names(names: Sequence[str]) -> str:
+    """Like `a, b, c and 4 more`."""
+    shown = ", ".join(names[:_MOST_NAMES])
+    if len(names) > _MOST_NAMES:
+        return f"{shown} and {len(names) - _MOST_NAMES} more"
+    return shown

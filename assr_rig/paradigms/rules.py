@@ -58,7 +58,7 @@ def _validate_fit_of_analyses(paradigm: Paradigm[Any]) -> None:
         conditions = [
             paradigm.protocol.as_played(condition)
             for condition in paradigm.protocol.conditions
-            if any(fnmatch.fnmatch(condition.name, pattern) for pattern in analysis.conditions or ("*",))
+            if analysis.covers(condition.name)
         ]
         windows_s = [analysis.window_s or design.window_s(condition) for condition in conditions]
         if misfit := analysis.misfit(conditions, windows_s):

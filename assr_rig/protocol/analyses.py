@@ -1,6 +1,7 @@
 """What the entries of a protocol's `analyses:` list have in common."""
 
-from collections.abc import Sequence
+import fnmatch
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 from pydantic import Field
@@ -17,6 +18,20 @@ Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]{0,60}$")]
 class Harmonic(NamedTuple):
     frequency_hz: float
     order: int
+
+
+class PlannedSweeps(NamedTuple):
+    """What a protocol will give an analysis of one condition, if no sweep is rejected."""
+
+    condition: "Condition"
+    window_s: tuple[float, float]
+    band_hz: tuple[float, float]
+    count: int
+    """In all repeats."""
+    silence_s: float
+    """The shortest before one of its tokens."""
+    follows: Sequence[str]
+    """The conditions whose tokens can come directly before its own."""
 
 
 class AnalysisSettings(Model):
@@ -112,6 +127,13 @@ class OnSweeps(AnalysisSettings):
         if self.clean and isinstance(self.clean.references, tuple):
             named.update(clean=self.clean.references)
         return named
+
+    def covers(self, condition_name: str) -> bool:
+        return any(fnmatch.fnmatch(condition_name, pattern) for pattern in self.conditions or ("*",))
+
+    def losses(self, planned: Sequence[PlannedSweeps]) -> Iterable[tuple[str, str]]:
+        """Each condition that is bound to lose a result, by name, with the reason and the remedy. `check` warns."""
+        return ()
 
     def misfit(self, conditions: "Sequence[Condition]", windows_s: Sequence[tuple[float, float]]) -> str | None:
         """Why it could not measure its conditions in their windows, and the remedy. `check` then refuses it."""

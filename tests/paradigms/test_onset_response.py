@@ -14,7 +14,7 @@ from tests.support.tools import run_virtual
 
 CUTTER = SimpleNamespace(sample_rate_hz=500, mains_hz=0, top_hz=200, watched=False)
 SWEEP = {"kind": "sweep", "rate_hz": 2, "to_hz": 60}
-FALLING = {"kind": "sweep", "rate_hz": 60, "to_hz": 2}
+FALLING = {"kind": "sweep", "rate_hz": 35, "to_hz": 2}
 
 
 def protocol_at(folder, envelope, duration_s=0.6, **trials):

@@ -6,9 +6,7 @@ from dataclasses import replace
 
 from assr_rig.errors import InputError
 from assr_rig.results.table import Table
-
-_MOST_NAMES = 3
-"""A judgement: enough to show which conditions are meant, in a warning of a line or two."""
+from assr_rig.wording import first_names
 
 
 class UnmeasurableError(InputError):
@@ -47,11 +45,4 @@ class LeftOut:
         return [replace(main, warnings=self.warnings), *others]
 
     def _reasons(self) -> list[str]:
-        return [f"in {_listed(conditions)}: {reason}" for reason, conditions in self._conditions_by_reason.items()]
-
-
-def _listed(names: list[str]) -> str:
-    shown = ", ".join(names[:_MOST_NAMES])
-    if len(names) > _MOST_NAMES:
-        return f"{shown} and {len(names) - _MOST_NAMES} more"
-    return shown
+        return [f"in {first_names(conditions)}: {reason}" for reason, conditions in self._conditions_by_reason.items()]

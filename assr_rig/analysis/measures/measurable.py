@@ -8,6 +8,7 @@ from assr_rig.arrays import Array
 from assr_rig.detection.bands import shared_rate, untestable
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.mains import TOO_CLOSE_HZ, distance_to_mains_hz
+from assr_rig.detection.sweeps import band_gain
 
 LEAST_GAIN = 0.5
 """A judgement: beyond 6 dB down, a filter's slope is too steep to be undone at one frequency."""
@@ -17,6 +18,11 @@ _END_SLACK_SAMPLES = 2
 """A sweep's last sample is one step short of its window's end; a second step allows for rounding."""
 _ROUNDING_S = 1e-9
 """Far less than a sample, so that one which falls exactly on a burst's edge is always treated alike."""
+
+
+def passes(band_hz: tuple[float, float], frequency_hz: float) -> bool:
+    """Whether a band will leave enough of it, for use before there are sweeps."""
+    return bool(band_gain(frequency_hz, band_hz) >= LEAST_GAIN)
 
 
 def require_clear_rate(sweeps: Sweeps, rate_hz: float) -> None:

@@ -5,6 +5,7 @@ from assr_rig.detection.sweeps import uncorrected_error_rate
 from assr_rig.files.document import Document
 from assr_rig.paradigms.controller import Controller, SessionContext
 from assr_rig.paradigms.paradigm import CHANGE_OVER_S, USUAL_RATE_HZ, KeyPath, Paradigm, register_paradigm
+from assr_rig.paradigms.trials.analysis_cautions import analysis_cautions
 from assr_rig.paradigms.trials.controller import TrialsController
 from assr_rig.paradigms.trials.design import MASKER_SETTLE_S, Design
 from assr_rig.paradigms.trials.methods import procedure_text
@@ -116,8 +117,15 @@ class TrialsParadigm(Paradigm[TrialSettings]):
         return condition.duration_s is not None and self.trial_design.alternating
 
     def cautions(self, document: Document) -> list[str]:
+        return [
+            *oddball_cautions(self.trial_design, document.place(self.name, "oddball")),
+            *self._stop_cautions(document),
+            *analysis_cautions(self.trial_design, document),
+        ]
+
+    def _stop_cautions(self, document: Document) -> list[str]:
         if self.settings.stop != "until-significant":
-            return oddball_cautions(self.trial_design, document.place(self.name, "oddball"))
+            return []
         alpha = self.protocol.detection.alpha
         error_rate = uncorrected_error_rate(alpha, self.settings.noise_bins, self.settings.count)
         return [

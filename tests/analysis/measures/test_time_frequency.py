@@ -240,7 +240,7 @@ def test_an_artefact_that_inverts_marks_total_power_and_a_response_does_not():
     assert "to 42 Hz the map holds something that follows the sound's own waveform" in at_a_harmonic.warnings[0]
 
     clean = sweeps_of(train(40), TIMES_S, noisy(train_uv(TIMES_S, 40, 5)))
-    lopsided = [replace(trial, polarity=1 if n % 3 else -1) for n, trial in enumerate(clean.trials)]
+    lopsided = [replace(trial, polarity=1 if n % 5 < 3 else -1) for n, trial in enumerate(clean.trials)]
     tables = analysed(replace(clean, trials=lopsided))
     assert not tables["tf-power"].rows[0]["total_power_db_ambiguous"]
     assert not tables["tf"].warnings

@@ -1,13 +1,13 @@
 """The keys of the `difference` analysis, and what it needs of the trials."""
 
 import fnmatch
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from assr_rig.analysis.measures.difference.mean_amplitude import SHUFFLES
-from assr_rig.protocol.analyses import OnSweeps
+from assr_rig.analysis.measures.difference.mean_amplitude import FEWEST_SWEEPS, SHUFFLES
+from assr_rig.protocol.analyses import OnSweeps, PlannedSweeps
 from assr_rig.protocol.fields import Window
 from assr_rig.protocol.model import Condition
 from assr_rig.schema import AnyCase, Model, Name, problem
@@ -83,6 +83,25 @@ class Difference(OnSweeps):
                 f"[{start_s:g}, {stop_s:g}]. Give a longer window_s, or move measure_s."
             )
         return None
+
+    def losses(self, planned: Sequence[PlannedSweeps]) -> Iterator[tuple[str, str]]:
+        paired = {condition.name for pair in self.paired([own.condition for own in planned]) for condition in pair}
+        for own in planned:
+            if own.condition.name in paired:
+                yield from ((own.condition.name, loss) for loss in self._losses_of(own))
+
+    def _losses_of(self, planned: PlannedSweeps) -> Iterator[str]:
+        if planned.count < FEWEST_SWEEPS:
+            yield f"a difference needs {FEWEST_SWEEPS} sweeps, and there will be {planned.count}. Raise count."
+        if all(any(fnmatch.fnmatch(name, pattern) for pattern in self.not_after) for name in planned.follows):
+            yield "not_after leaves out every sweep, since it names all that can come before one. Change it."
+        first_s, last_s = self.measure_s
+        highest_hz = 1 / (last_s - first_s)  # from here up, whole cycles fit in the window and cancel in its mean
+        if planned.band_hz[0] > highest_hz:
+            yield (
+                f"the band begins at {planned.band_hz[0]:g} Hz, and so filters out the waves under {highest_hz:.2g} Hz "
+                "that the mean over measure_s is of. Lower band_hz: [1, 30] is usual for the mismatch negativity."
+            )
 
     @property
     def method(self) -> str:

@@ -1,14 +1,15 @@
 """The keys of the analysis `efr`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from assr_rig.analysis.measures.measurable import passes
 from assr_rig.analysis.measures.rates import ModulatedStimulus, modulated_stimuli
 from assr_rig.detection.mains import NOMINAL_HZ, TOO_CLOSE_HZ, distance_to_mains_hz
-from assr_rig.protocol.analyses import Harmonic, OnSweeps
+from assr_rig.protocol.analyses import Harmonic, OnSweeps, PlannedSweeps
 from assr_rig.protocol.model import Condition
 from assr_rig.schema import Positive, problem
 from assr_rig.stimuli.envelopes.base import RateHz
@@ -101,6 +102,16 @@ class Efr(OnSweeps):
                 "has under conditions, or give the rate as rate_hz."
             )
         return shortfalls[0] if all(shortfalls) else None
+
+    def losses(self, planned: Sequence[PlannedSweeps]) -> Iterator[tuple[str, str]]:
+        for own in planned:
+            for found in self.followed(own.condition):
+                if shortfall := self.shortfall(found.rate_hz, own.window_s, found.stimulus.duration_s):
+                    yield own.condition.name, shortfall
+                orders = range(1, self.harmonics + 1)
+                if outside := [str(order) for order in orders if not passes(own.band_hz, order * found.rate_hz)]:
+                    lost = f"harmonic(s) {joined(outside)} of {found.rate_hz:g} Hz will be left out of the sum"
+                    yield own.condition.name, f"{lost}, as outside the band. Widen band_hz, or lower `harmonics`."
 
     def measured_harmonics(self, rates_hz: Sequence[float]) -> list[Harmonic]:
         followed_hz = [self.rate_hz] if self.rate_hz else rates_hz

@@ -1,6 +1,6 @@
 """The keys of the analysis `sweep-following`, and the track that a response takes through time and frequency."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from assr_rig.analysis.measures.left_out import UnmeasurableError
+from assr_rig.analysis.measures.measurable import passes
 from assr_rig.analysis.measures.time_frequency.artefact import ARTEFACT_METHOD
 from assr_rig.analysis.measures.time_frequency.coherence import DRAWS
 from assr_rig.analysis.measures.time_frequency.wavelets import (
@@ -22,13 +23,15 @@ from assr_rig.analysis.measures.time_frequency.wavelets import (
 )
 from assr_rig.analysis.measures.transfer.modulator import Modulator
 from assr_rig.arrays import Array
-from assr_rig.protocol.analyses import Slug
+from assr_rig.protocol.analyses import PlannedSweeps, Slug
 from assr_rig.protocol.fields import Band, Window
 from assr_rig.protocol.model import Condition
 from assr_rig.stimuli.envelopes import Sweep
 
 FEWEST_SEARCHED = 5
 """Frequencies. A judgement: fewer leave no room for a peak between two edges."""
+_LEAST_USABLE_SHARE = 0.5
+"""Of a band's frequencies. A judgement: the mean of fewer would be that of another band."""
 PEAK_DRAWS = 1000
 """A judgement: 25 lie beyond each end of an interval."""
 _COARSEST_STEP_HZ = 1.0
@@ -97,6 +100,31 @@ class SweepFollowing(OnWavelets):
             if misfit := self.baseline_misfit(window_s, min(self.grid_hz().tolist(), key=self.sd_s)):
                 return f"in '{condition.name}', {misfit}"
         return None
+
+    def losses(self, planned: Sequence[PlannedSweeps]) -> Iterator[tuple[str, str]]:
+        for own in planned:
+            if not modulators(own.condition):
+                continue
+            name = own.condition.name
+            shortest_hz = min(self.grid_hz().tolist(), key=self.sd_s)
+            yield from ((name, loss) for loss in self._count_and_baseline_losses(own, [shortest_hz]))
+            track = self.track(own.condition, own.window_s)
+            usable = track.is_clear & [passes(own.band_hz, hz) for hz in track.frequencies_hz]
+            if np.sum(usable & track.within(self.search_hz)) < FEWEST_SEARCHED:
+                yield name, f"search_hz lies outside band_hz {span_text(own.band_hz)}, so there is no peak. Widen that."
+            for band, band_hz in self.bands_hz.items():
+                if misfit := self.band_misfit(band, usable & track.within(band_hz)):
+                    yield name, misfit
+
+    def band_misfit(self, band: str, used: Array) -> str | None:
+        """`used` is true at the band's usable frequencies."""
+        low_hz, high_hz = self.bands_hz[band]
+        if used.sum() * self.curve_step_hz >= _LEAST_USABLE_SHARE * (high_hz - low_hz):
+            return None
+        return (
+            f"the band '{band}' is left out, since under half of {low_hz:g} to {high_hz:g} Hz is swept, within "
+            "frequencies_hz, band_hz and window_s, and clear of the mains and of the sound's ends. Change bands_hz."
+        )
 
     def track(self, condition: Condition, window_s: Span) -> Track:
         """At the frequencies that the sweep passes, and whose wavelets the window holds."""

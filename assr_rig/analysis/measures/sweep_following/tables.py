@@ -28,8 +28,6 @@ _PEAK = "peak_hz"
 _AMPLITUDE_PEAK = "amplitude_peak_hz"
 _NOTE = "note"
 _NO_RESPONSE = "no response"
-_LEAST_USABLE_SHARE = 0.5
-"""Of a band's frequencies. A judgement: the mean of fewer would be that of another band."""
 
 
 @register_sweep_analysis(SweepFollowing)
@@ -99,13 +97,9 @@ def _peak_columns(measure: str, peak: Peak) -> Row:
 
 
 def band_rows(sweeps: Sweeps, reading: Reading, settings: SweepFollowing, band: str) -> list[Row]:
-    low_hz, high_hz = settings.bands_hz[band]
-    used = reading.track.within((low_hz, high_hz)) & reading.is_usable
-    if used.sum() * settings.curve_step_hz < _LEAST_USABLE_SHARE * (high_hz - low_hz):
-        raise UnmeasurableError(
-            f"the band '{band}' is left out, since under half of {low_hz:g} to {high_hz:g} Hz was swept, within "
-            "frequencies_hz and window_s, and clear of the mains and of the sound's ends. Change bands_hz."
-        )
+    used = reading.track.within(settings.bands_hz[band]) & reading.is_usable
+    if misfit := settings.band_misfit(band, used):
+        raise UnmeasurableError(misfit)
     by_channel = list(unit_phasors(reading.amplitudes_nv[..., used]))
     tests = locking_tests(by_channel, settings.alpha)
     return [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assr_rig.analysis.measures.time_frequency.wavelets import SMEAR_SDS, OnWavelets, Transform, window_of
+from assr_rig.analysis.measures.time_frequency.wavelets import OnWavelets, Transform, window_of
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.analysis.sweeps.trial_set import TrialSet
 from assr_rig.arrays import Array
@@ -57,13 +57,7 @@ class Baseline:
         settings = self.settings
         if misfit := settings.baseline_misfit(window_of(self.sweeps), frequency_hz):
             return misfit
-        reach_s = SMEAR_SDS * settings.sd_s(frequency_hz) - settings.baseline_s[0]
-        if settings.baseline_mode != "none" and reach_s > self.silence_s:
-            return (
-                f"at {frequency_hz:g} Hz the baseline's wavelets reach {reach_s:.2f} s before the onset, and so into "
-                "the token before. Begin baseline_s later, or record with longer silences."
-            )
-        return None
+        return settings.silence_misfit(self.silence_s, frequency_hz)
 
     def applied(self, powers: Array, transform: Transform, frequency_hz: float) -> Array:
         """(2, n_samples), or NaN where there is no clean baseline."""

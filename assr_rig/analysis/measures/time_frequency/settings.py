@@ -1,13 +1,14 @@
 """The keys of the analysis `time-frequency`, and where its windows lie in each condition."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from assr_rig.analysis.measures.left_out import UnmeasurableError
+from assr_rig.analysis.measures.measurable import passes
 from assr_rig.analysis.measures.rates import ModulatedStimulus, modulated_stimuli
 from assr_rig.analysis.measures.time_frequency.artefact import ARTEFACT_METHOD
 from assr_rig.analysis.measures.time_frequency.coherence import DRAWS
@@ -21,7 +22,7 @@ from assr_rig.analysis.measures.time_frequency.wavelets import (
     transient_s,
     widening,
 )
-from assr_rig.protocol.analyses import Slug
+from assr_rig.protocol.analyses import PlannedSweeps, Slug
 from assr_rig.protocol.fields import Band, Window
 from assr_rig.protocol.model import Condition
 from assr_rig.schema import Model, problem
@@ -65,6 +66,16 @@ class Box:
     @property
     def rate_hz(self) -> float | None:
         return self.harmonic * self.modulated.rate_hz if self.modulated else None
+
+    @property
+    def why_untested(self) -> str | None:
+        if self.tested_s or not self.modulated:
+            return None
+        return (
+            f"the window '{self.name}' has no test and no phase, since under four cycles of the rate lie in it between "
+            "the response to the onset and the sound's end. Move or lengthen its span_s, lengthen the sound, or give "
+            "it a band_hz to test for any locked activity."
+        )
 
 
 class TimeFrequency(OnWavelets):
@@ -123,6 +134,18 @@ class TimeFrequency(OnWavelets):
                 if misfit := self.baseline_misfit(window_s, frequency_hz):
                     return f"in '{condition.name}', {misfit}"
         return None
+
+    def losses(self, planned: Sequence[PlannedSweeps]) -> Iterator[tuple[str, str]]:
+        for own in planned:
+            name = own.condition.name
+            boxes = [box for window in self.windows for box in self.boxes(window, own.condition, own.window_s)]
+            frequencies_hz = [frequency_hz for box in boxes for frequency_hz in box.frequencies_hz]
+            yield from ((name, loss) for loss in self._count_and_baseline_losses(own, frequencies_hz))
+            for box in boxes:
+                if box.why_untested:
+                    yield name, box.why_untested
+                if not all(passes(own.band_hz, frequency_hz) for frequency_hz in box.frequencies_hz):
+                    yield name, f"the window '{box.name}' lies outside band_hz {span_text(own.band_hz)}. Widen that."
 
     def boxes(self, window: NamedWindow, condition: Condition, window_s: Span) -> list[Box]:
         """One for a window with a band. Otherwise one for each rate, of which a condition may have none."""

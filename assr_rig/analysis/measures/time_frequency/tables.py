@@ -85,13 +85,8 @@ def _add_window(
             left_out.add(sweeps.condition.name, artefact_warning(where))
         if found.sinusoid:
             rows.phase.append(labels | columns(found.sinusoid))
-    if box.modulated and not box.tested_s:
-        left_out.add(
-            sweeps.condition.name,
-            f"the window '{box.name}' has no test and no phase, since under four cycles of the rate lie between the "
-            "response to the onset and the sound's end. Lengthen its span_s, or give it a band_hz to test for any "
-            "locked activity.",
-        )
+    if box.why_untested:
+        left_out.add(sweeps.condition.name, box.why_untested)
 
 
 def _total_power_flags(settings: TimeFrequency) -> list[str]:

@@ -1,16 +1,17 @@
 """MNE's Morlet transform, the keys that choose its wavelets, and where in a sweep it can be trusted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from assr_rig.analysis.measures.rows import thinned
+from assr_rig.analysis.measures.time_frequency.coherence import FEWEST_SWEEPS
 from assr_rig.analysis.sweeps.cutting import Sweeps
 from assr_rig.arrays import Array
-from assr_rig.protocol.analyses import OnSweeps
+from assr_rig.protocol.analyses import OnSweeps, PlannedSweeps
 from assr_rig.protocol.fields import Band, Window
 from assr_rig.schema import AnyCase, Positive, problem
 
@@ -125,6 +126,22 @@ class OnWavelets(OnSweeps):
                 f"{widening(window_s, needed_s)}, or write 'baseline_mode: none'."
             )
         return None
+
+    def silence_misfit(self, silence_s: float, frequency_hz: float) -> str | None:
+        """`silence_s` is the shortest before a token."""
+        reach_s = SMEAR_SDS * self.sd_s(frequency_hz) - self.baseline_s[0]
+        if self.baseline_mode != "none" and reach_s > silence_s:
+            return (
+                f"at {frequency_hz:g} Hz the baseline's wavelets reach {reach_s:.2f} s before the onset, and so into "
+                "the token before. Begin baseline_s later, or record with longer silences."
+            )
+        return None
+
+    def _count_and_baseline_losses(self, planned: PlannedSweeps, frequencies_hz: Sequence[float]) -> Iterator[str]:
+        if planned.count < FEWEST_SWEEPS:
+            yield f"coherence needs {FEWEST_SWEEPS} sweeps, and there will be {planned.count}. Raise count."
+        if frequencies_hz and (misfit := self.silence_misfit(planned.silence_s, max(frequencies_hz, key=self.sd_s))):
+            yield f"power will have no baseline: {misfit}"
 
     @property
     def wavelets_in_words(self) -> str:
