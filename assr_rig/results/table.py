@@ -15,6 +15,8 @@ SUBJECT = "subject"
 CONDITION = "condition"
 REPEAT = "repeat"
 CHANNEL = "channel"
+PLACE = ("x", "y")
+"""In a map of the head: a sensor's position, where the outline has a radius of 1."""
 SAMPLE_RATE = "sample_rate_hz"
 """In a table whose power in µV² depends on it."""
 

@@ -382,3 +382,20 @@ def test_each_method_is_written_from_its_settings(settings, words):
 def test_subjects_whom_where_leaves_out_are_not_said_to_lack_a_value(group):
     (table,) = group.statistics("p", [TTest(**SIZE, where={"subject": ["Ann", "Bo"], "gap": "5"})])
     assert (table.rows[0]["n_subjects"], group.warnings) == (2, [])
+
+
+def test_a_head_map_places_only_the_channels_that_everyone_has_and_coherence_stays_in_its_range():
+    caps = {"S1": ["Fz", "Cz", "FCz"], "S2": ["Fz", "Cz"], "S3": ["Fz", "Cz"]}
+    rows = [
+        {"subject": subject, "channel": channel, "itpc": 0.9 if subject == "S2" else 0.1, "x": 0, "y": 0}
+        for subject, channels in caps.items()
+        for channel in channels
+    ]
+    head = Table("head", "Head", rows, measures=("itpc", "x", "y"), drawn=("itpc",), curve=True, style="map")
+    group = Group({}, {"study": list(caps)})
+    means = group.means("study", head)
+    assert [row["channel"] for row in means.rows if "x" in row] == ["Fz", "Cz"]
+    assert means.title == "Head: mean of 3 subjects"
+    assert "leaves out FCz, which some subjects lack" in group.warnings[0]
+    first, *_ = group.means("study", replace(head, style="lines")).rows
+    assert (first["itpc_low"], first["itpc_high"]) == (0, 1)

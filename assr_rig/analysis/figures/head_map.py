@@ -23,12 +23,10 @@ from assr_rig.analysis.figures.palette import COHERENCE, LEAST_TOP_COHERENCE
 from assr_rig.analysis.figures.roles import families, image_panel_keys, with_families
 from assr_rig.analysis.figures.series import column_values
 from assr_rig.arrays import Array
-from assr_rig.results.table import CHANNEL, Row, Table, grouped
+from assr_rig.results.table import CHANNEL, PLACE, Row, Table, grouped
 from assr_rig.wording import literal
 
-_X_COLUMN = "x"
-_Y_COLUMN = "y"
-"""A sensor's position, where the outline of the head has a radius of 1."""
+_X_COLUMN, _Y_COLUMN = PLACE
 
 _LEAST_SENSORS = 6
 """A judgement: contours between fewer sensors would be mostly interpolation."""

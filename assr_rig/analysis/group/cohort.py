@@ -16,6 +16,7 @@ from assr_rig.analysis.group.regression import group_regression
 from assr_rig.analysis.group.sample import Sample
 from assr_rig.analysis.group.scatter import Scatter, scatter_table
 from assr_rig.analysis.group.selection import cell_text, select
+from assr_rig.analysis.group.shared_channels import with_shared_places
 from assr_rig.analysis.group.t_test import group_t_test
 from assr_rig.analysis.group.tables import Finding, StatisticResult, statistic_tables
 from assr_rig.errors import InputError
@@ -32,6 +33,7 @@ from assr_rig.protocol.statistics import (
     listed,
 )
 from assr_rig.results.table import SAMPLE_RATE, SUBJECT, Row, Table, grouped
+from assr_rig.wording import first_names
 
 _MOST_RATE_RATIO = 1.05
 """A judgement: 1000 and 1024 Hz may be pooled, since their powers differ by 0.1 dB."""
@@ -55,6 +57,13 @@ class Group:
                 f"{protocol}: '{table.name}' pools sweeps at {min(rates_hz):.0f} and {max(rates_hz):.0f} samples a "
                 "second, and power in µV² grows with that rate. Use power against its baseline, or amplitude_nv."
             )
+        if table.style == "map":
+            table, unshared = with_shared_places(table)
+            if unshared:
+                self.warnings.append(
+                    f"{protocol}: the map of '{table.name}' leaves out {first_names(unshared)}, which some subjects "
+                    "lack. Each subject's values still rest on all their own channels, so use one montage throughout."
+                )
         return mean_table(table)
 
     def statistics(self, protocol: str, wanted: Sequence[Statistic]) -> list[Table]:

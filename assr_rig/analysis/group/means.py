@@ -20,6 +20,7 @@ from assr_rig.analysis.statistics.intervals import (
 from assr_rig.arrays import Array
 from assr_rig.results.angles import is_angle
 from assr_rig.results.table import (
+    PLACE,
     REPEAT,
     SUBJECT,
     Row,
@@ -42,6 +43,8 @@ MEANS_METHOD = (
 
 _STYLES_WITH_INTERVALS = ("lines", "bca", "scatter", "norms")
 """The other styles are drawn with no interval."""
+_RANGES = {"itpc": (0.0, 1.0), "plv": (0.0, 1.0), "itpc_corrected": (-1.0, 1.0), "ppc": (-1.0, 1.0)}
+"""With few subjects, Student's interval passes what a coherence can be. Cutting it there costs it no coverage."""
 
 
 def mean_table(table: Table) -> Table:
@@ -113,10 +116,11 @@ def _mean_columns(values: Array, measure: str, style: str, *, is_share: bool) ->
         estimate = MeanInterval(values.mean(), float(low), float(high))
     else:
         estimate = mean_interval(values, measure)
+    lowest, highest = _RANGES.get(measure, (-np.inf, np.inf))
     columns: Row = {
         measure: estimate.mean,
-        low_column(measure): estimate.low,
-        high_column(measure): estimate.high,
+        low_column(measure): None if estimate.low is None else max(estimate.low, lowest),
+        high_column(measure): None if estimate.high is None else min(estimate.high, highest),
         count_column(measure): values.size,
     }
     if is_angle(measure) and values.size > 1:
@@ -133,6 +137,8 @@ def _title(table: Table, rows: Sequence[Row], measures: Sequence[str]) -> str:
     """It counts the subjects who are in the drawn means, who may be fewer than ran the protocol."""
     without_own_interval = table.title.split(", with")[0]
     shown = [measure for measure in measures if measure in table.drawn] or measures
+    if table.style == "map":
+        rows = [row for row in rows if PLACE[0] in row] or rows
     counts = [row[count_column(measure)] for row in rows for measure in shown if measure in row]
     if not counts:
         return f"{without_own_interval}: no subject has a usable value"
