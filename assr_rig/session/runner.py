@@ -23,7 +23,7 @@ from assr_rig.session.plugins import plugins_used
 from assr_rig.session.replay import replay
 from assr_rig.session.request import Request
 from assr_rig.session.rig_checks import check_on_rig
-from assr_rig.session.setup import Setup, load_setup
+from assr_rig.session.setup import Setup, load_setup, unplayed_protocol_warnings
 from assr_rig.simulation.devices import virtual_devices, virtual_listening_task
 from assr_rig.storage.patient_file import PATIENT_FILE, patient_bytes
 from assr_rig.storage.session_folder import CarriedDose, SessionFolder, SessionHeader
@@ -119,6 +119,7 @@ def _begin_record(
     plan = setup.plan(eeg)
     warnings = setup.rig_file.cautions(setup.calibration_file.calibration)
     warnings += [warning for warning in problems.warnings if warning not in plan.channel_notes]  # the plan tells those
+    warnings += unplayed_protocol_warnings(request)
     if engine:
         engine.go_on(plan)
     else:

@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from assr_rig.calibration.gate import Gate
 from assr_rig.errors import InputError
 from assr_rig.files.document import Document
+from assr_rig.files.shipped import find
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig_file import CalibrationFile, RigFile, load_rig
 from assr_rig.paradigms.loader import load_protocol, protocol_from, stored_protocol
@@ -137,6 +139,20 @@ def _load_listener(path: Path | None, rig_file: RigFile) -> tuple[Listener, str 
         )
     document = Document.read(path)
     return document.validate(Listener), document.text
+
+
+def unplayed_protocol_warnings(request: Request) -> list[str]:
+    """A continued session plays its own protocol, whichever is named. The window names none."""
+    if not (request.continues and request.protocol):
+        return []
+    stored = Document.read(SessionFolder.open(request.continues).path / "protocol.yaml")
+    with suppress(InputError):  # one that cannot be read is not played either
+        if Document.read(find("protocol", request.protocol)).tree == stored.tree:
+            return []
+    return [
+        f"'{Path(request.protocol).name}' was not played: it differs from the protocol that this session began with, "
+        "which a continued session keeps. To play it, start a new session."
+    ]
 
 
 def _continuing(request: Request, earlier: SessionFolder, rig_file: RigFile) -> Request:

@@ -81,6 +81,9 @@ def test_a_session_is_stopped_by_its_callback_and_continued(tmp_path):
     )
     assert second.results["test_time_s"] > until_s
     assert second.raw().n_times > first.raw().n_times
+    assert not any("was not played" in warning for warning in second.results["warnings"])
+    third = run(tmp_path, {"max_s": 12}, continues=second, stop=stop)
+    assert any("was not played: it differs" in warning for warning in third.results["warnings"])
 
 
 def test_another_thread_stops_it_and_it_runs_in_any_thread(tmp_path):
