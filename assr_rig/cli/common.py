@@ -4,7 +4,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from datetime import date
 from types import ModuleType
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -30,8 +30,10 @@ RIG_HELP = "A rig file, or the name of a shipped one such as 'virtual'."
 
 @contextmanager
 def plain_errors(as_json: bool = False) -> Iterator[None]:
+    """With `as_json`, whatever is printed meanwhile, as by a plug-in, goes to standard error."""
     try:
-        yield
+        with redirect_stdout(sys.stderr) if as_json else nullcontext():
+            yield
     except (InputError, RigError) as error:
         typer.echo(str(error), err=True)
         if as_json:

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -70,17 +71,20 @@ def tables_of(members: Sequence[Member]) -> Iterator[SessionTables]:
     if n_workers < 2:
         yield from map(session_tables, members)
         return
-    with ProcessPoolExecutor(n_workers, multiprocessing.get_context("spawn"), _end_with_parent) as pool:
+    with ProcessPoolExecutor(n_workers, multiprocessing.get_context("spawn"), _start_worker) as pool:
         with spawning():  # the workers start as they are given their tasks
             tables = pool.map(session_tables, members)
         yield from tables
 
 
-def _end_with_parent() -> None:
+def _start_worker() -> None:
+    """It ends with its parent, and keeps what a plug-in prints out of the parent's --json."""
+
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
+    sys.stdout = sys.stderr
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

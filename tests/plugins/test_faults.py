@@ -1,5 +1,6 @@
 """Plug-ins that cannot be loaded, and analyses that fail."""
 
+import json
 import sys
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from assr_rig.session.plugins import plugin_changes
 from assr_rig.storage.session_folder import SessionFolder
 from assr_rig.workflows.replayed import Replayed
 from tests.support.studies import write_trials
-from tests.support.tools import SAMPLES
+from tests.support.tools import SAMPLES, cli
 
 SOUND_PART = """
 import enum, sys
@@ -160,3 +161,10 @@ def test_an_analysis_that_would_break_the_page_of_results_is_refused_beforehand(
     install(ANALYSIS.format(setting="@property\n    def method(self): return 1 / 0", body="pass"))
     with pytest.raises(InputError, match=r"cannot state its method .ZeroDivisionError"):
         load_protocol(write_trials(tmp_path, {"interval_s": 0.2}, analyses=[{"kind": "own"}]))
+
+
+def test_what_a_plugin_prints_stays_out_of_the_json(install, tmp_path):
+    install(ANALYSIS.format(setting="def cautions(self, *_): return print('debug') or []", body="pass"))
+    result = cli("check", write_trials(tmp_path, {"interval_s": 0.2}, analyses=[{"kind": "own"}]), "--json")
+    assert json.loads(result.stdout)["errors"] == []
+    assert "debug" in result.stderr
