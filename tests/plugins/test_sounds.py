@@ -126,3 +126,17 @@ def test_an_envelope_that_is_louder_than_it_counts_is_refused():
 def test_the_shipped_sounds_would_pass(carrier, envelope, keys):
     shipped = voice(carrier, envelope, **keys)
     assert voice(outside(carrier), envelope and outside(envelope), **keys).gain == shipped.gain
+
+
+def test_an_envelope_with_a_jump_is_refused_with_a_remedy_that_fits():
+    class Saw(plugins.Envelope):
+        kind: str = "saw"
+        edge_cycles: float
+
+        def amplitude(self, angle):
+            cycles = angle / (2 * np.pi) % 1
+            return (1 - cycles) * np.sin(np.pi / 2 * np.minimum(cycles / self.edge_cycles, 1)) ** 2
+
+    with pytest.raises(SoundRefusedError, match=r"saw envelope's edges are too sharp\. Smooth them"):
+        voice(Tone(frequency_hz=1000), Saw(rate_hz=40, edge_cycles=1e-9))
+    voice(Tone(frequency_hz=3000), Saw(rate_hz=40, edge_cycles=0.04))

@@ -3,7 +3,7 @@
 from typing import ClassVar, Literal
 
 from assr_rig.stimuli.carriers.base import AudibleHz, CannotMakeError, Carrier, WaveformRequest, register_carrier
-from assr_rig.stimuli.envelopes.base import PhaseDeg
+from assr_rig.stimuli.envelopes.base import Envelope, PhaseDeg
 from assr_rig.stimuli.waveforms import Shape, ToneWaveform, Waveform
 
 
@@ -34,9 +34,14 @@ class Tone(Carrier):
         highest_hz = waveform.frequencies_hz.max()
         nyquist_hz = request.sample_rate_hz / 2
         if highest_hz >= nyquist_hz:
-            raise CannotMakeError(
-                f"sidebands reach {highest_hz:g} Hz, past the {nyquist_hz:g} Hz that the sound card carries. "
-                "Lower the carrier or the FM depth.",
-                "carrier",
-            )
+            raise self._too_wide(request.envelope, highest_hz, nyquist_hz)
         return waveform
+
+    def _too_wide(self, envelope: Envelope | None, highest_hz: float, nyquist_hz: float) -> CannotMakeError:
+        reach = f"sidebands reach {highest_hz:g} Hz, past the {nyquist_hz:g} Hz that the sound card carries."
+        if envelope and envelope.modulates_frequency:
+            return CannotMakeError(f"{reach} Lower the carrier or the FM depth.", "carrier")
+        if envelope and highest_hz - self.frequency_hz >= nyquist_hz:  # no carrier is low enough
+            remedy = f"The {envelope.kind} envelope's edges are too sharp. Smooth them, or lower its rate."
+            return CannotMakeError(f"{reach} {remedy}", "envelope")
+        return CannotMakeError(f"{reach} Lower the carrier.", "carrier")
