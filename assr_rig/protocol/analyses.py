@@ -26,7 +26,7 @@ class PlannedSweeps(NamedTuple):
     condition: "Condition"
     window_s: tuple[float, float]
     band_hz: tuple[float, float]
-    count: int
+    n_sweeps: int
     """In all repeats."""
     silence_s: float
     """The shortest before one of its tokens."""

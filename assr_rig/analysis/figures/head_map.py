@@ -23,7 +23,7 @@ from assr_rig.analysis.figures.palette import COHERENCE, LEAST_TOP_COHERENCE
 from assr_rig.analysis.figures.roles import families, image_panel_keys, with_families
 from assr_rig.analysis.figures.series import column_values
 from assr_rig.arrays import Array
-from assr_rig.results.table import CHANNEL, PLACE, Row, Table, grouped
+from assr_rig.results.table import CHANNEL, PLACE, Row, Table, count_column, grouped
 from assr_rig.wording import literal
 
 _X_COLUMN, _Y_COLUMN = PLACE
@@ -79,7 +79,9 @@ def draw_head_map(table: Table) -> Drawing | None:
         bar.set_label(literal(axis_title(measure, table.units)), fontsize=LABEL_PT)
         bar.ax.tick_params(labelsize=TICK_PT)
     n_left_out = len(panels[0]) - len(placed[0])
-    notes = [f"{n_left_out} of {len(panels[0])} channels have no place on the map."] if n_left_out else []
+    is_group = count_column(table.drawn[0]) in table.measures
+    why = "are not in every subject, or have no place on the map" if is_group else "have no place on the map"
+    notes = [f"{n_left_out} of {len(panels[0])} channels {why}."] if n_left_out else []
     return Drawing(figure, notes=notes + left_out_notes(len(all_panels)))
 
 

@@ -33,7 +33,7 @@ def _planned(design: Design, analysis: OnSweeps, condition: Condition) -> Planne
         condition=design.protocol.as_played(condition),
         window_s=analysis.window_s or design.window_s(condition),
         band_hz=analysis.band_hz or design.band_hz(condition),
-        count=design.count(condition) * design.protocol.repeats,
+        n_sweeps=design.count(condition) * design.protocol.repeats,
         silence_s=design.interval_range_s(longest_s)[0] - longest_s,
         follows=[other.name for other in before],
     )

@@ -91,8 +91,8 @@ class Difference(OnSweeps):
                 yield from ((own.condition.name, loss) for loss in self._losses_of(own))
 
     def _losses_of(self, planned: PlannedSweeps) -> Iterator[str]:
-        if planned.count < FEWEST_SWEEPS:
-            yield f"a difference needs {FEWEST_SWEEPS} sweeps, and there will be {planned.count}. Raise count."
+        if planned.n_sweeps < FEWEST_SWEEPS:
+            yield f"a difference needs {FEWEST_SWEEPS} sweeps, and there will be {planned.n_sweeps}. Raise count."
         if all(any(fnmatch.fnmatch(name, pattern) for pattern in self.not_after) for name in planned.follows):
             yield "not_after leaves out every sweep, since it names all that can come before one. Change it."
         first_s, last_s = self.measure_s

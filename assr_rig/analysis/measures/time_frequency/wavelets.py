@@ -138,8 +138,8 @@ class OnWavelets(OnSweeps):
         return None
 
     def _count_and_baseline_losses(self, planned: PlannedSweeps, frequencies_hz: Sequence[float]) -> Iterator[str]:
-        if planned.count < FEWEST_SWEEPS:
-            yield f"coherence needs {FEWEST_SWEEPS} sweeps, and there will be {planned.count}. Raise count."
+        if planned.n_sweeps < FEWEST_SWEEPS:
+            yield f"coherence needs {FEWEST_SWEEPS} sweeps, and there will be {planned.n_sweeps}. Raise count."
         if frequencies_hz and (misfit := self.silence_misfit(planned.silence_s, max(frequencies_hz, key=self.sd_s))):
             yield f"power will have no baseline: {misfit}"
 
