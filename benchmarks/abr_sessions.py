@@ -7,9 +7,11 @@ from typing import Any
 
 from assr_rig import api
 from benchmarks.common import heading, in_parallel, row
-from tests.support.tools import write_yaml
+from tests.support.studies import edited
+from tests.support.tools import write_virtual_rig, write_yaml
 
 _NEWBORN_DAYS = 10
+_N_EARS = 12
 _LISTENERS: dict[str, dict[str, Any]] = {
     "Normal adult": {},
     "Right 45 dB HL, conductive": {"thresholds_db_hl": {"right": {1000: 45}}, "conductive_db": {"right": {1000: 40}}},
@@ -41,7 +43,24 @@ def _session(number: int, listener: dict[str, Any]) -> list[str]:
     return [*map(_result, results["abr_series"]), f"{results['test_time_s'] / 60:.0f}"]
 
 
+def _one_polarity(number: int, is_deaf: bool) -> bool:
+    """Whether the right ear is given a threshold, on a rig with a large artefact if it is deaf."""
+    both = {ear: {1000: 130 if is_deaf else 0} for ear in ("right", "left")}
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        protocol = edited(
+            folder, "click-abr", abr={"polarity": "rarefaction", "ears": ["right"]}, analyses=[], group=[]
+        )
+        listener = write_yaml(folder / "listener.yaml", individual=number, thresholds_db_hl=both, noise_scale=0.6)
+        rig = write_virtual_rig(folder, artefact_uv=2 if is_deaf else 0)
+        results = api.run(protocol, rig=rig, subject="S", out=folder, seed=number, listener=listener).results
+    return results["abr_series"][0]["status"] in ("measured", "at most")
+
+
 def run() -> None:
     heading("Listener", "Right, dB nHL", "Left", "Minutes")
     for name, cells in zip(_LISTENERS, in_parallel(_session, enumerate(_LISTENERS.values(), 1)), strict=True):
         row(name, *cells)
+    heading("Rarefaction alone", f"Given a threshold, of {_N_EARS}")
+    for name, is_deaf in (("Normal ears", False), ("Deaf ears, with artefact", True)):
+        row(name, str(sum(in_parallel(_one_polarity, [(number, is_deaf) for number in range(_N_EARS)]))))

@@ -32,6 +32,8 @@ def abr_steps(day: DaySoFar, most_tries: int) -> list[NextStep]:
         steps.append(abr_step(f"Click ABR of {ears_text(due)}", reason, due))
     if again:
         reason = "The ABR ended before it had a threshold. Check the electrodes, and wait for quiet."
+        if any(_clicks(day, ear)[-1].series.artefact_possible for ear in again):
+            reason = "A response may be artefact. Alternate the polarity, and move the earphones away from the leads."
         steps.append(abr_step(f"Repeat the ABR of {ears_text(again)}", reason, again))
     return steps
 

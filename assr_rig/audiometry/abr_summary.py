@@ -83,8 +83,14 @@ def _sentences(abr: VisitAbr) -> list[str]:
     if abr.failure and abr.failure.kind == "no wave V":
         sentences.append("It has no wave V.")
     if abr.failure and abr.failure.is_loud:
-        sentences += [_MICROPHONIC[abr.microphonic], "Auditory neuropathy is not excluded."]
+        sentences += [_microphonic_sentence(abr), "Auditory neuropathy is not excluded."]
     return sentences
+
+
+def _microphonic_sentence(abr: VisitAbr) -> str:
+    if abr.microphonic is None and abr.series.polarity in ("rarefaction", "condensation"):
+        return "With one polarity, no cochlear microphonic could be sought."
+    return _MICROPHONIC[abr.microphonic]
 
 
 def _signs_text(abr: VisitAbr) -> str:
@@ -139,7 +145,7 @@ def abr_cautions(abrs: Sequence[VisitAbr]) -> list[str]:
                 "consider a cause beyond the cochlea."
             )
         own = " ".join(series.cautions)
-        if series.ear_specific is False:
+        if series.ear_specific is False and not series.artefact_possible:
             found.append(f"The {name} is not ear-specific, so this ear may be worse than it shows. {own}".strip())
         elif own:
             found.append(f"{capitalised(name)}: {own}")

@@ -114,6 +114,7 @@ class AbrSeries(Result):
     rate_hz: float | None = None
     conduction: str | None = None
     channel: str | None = None
+    polarity: str | None = None
     """These are `None` where a file from elsewhere does not say."""
     unit: str
     status: SeriesStatus

@@ -111,8 +111,9 @@ def _begin_record(
 ) -> tuple[Loop, list[Event]]:
     """`engine` is that of the session which this one continues, if any."""
     eeg = devices.eeg.info
-    # The levels have been checked, but a child's results must say where its ear canal holds them back.
-    calibration = setup.calibration_file if setup.protocol_file.fitting.ear_canal else None
+    # The levels have been checked, but the results must say where a child's ear canal or an ABR's search left some out.
+    may_hold_back = setup.protocol_file.fitting.ear_canal or setup.paradigm.runs_abr
+    calibration = setup.calibration_file if may_hold_back else None
     problems = check_on_rig(setup.protocol_file, setup.rig_file, calibration, eeg.sample_rate_hz)
     if problems.errors:
         raise InputError(*problems.errors)

@@ -91,6 +91,18 @@ def test_a_microphonic_that_the_clamp_only_lessens_still_raises_the_question():
     assert (found.microphonic, found.neuropathy_signs) == ("unconfirmed", ("microphonic",))
 
 
+def test_a_response_that_may_be_artefact_is_told_first_with_its_remedy():
+    doubted = {"status": "provisional", "artefact_possible": True, "ear_specific": False, "cautions": ("An artefact?",)}
+    seen = visit(abr("80+ 70-", of_series=doubted), also_known=["click-abr"])
+    assert "Right ear's click ABR: An artefact?" in seen.cautions
+    assert any("Alternate the polarity" in step.reason for step in seen.next_steps)
+
+
+def test_one_polarity_says_nothing_of_a_microphonic():
+    _, summary, _ = right(abr("80-", of_series={"polarity": "rarefaction"}))
+    assert "no cochlear microphonic could be sought" in summary.text
+
+
 def test_a_loud_response_without_wave_v_is_grossly_abnormal():
     _, summary, _ = right(air("n"), changed(series("right", "80+"), 0, waves=(), latencies=()))
     assert "has no wave V up to 80 dB nHL" in summary.text

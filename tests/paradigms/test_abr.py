@@ -89,10 +89,27 @@ def test_neuropathy_has_a_microphonic_that_the_clamp_removes(tmp_path):
 
 def test_one_polaritys_artefact_gives_a_deaf_ear_no_threshold(tmp_path):
     rig = write_virtual_rig(tmp_path, artefact_uv=4)
-    path = protocol(tmp_path, [80, 70], search="all", polarity="rarefaction", masking="none", count=500)
-    (series,) = run_virtual(tmp_path, path, rig, **QUIET, thresholds_db_hl={"right": DEAF, "left": DEAF})["abr_series"]
+    keys = {"search": "all", "polarity": "rarefaction", "masking": "none", "count": 500}
+    path = protocol(tmp_path, [80, 70], rest={"analyses": [{"kind": "abr"}]}, **keys)
+    results = run_virtual(tmp_path, path, rig, **QUIET, thresholds_db_hl={"right": DEAF, "left": DEAF})
+    (series,) = results["abr_series"]
     assert by_level(series)[80]["decision"] == "present"
     assert (series["status"], series["artefact_possible"]) == ("provisional", True)
+    assert [row["status"] for row in results["analyses"]["abr-thresholds"]] == ["may be artefact"]
+    assert {row["latency_ms_ambiguous"] for row in results["analyses"]["abr-waves"]} == {True}
+
+
+def test_a_true_response_to_one_polarity_is_told_from_artefact(tmp_path):
+    (series,) = run_virtual(tmp_path, protocol(tmp_path, [50, 30], polarity="rarefaction"), **QUIET)["abr_series"]
+    assert (series["status"], series["lowest_present_db"]) == ("at most", 30)
+
+
+def test_an_adults_results_say_which_levels_were_left_out(tmp_path):
+    listener = write_yaml(tmp_path / "listener.yaml", **QUIET)
+    run = ("run", protocol(tmp_path, [70, 50]), "--rig", "virtual", "--subject", "A", "--seed", 1, "--out", tmp_path)
+    results = cli_json(*run, "--listener", listener, "--max-level-db", 50)
+    assert list(by_level(results["abr_series"][0])) == [50]
+    assert any("stops at 50 dB nHL" in warning for warning in results["warnings"])
 
 
 def test_loud_clicks_stop_after_a_minute_of_which_no_sweep_could_be_used(tmp_path):

@@ -124,5 +124,6 @@ class Design:
     def goals(self, condition: Condition, *, is_thorough: bool = False) -> StopGoals:
         settings = self.settings
         n_blocks = math.ceil(self.count(condition) / len(self.block_polarities(condition)))
-        clear_fmp = settings.clear_fmp * (_THOROUGH_TIMES if is_thorough else 1)
+        # With one polarity, the traces must be clean enough to show that they change with level as no artefact does.
+        clear_fmp = settings.clear_fmp * (_THOROUGH_TIMES if is_thorough or not self.alternating else 1)
         return StopGoals(settings.alpha, max(n_blocks, FIRST_LOOK_BLOCKS), settings.noise_nv, clear_fmp)

@@ -11,6 +11,7 @@ def procedure_text(design: Design) -> str:
     weights = "weighted by the inverse of their variance" if settings.weighted else "not weighted"
     window = by_condition(conditions, lambda condition: span(*map(seconds, design.test_window_s(condition))))
     counts = by_condition(conditions, lambda condition: str(design.count(condition)))
+    clear_fmp = design.goals(conditions[0]).clear_fmp
     masking = "Noise was added in the other ear where the sound could reach that cochlea and the rig allowed it."
     return sentences(
         _levels(design),
@@ -19,7 +20,7 @@ def procedure_text(design: Design) -> str:
         f"Blocks of about 0.25 s of sweeps, {weights}, were averaged into two buffers.",
         f"The variance of the average over {window} was tested against that of its residual noise (Fmp), with the "
         f"null distribution taken from the blocks and an alpha of {number(settings.alpha)} shared among the looks.",
-        f"A level ended when it was significant with an Fmp of at least {number(settings.clear_fmp)}, when it was "
+        f"A level ended when it was significant with an Fmp of at least {number(clear_fmp)}, when it was "
         f"decided with at most {number(settings.noise_nv)} nV of residual noise, or after {counts} accepted sweeps.",
     )
 

@@ -21,7 +21,8 @@ def why_held_back(design: Design, gate: Gate, condition: Condition) -> str | Non
     why = _WHY.get(type(_refusal(gate, condition)))
     if why is None:
         return None
-    series = next(series for series in series_of(design.protocol) if condition in series.conditions)
+    by_condition = {own.name: series for series in series_of(design.protocol) for own in series.conditions}
+    series = by_condition[condition.name]
     playable_db = [level_db for level_db, own in series.by_level.items() if _refusal(gate, own) is None]
     if not playable_db:
         return None

@@ -61,6 +61,7 @@ class Series:
             rate_hz=rates_hz.most_common(1)[0][0],
             conduction="bone" if masking.path.by_bone else "air",
             channel=self.runs[0].channel if self.runs else None,
+            polarity=design.settings.polarity,
             unit=stimulus.level.unit,
             status="untested",
         )
@@ -109,17 +110,14 @@ class Series:
 
 
 def _artefact_doubt(series: AbrSeries, design: Design) -> str | None:
-    controls = [level for level in series.levels if level.clamped]
-    if any(level.decision == "present" for level in controls):
+    """An absent control clears nothing: it may be noisier, and the clamp takes a long microphonic away too."""
+    if any(level.clamped and level.decision == "present" for level in series.levels):
         return "There is a response with the tube clamped too, so it may be artefact. Do not rely on this series."
-    present_db = [level.level_db for level in series.levels if level.decision == "present"]
-    if design.alternating or not present_db:
-        return None
-    if any(level.decision == "absent" and level.level_db >= min(present_db) for level in controls):
+    if design.alternating:
         return None
     # The filters spread a pulse's artefact into the test's window, however early the pulse ends.
     doubt = artefact_doubt(series)
-    return doubt and f"With one polarity the artefact does not cancel. {doubt} Alternate, or add a clamped control."
+    return doubt and f"With one polarity the artefact does not cancel. {doubt} Alternate the polarity."
 
 
 def series_of(protocol: Protocol) -> list[Series]:

@@ -7,7 +7,7 @@ from assr_rig.analysis.measures.abr.settings import Abr
 from assr_rig.analysis.measures.abr.waveforms import polarity_table, waveform_table
 from assr_rig.analysis.registry import AnalysisInput, register_analysis
 from assr_rig.errors import InputError
-from assr_rig.results.abr import WAVE_NAMES, AbrLevel, AbrSeries, Latency
+from assr_rig.results.abr import WAVE_NAMES, AbrLevel, AbrSeries, Latency, Wave
 from assr_rig.results.abr_columns import EAR, LATENCY, LEVEL, MARK, NORMAL, SERIES, WAVE, mark_of
 from assr_rig.results.table import Row, Table, ambiguous_column, high_column, low_column
 
@@ -95,6 +95,8 @@ def _is_measured(series: AbrSeries) -> bool:
 
 
 def _standing(series: AbrSeries) -> str:
+    if series.artefact_possible:
+        return "may be artefact"
     if series.lowest_present_db is not None and series.ear_specific is False:
         return "not ear-specific"
     return series.status
@@ -116,8 +118,8 @@ def _wave_table(all_series: Sequence[AbrSeries], name: str) -> Table:
             latencies = {str(latency.name): latency for latency in level.latencies}
             for wave in level.waves:
                 latency = latencies.get(wave.name, Latency(name=wave.name, latency_ms=wave.latency_ms))
-                size = {_AMPLITUDE: wave.amplitude_nv, ambiguous_column(_AMPLITUDE): wave.ambiguous or None}
-                rows.append(about | {WAVE: wave.name} | _judged(level, latency) | size | {MARK: mark_of(wave)})
+                size = {_AMPLITUDE: wave.amplitude_nv, ambiguous_column(_AMPLITUDE): _in_doubt(series, wave) or None}
+                rows.append(about | {WAVE: wave.name} | _judged(series, level, latency) | size | {MARK: mark_of(wave)})
     return Table(
         f"{name}-waves",
         "Latency and amplitude of the waves",
@@ -135,7 +137,7 @@ def _wave_table(all_series: Sequence[AbrSeries], name: str) -> Table:
 
 def _interval_table(all_series: Sequence[AbrSeries], name: str) -> Table:
     rows = [
-        about | {WAVE: latency.name} | _judged(level, latency)
+        about | {WAVE: latency.name} | _judged(series, level, latency)
         for series in all_series
         for about, level in levels_of(series)
         for latency in level.latencies
@@ -155,11 +157,16 @@ def _interval_table(all_series: Sequence[AbrSeries], name: str) -> Table:
     )
 
 
-def _judged(level: AbrLevel, latency: Latency) -> Row:
-    is_ambiguous = any(wave.ambiguous for wave in level.waves if wave.name in latency.name.split("-"))
+def _in_doubt(series: AbrSeries, wave: Wave) -> bool:
+    """A group's means leave such a mark out."""
+    return wave.ambiguous or (series.artefact_possible and wave.marked_by == "software")
+
+
+def _judged(series: AbrSeries, level: AbrLevel, latency: Latency) -> Row:
+    is_ambiguous = any(_in_doubt(series, wave) for wave in level.waves if wave.name in latency.name.split("-"))
     row: Row = {LATENCY: latency.latency_ms, ambiguous_column(LATENCY): is_ambiguous or None}
     for normal in level.norms:
         if normal.name == latency.name:
             row |= {low_column(NORMAL): normal.low_ms, high_column(NORMAL): normal.high_ms}
-            row |= {"finding": latency.finding, "norm_status": normal.status}
+            row |= {"finding": None if is_ambiguous else latency.finding, "norm_status": normal.status}
     return row
