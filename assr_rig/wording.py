@@ -172,7 +172,7 @@ def age_applied_text(age: AgeApplied) -> str:
 def status_text(status: str, thresholds: Sequence[Threshold], abr_series: Sequence[AbrSeries] = ()) -> str:
     """A search that ran to its end is not called completed while it has thresholds unfinished."""
     n_unfinished = sum(not threshold.finished for threshold in thresholds)
-    n_unfinished += sum(series.status in ("provisional", "untested") for series in abr_series)
+    n_unfinished += sum(not series.finished for series in abr_series)
     if not n_unfinished:
         return status
     ending = "ended" if status == "completed" else status
@@ -260,8 +260,12 @@ def latency_doubts(series: AbrSeries) -> str:
     return ""
 
 
+def abr_level_text(series: AbrSeries, level: AbrLevel) -> str:
+    return f"{level.level_db:g} {series.unit}{', clamped' if level.clamped else ''}"
+
+
 def abr_level_name(series: AbrSeries, level: AbrLevel) -> str:
-    return f"{series.name} at {level.level_db:g} {series.unit}{', clamped' if level.clamped else ''}"
+    return f"{series.name} at {abr_level_text(series, level)}"
 
 
 def correction_text(correction: MarkCorrection) -> str:

@@ -13,7 +13,7 @@ TREES = {
     path.relative_to(PACKAGE).as_posix(): ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")
 }
 RESULT_FOLDERS = (
-    *("api/", "cells.py", "wording.py", "cli/", "gui/", "report/", "workflows/", "session/", "paradigms/"),
+    *("api/", "cells/", "wording.py", "cli/", "gui/", "report/", "workflows/", "session/", "paradigms/"),
     *("audiometry/", "analysis/", "acquisition/", "results/", "storage/", "technician/"),
 )
 OTHER_DICTS = {

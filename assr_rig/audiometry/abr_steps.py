@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from assr_rig.audiometry.abr_check import is_click_by_air
 from assr_rig.audiometry.day_so_far import AIR_PROTOCOL, DaySoFar
 from assr_rig.audiometry.shown import RIGHT_FIRST
-from assr_rig.audiometry.visit_abr import Recording, by_sound, counted, is_finished
+from assr_rig.audiometry.visit_abr import Recording, by_sound, counted
 from assr_rig.results.choices import Choices
 from assr_rig.results.visit import NextStep, VisitSession
 from assr_rig.schema import EarName
@@ -16,7 +16,7 @@ ABR_PROTOCOL = "click-abr"
 
 def unfinished_in(day: DaySoFar) -> list[VisitSession]:
     """For each series that is still open, the last session to try it."""
-    paths = [own[-1].session for own in by_sound(day.sessions).values() if not is_finished(counted(own).series)]
+    paths = [own[-1].session for own in by_sound(day.sessions).values() if not counted(own).series.finished]
     return [session for session in day.sessions if session.path in paths]
 
 
@@ -61,6 +61,6 @@ def _clicks(day: DaySoFar, ear: EarName) -> list[Recording]:
 
 def _ran_out(day: DaySoFar, clicks: Sequence[Recording], most_tries: int) -> bool:
     """One that was cut short is continued instead."""
-    if not 0 < len(clicks) < most_tries or any(is_finished(click.series) for click in clicks):
+    if not 0 < len(clicks) < most_tries or any(click.series.finished for click in clicks):
         return False
     return any(own.path == clicks[-1].session and own.results.status == "completed" for own in day.sessions)

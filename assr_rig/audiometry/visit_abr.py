@@ -104,10 +104,6 @@ def _visit_abr(
     )
 
 
-def is_finished(series: AbrSeries) -> bool:
-    return series.status in ("measured", "at most", "no response")
-
-
 def _replaces(later: AbrSeries, earlier: AbrSeries) -> bool:
     if _standing(later) != _standing(earlier):
         return _standing(later) > _standing(earlier)
@@ -120,7 +116,7 @@ def _replaces(later: AbrSeries, earlier: AbrSeries) -> bool:
 
 def _standing(series: AbrSeries) -> tuple[bool, ...]:
     says_something = series.lowest_present_db is not None or series.highest_absent_db is not None
-    return is_finished(series), says_something, not series.artefact_possible, series.ear_specific is not False
+    return series.finished, says_something, not series.artefact_possible, series.ear_specific is not False
 
 
 def _disagree(chosen: AbrSeries, other: AbrSeries) -> bool:

@@ -63,7 +63,7 @@ def _request(
 
 
 def _show(log: "MarkLog", results: "SessionResults") -> None:
-    from assr_rig.cells import mark_change_table
+    from assr_rig.cells.abr import mark_change_table
     from assr_rig.cli.tables import console, show_abr, table
 
     out = console()

@@ -8,7 +8,8 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from assr_rig.cells import abr_decision, abr_level_table, level_text, response_table
+from assr_rig.cells.abr import abr_decision, abr_level_table
+from assr_rig.cells.responses import level_text, response_table
 from assr_rig.cli.tables import PRINTED_ROWS, console, table
 from assr_rig.progress import Progress
 from assr_rig.results.rig_state import LoggedFault

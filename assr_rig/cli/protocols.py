@@ -40,7 +40,7 @@ def render(
 
 
 def _show(summary: "ProtocolSummary") -> None:
-    from assr_rig.cells import STIMULUS_TITLES
+    from assr_rig.cells.text_table import STIMULUS_TITLES
     from assr_rig.cli.tables import console, table
 
     out = console()

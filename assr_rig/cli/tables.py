@@ -10,19 +10,11 @@ from rich.text import Text
 
 from assr_rig.audiometry.abr_summary import neuropathy_cautions
 from assr_rig.audiometry.visit_abr import session_abrs
-from assr_rig.cells import (
-    EVIDENCE_FIELDS,
-    LATENCY_KEY,
-    OUTCOME_FIELDS,
-    TextTable,
-    abr_latency_table,
-    abr_level_table,
-    norm_statuses,
-    response_table,
-    table_cells,
-    threshold_cells,
-    threshold_table,
-)
+from assr_rig.cells.abr import LATENCY_KEY, abr_latency_table, abr_level_table, norm_statuses
+from assr_rig.cells.analyses import table_cells
+from assr_rig.cells.responses import response_table
+from assr_rig.cells.text_table import TextTable
+from assr_rig.cells.thresholds import EVIDENCE_FIELDS, OUTCOME_FIELDS, threshold_cells, threshold_table
 from assr_rig.report.levels import LevelMark, Outcome, level_marks
 from assr_rig.results.group import GroupResults
 from assr_rig.results.recording import AnalysisResults, DetectionResults

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from assr_rig.audiometry.abr_summary import comparison_rule
-from assr_rig.cells import OUTCOME_FIELDS, gap_table, threshold_table, visit_abr_key, visit_abr_table
+from assr_rig.cells.abr import visit_abr_key, visit_abr_table
+from assr_rig.cells.thresholds import OUTCOME_FIELDS, gap_table, threshold_table
 from assr_rig.cli.tables import console, table
 from assr_rig.results.visit import VisitResults
 from assr_rig.wording import ABR_AND_NEUROPATHY, ASSR_AND_NEUROPATHY, dose_text, outcome_text, threshold_caveats

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap, QResizeEvent
 from PySide6.QtWidgets import QLabel, QScrollArea, QSizePolicy, QSplitter, QWidget
 
-from assr_rig.cells import table_cells
+from assr_rig.cells.analyses import table_cells
 from assr_rig.gui.widgets import Picker, Table, column, label, panel
 from assr_rig.results import table
 

@@ -10,7 +10,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QMessageBox
 
-from assr_rig.cells import STIMULUS_TITLES
+from assr_rig.cells.text_table import STIMULUS_TITLES
 from assr_rig.errors import InputError
 from assr_rig.files.shipped import find, is_shipped, known, own_folder
 from assr_rig.files.text import read_text, save_text

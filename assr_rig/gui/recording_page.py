@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QStackedWidget
 
-from assr_rig.cells import response_table
+from assr_rig.cells.responses import response_table
 from assr_rig.errors import InputError
 from assr_rig.files.text import safe_name
 from assr_rig.files.user import home

@@ -6,10 +6,18 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from assr_rig import cells
 from assr_rig.analysis.figures.charts import chart
 from assr_rig.analysis.figures.level_stack import common_spacing_nv, draw_abr_series
 from assr_rig.audiometry.abr_summary import comparison_rule
+from assr_rig.cells.abr import (
+    LATENCY_KEY,
+    abr_latency_table,
+    abr_level_table,
+    mark_change_table,
+    norm_statuses,
+    visit_abr_key,
+    visit_abr_table,
+)
 from assr_rig.errors import InputError
 from assr_rig.report import blocks
 from assr_rig.report.blocks import Block, paragraph
@@ -47,8 +55,8 @@ _MEANING = (
 def result_table(visit: Visit) -> list[Block]:
     if not visit.abrs:
         return []
-    key = " ".join(filter(None, [cells.visit_abr_key(visit.abrs), comparison_rule(visit.abrs, visit.thresholds)]))
-    table = blocks.table(*cells.visit_abr_table(visit.abrs))
+    key = " ".join(filter(None, [visit_abr_key(visit.abrs), comparison_rule(visit.abrs, visit.thresholds)]))
+    table = blocks.table(*visit_abr_table(visit.abrs))
     return [paragraph("Auditory brainstem response", "label"), table, paragraph(key, "small")]
 
 
@@ -68,7 +76,7 @@ def add_evidence(pdf: Pdf, session: Recorded) -> None:
     for series in all_series:
         pdf.text(" ".join([abr_result_text(series), *series.cautions]))
     _add_stacks(pdf, "Level series", _traced(all_series), _STACK_KEY)
-    levels = cells.abr_level_table(all_series)
+    levels = abr_level_table(all_series)
     if levels.rows:
         pdf.heading("Each level")
         pdf.table(*levels)
@@ -88,12 +96,12 @@ def _meaning(all_series: Sequence[AbrSeries]) -> str:
 
 
 def _add_latencies(pdf: Pdf, session: Recorded, all_series: Sequence[AbrSeries]) -> None:
-    latencies = cells.abr_latency_table(all_series)
+    latencies = abr_latency_table(all_series)
     if not latencies.rows:
         return
     pdf.heading("Latencies")
     pdf.table(*latencies)
-    pdf.text(f"{cells.LATENCY_KEY} {cells.norm_statuses(all_series)}", "small")
+    pdf.text(f"{LATENCY_KEY} {norm_statuses(all_series)}", "small")
     if table := next((table for table in session.tables if table.style == "norms"), None):
         pdf.figure(chart(replace(table, title="", drawn=table.drawn[:1])))
 
@@ -102,7 +110,7 @@ def _add_changes(pdf: Pdf, session: Recorded) -> None:
     lines = [paragraph(correction_text(own), "small") for own in session.results.findings.abr_corrections]
     try:
         if changes := read_marks(session.folder).changes:
-            lines.append(blocks.table(*cells.mark_change_table(changes)))
+            lines.append(blocks.table(*mark_change_table(changes)))
     except InputError:
         lines.append(paragraph("The log of who changed the marks, and when, is damaged.", "small head"))
     if lines:

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from assr_rig import cells
 from assr_rig.analysis.figures.charts import chart
 from assr_rig.audiometry.verdict import PRESENT_WITHIN_DB
 from assr_rig.calibration.review import timing_text
+from assr_rig.cells.analyses import table_cells
+from assr_rig.cells.thresholds import threshold_table
 from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.report import blocks
 from assr_rig.report.blocks import Block, paragraph
@@ -37,7 +38,7 @@ def add_thresholds(pdf: Pdf, session: Recorded) -> None:
     pdf.figure(levels_figure(thresholds, session.results.current_responses))
     pdf.text(session.meaning, "small")
     pdf.heading("This session's thresholds")
-    pdf.table(*cells.threshold_table(thresholds))
+    pdf.table(*threshold_table(thresholds))
     if correction := session.plan.correction:
         pdf.text(
             f"Estimates are ASSR thresholds after the correction table '{correction.name}' ({correction.status}). "
@@ -137,7 +138,7 @@ def analysis_blocks(table: Table) -> list[Block]:
     shown = [blocks.picture(chart(replace(table, title="")))]
     fits = len(table.rows) <= _PRINTED_ROWS and len(table.keys) + len(table.measures) <= _PRINTED_COLUMNS
     if table.rows and fits and not table.curve:
-        shown.append(blocks.table(*cells.table_cells(table.rows, table.units)))
+        shown.append(blocks.table(*table_cells(table.rows, table.units)))
     where = f"The whole table is analyses/{table.name}.csv in the session's folder."
     return [*shown, paragraph(f"{table.remark} {where}".strip(), "small")]
 

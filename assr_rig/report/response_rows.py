@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from assr_rig import cells
+from assr_rig.cells.responses import response_table
 from assr_rig.report import blocks
 from assr_rig.report.blocks import Block
 from assr_rig.report.figures import MOST_CHANNELS, by_sound
@@ -15,7 +15,7 @@ SMALL_P = 0.05
 def response_rows(responses: Sequence[StimulusResponse], *, combined: bool) -> Block:
     """Channels that were tested together share a row. An inconclusive test with a small p has its reason under it."""
     groups = _row_groups(responses, combined)
-    titles, texts = cells.response_table([response for group in groups for response in group])
+    titles, texts = response_table([response for group in groups for response in group])
     unused = iter(texts)
     rows = [_merged([next(unused) for _ in group]) for group in groups]
     remarks = {index: remark for index, group in enumerate(groups) if (remark := why_inconclusive(group[0]))}

@@ -2,8 +2,18 @@
 
 from dataclasses import replace
 
-from assr_rig import cells
 from assr_rig.analysis.figures.charts import chart
+from assr_rig.cells.responses import (
+    AMPLITUDE,
+    CHANNEL,
+    CONDITION,
+    DECISION,
+    EAR,
+    LEVEL,
+    NOISE,
+    STIMULUS,
+    response_table,
+)
 from assr_rig.report import blocks, evidence
 from assr_rig.report.blocks import Block, paragraph
 from assr_rig.report.levels import level_marks
@@ -20,14 +30,14 @@ _LEAST_SCALE = 0.85
 """Type that is made smaller than this is hard to read."""
 
 _COLUMNS = (
-    cells.CONDITION,
-    cells.STIMULUS,
-    cells.EAR,
-    cells.LEVEL,
-    cells.CHANNEL,
-    cells.DECISION,
-    cells.AMPLITUDE,
-    cells.NOISE,
+    CONDITION,
+    STIMULUS,
+    EAR,
+    LEVEL,
+    CHANNEL,
+    DECISION,
+    AMPLITUDE,
+    NOISE,
 )
 
 
@@ -93,7 +103,7 @@ def _decisions(session: Recorded) -> list[Block]:
         counts += f" while recording, in {protocol.eeg.channels[0]}"
     shown.append(paragraph(f"{counts}.", "label"))
     if len(responses) <= _MOST_ROWS:
-        shown.append(blocks.table(*cells.response_table(responses, _COLUMNS)))
+        shown.append(blocks.table(*response_table(responses, _COLUMNS)))
     return [*shown, paragraph(session.meaning, "small")]
 
 

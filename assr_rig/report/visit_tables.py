@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from reportlab.lib import colors
 
-from assr_rig import cells
+from assr_rig.cells.responses import AMPLITUDE, DECISION, NOISE, level_text
+from assr_rig.cells.thresholds import threshold_cells
 from assr_rig.report import blocks
 from assr_rig.report.blocks import Block, paragraph
 from assr_rig.report.figures import by_sound, shared_decision
@@ -49,7 +50,7 @@ def threshold_table(visit: Visit, corrections: Sequence[str]) -> list[Block]:
 
 
 def _row(threshold: Threshold, gaps: Sequence[Gap]) -> list[Block]:
-    texts = cells.threshold_cells(threshold)
+    texts = threshold_cells(threshold)
     place = (threshold.ear, threshold.frequency_hz, threshold.conduction)
     gap = next((gap for gap in gaps if (gap.ear, gap.frequency_hz, "air") == place), None)
     silent_at = "" if threshold.no_response_at_db_hl is None else f"{threshold.no_response_at_db_hl:g}"
@@ -84,13 +85,13 @@ def screening_table(screenings: dict[EarName, Recorded]) -> Block:
         own = [response for response in session.results.current_responses if response.ear == ear]
         for channels in by_sound(own):
             first = channels[0]
-            amplitudes = " / ".join(cells.AMPLITUDE.cell(each).rstrip("*") or _NOTHING for each in channels)
-            noises = " / ".join(cells.NOISE.cell(each) or _NOTHING for each in channels)
-            sound = (ear, first.stimulus, cells.level_text(first))
+            amplitudes = " / ".join(AMPLITUDE.cell(each).rstrip("*") or _NOTHING for each in channels)
+            noises = " / ".join(NOISE.cell(each) or _NOTHING for each in channels)
+            sound = (ear, first.stimulus, level_text(first))
             channel_names = " / ".join(each.channel for each in channels)
-            decisions = " / ".join(cells.DECISION.cell(each) for each in channels)
+            decisions = " / ".join(DECISION.cell(each) for each in channels)
             if session.combines_channels:
                 deciding = [each for each in channels if each.decision == shared_decision(channels)] or channels
-                decisions = cells.DECISION.cell(deciding[0])
+                decisions = DECISION.cell(deciding[0])
             rows.append((*sound, decisions, channel_names, amplitudes, noises))
     return blocks.table(("Ear", "Sound", "Level", "Response", "Channels", "Amplitude nV", "Noise nV"), rows)

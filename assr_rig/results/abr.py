@@ -129,3 +129,7 @@ class AbrSeries(Result):
     """Its response cannot be told from an artefact. The first caution says why."""
     cautions: Annotated[tuple[str, ...], OMIT_IF_EMPTY] = ()
     levels: tuple[AbrLevel, ...] = ()
+
+    @property
+    def finished(self) -> bool:
+        return self.status in ("measured", "at most", "no response")

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import field_serializer
 
-from assr_rig.cells import Cells
+from assr_rig.cells.text_table import Cells
 from assr_rig.errors import InputError
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.paradigms.checks import check_protocol

@@ -5,7 +5,7 @@ from assr_rig.audiometry.degree import NORMAL
 from assr_rig.audiometry.scales import SCALES, scale_named
 from assr_rig.audiometry.visit import counting, disagreements
 from assr_rig.audiometry.visit_age import INFANT_UNDER_MONTHS
-from assr_rig.cells import change_table
+from assr_rig.cells.thresholds import change_table
 from assr_rig.errors import InputError
 from assr_rig.hardware.rig_file import load_rig
 from assr_rig.wording import gap_size_text, gap_text

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from pypdf import PdfReader
 
-from assr_rig.cells import threshold_cells
+from assr_rig.cells.thresholds import threshold_cells
 from assr_rig.cli.tables import show_results
 from assr_rig.report.levels import level_marks
 from assr_rig.report.strokes import strokes

@@ -1,6 +1,6 @@
 """Results and snapshots made by hand, for the tests of what displays them."""
 
-import numpy as np
+from dataclasses import replace
 
 from assr_rig.results.responses import Display, StimulusResponse
 from assr_rig.results.session import Findings, SessionResults
@@ -43,21 +43,12 @@ def session_results(responses=(), thresholds=(), status="completed"):
 
 def snapshot(results, activity="testing"):
     live = [response for response in results.responses if response.display.live]
-    return Snapshot(
-        results=results,
+    return replace(
+        Snapshot.of_ended(results),
         activity=activity,
-        paused=False,
         ready=True,
-        trouble=None,
-        question=None,
         remaining_s=300,
         sets_levels=True,
-        has_trials=False,
-        n_samples=0,
-        n_marks_sent=0,
-        n_marks_received=0,
-        spectrum_hz=np.zeros(0),
-        spectrum_nv=np.zeros((0, 0)),
         sounds={one.stimulus: LastSound(one.level_db, one.masker_db_hl, playing=True) for one in live},
     )
 

@@ -17,7 +17,7 @@ from assr_rig.analysis.figures.labels import wrapped
 from assr_rig.analysis.figures.page import LABEL_PT, TICK_PT, Drawing, new_figure, say_in_panel, style_axes, title_panel
 from assr_rig.analysis.figures.palette import COLOURS, NEUTRAL
 from assr_rig.analysis.figures.series import column_values
-from assr_rig.analysis.figures.stack import round_down
+from assr_rig.analysis.figures.stack import draw_scale_bar, round_down
 from assr_rig.arrays import Array
 from assr_rig.results.abr import AbrSeries
 from assr_rig.results.abr_columns import (
@@ -215,7 +215,7 @@ def _draw_panel(axes: Axes, panel: _Panel, spacing_nv: float, n_places: int) -> 
     axes.xaxis.get_major_locator().set_params(steps=[1, 2, 5, 10])  # type: ignore[call-arg]
     axes.grid(axis="x", color="#e6e6e6", lw=0.5)
     axes.set_axisbelow(True)
-    _draw_scale_bar(axes, round_down(0.65 * spacing_nv))
+    draw_scale_bar(axes, round_down(0.65 * spacing_nv), "nV")
 
 
 def _draw_level(axes: Axes, level: _Level, colours: Sequence[str], place_nv: float) -> None:
@@ -249,15 +249,6 @@ def _draw_level(axes: Axes, level: _Level, colours: Sequence[str], place_nv: flo
 
 def _mark_style(kind: str) -> dict[str, Any]:
     return {"ls": "", "ms": _MARK_PT, "mec": "black", "mew": 0.6} | _MARK_STYLES[kind]
-
-
-def _draw_scale_bar(axes: Axes, size_nv: float) -> None:
-    """In the corner under the last level's note."""
-    bottom_nv, _ = axes.get_ylim()
-    beside = axes.get_yaxis_transform()
-    ends_nv = [bottom_nv, bottom_nv + size_nv]
-    axes.plot([1.02] * 2, ends_nv, "k", lw=1.5, solid_capstyle="butt", transform=beside, clip_on=False, scaley=False)
-    axes.text(1.02, bottom_nv + size_nv / 2, f" {size_nv:g} nV", transform=beside, va="center", fontsize=TICK_PT)
 
 
 def _key(table: Table, panels: Sequence[_Panel]) -> list[tuple[str, Artist]]:

@@ -63,7 +63,7 @@ def draw_stack(table: Table, people: Table | None) -> Drawing:
             _draw_panel(cell.axes, own_traces, labels, extent or _NO_EXTENT)
             is_rightmost = index + 1 == len(cells) or cells[index + 1].is_leftmost
             if extent and is_rightmost:
-                _draw_scale_bar(cell.axes, round_down(extent.span), table.units.get(measure) or split_unit(measure)[1])
+                draw_scale_bar(cell.axes, round_down(extent.span), table.units.get(measure) or split_unit(measure)[1])
         grid.title_y_axis(measure, axis_title(measure, table.units))
 
     key: list[tuple[str, Artist]] = []
@@ -118,7 +118,7 @@ def round_down(value: float) -> float:
     return max((digit * power for digit in (2, 5) if digit * power <= value), default=power)
 
 
-def _draw_scale_bar(axes: Axes, size: float, unit: str) -> None:
+def draw_scale_bar(axes: Axes, size: float, unit: str) -> None:
     bottom, _ = axes.get_ylim()
     beside = axes.get_yaxis_transform()
     ends = [bottom, bottom + size]

@@ -11,6 +11,7 @@ from assr_rig.protocol.analyses import OnSweeps
 from assr_rig.protocol.model import Protocol
 from assr_rig.results.rig_state import ClockStatus
 from assr_rig.stimuli.carriers import Silence
+from assr_rig.wording import capitalised
 
 _SYNC_MARKS = {
     "triggers": "trigger codes that were sent at known frames of the sound and read back with the EEG",
@@ -65,10 +66,6 @@ def notch_text(protocol: Protocol, mains_hz: float | None) -> str:
     keeps_hum = any(isinstance(analysis, OnSweeps) and not analysis.remove_hum for analysis in protocol.analyses)
     exception = ", except where an analysis says otherwise" if keeps_hum else ""
     return f"mains hum was removed by zero-phase notches at {round(mains_hz)} Hz and its harmonics{exception}."
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _of_each(setups: Sequence[Setup], text_of: Callable[[Setup], str]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from assr_rig import cells, wording
+from assr_rig import wording
 from assr_rig.analysis.pages.exclusions import missing_tables, sweep_tables
 from assr_rig.analysis.pages.exhibits import Exhibit, link, saved_exhibit, saved_files, unsaved_exhibit
 from assr_rig.analysis.pages.grid import Column, Grid
@@ -13,6 +13,7 @@ from assr_rig.analysis.pages.methods import Paragraph, group_methods, recording_
 from assr_rig.analysis.pages.paths import file_name, without_folders
 from assr_rig.analysis.pages.prose import listed
 from assr_rig.analysis.pages.stimuli import condition_text
+from assr_rig.cells.responses import response_table
 from assr_rig.protocol.factor_units import factor_units
 from assr_rig.protocol.model import Protocol
 from assr_rig.results.session import SessionResults
@@ -160,7 +161,7 @@ def _conditions(study: Study) -> Exhibit:
 def _decisions(results: SessionResults) -> list[Exhibit]:
     if not results.current_responses:
         return []
-    titles, rows = cells.response_table(results.current_responses)
+    titles, rows = response_table(results.current_responses)
     columns = [Column(title, own) for title, own in zip(titles, zip(*rows, strict=True), strict=True)]
     remark = _HEARING_TEST if results.is_hearing_test else ""
     return [Exhibit("Decisions made while recording", remark, grid=Grid(columns, []))]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from assr_rig import __version__
-from assr_rig.analysis.pages.apparatus import capitalised, channels_text, eeg_text, notch_text, sound_text
+from assr_rig.analysis.pages.apparatus import channels_text, eeg_text, notch_text, sound_text
 from assr_rig.analysis.pages.exclusions import used_conditions
 from assr_rig.analysis.pages.inputs import GroupSection, RecordingPage, SessionPage, Setup
 from assr_rig.analysis.pages.paths import file_name
@@ -12,6 +12,7 @@ from assr_rig.analysis.pages.processing import analyses_text, statistics_text, s
 from assr_rig.analysis.pages.prose import conditions_text, counted, hertz, listed, number, quoted, sentences
 from assr_rig.analysis.pages.stimuli import stimuli_text
 from assr_rig.protocol.model import Protocol
+from assr_rig.wording import capitalised
 
 _SIMULATED = "come from a virtual listener on a virtual rig, and not from a person."
 

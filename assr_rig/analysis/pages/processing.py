@@ -1,6 +1,5 @@
 """What was done with the EEG, in words: the sweeps, each analysis, and the statistics across subjects."""
 
-import fnmatch
 from collections.abc import Sequence
 
 from assr_rig.analysis.pages.exclusions import sweep_counts
@@ -108,11 +107,7 @@ def _opening(settings: AnalysisSettings, protocol: Protocol, exclusions: Sequenc
 
 def _chosen_conditions(settings: OnSweeps, protocol: Protocol) -> str:
     """Empty where it is given all of them."""
-    chosen = [
-        condition
-        for condition in protocol.conditions
-        if any(fnmatch.fnmatch(condition.name, pattern) for pattern in settings.conditions)
-    ]
+    chosen = [condition for condition in protocol.conditions if settings.covers(condition.name)]
     if len(chosen) in (0, len(protocol.conditions)):
         return ""
     return conditions_text(chosen, protocol.conditions)

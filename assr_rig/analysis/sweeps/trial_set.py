@@ -1,6 +1,5 @@
 """A recording with its trials: the sweeps that each analysis asks for."""
 
-import fnmatch
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -82,11 +81,10 @@ class TrialSet:
 
     def conditions(self, settings: OnSweeps | None = None) -> list[Condition]:
         protocol = self.design.protocol
-        patterns = settings.conditions if settings and settings.conditions else ("*",)
         return [
             protocol.as_played(condition)
             for condition in protocol.conditions
-            if any(fnmatch.fnmatch(condition.name, pattern) for pattern in patterns)
+            if settings is None or settings.covers(condition.name)
         ]
 
     def each(

@@ -14,7 +14,7 @@ from assr_rig.storage.interpretation import read_interpretation
 from assr_rig.storage.patients import Register
 from assr_rig.storage.session_folder import SessionFolder
 from assr_rig.storage.visits import all_visits, sessions_on
-from assr_rig.wording import outcome_text, status_text
+from assr_rig.wording import capitalised, outcome_text, status_text
 from assr_rig.workflows.visit import visit_of
 
 
@@ -95,7 +95,7 @@ def _listed(folder: SessionFolder, *, is_counted: bool) -> ListedSession:
     results = folder.read_results()
     was_continued = not is_counted and results is not None
     state = status_text(outline.status, outline.thresholds, results.abr_series if results else ())
-    state = f"{state[0].upper()}{state[1:]}."
+    state = f"{capitalised(state)}."
     if was_continued:
         state = "Continued in a later session."
     elif outline.outcome:

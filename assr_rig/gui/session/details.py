@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from assr_rig.cells import DECISION, level_text
+from assr_rig.cells.responses import DECISION, level_text
 from assr_rig.gui.plots import EegPlot, SpectrumPlot
 from assr_rig.gui.session.grid import Choice
 from assr_rig.gui.session.result_plots import AveragePlot, HistoryPlots, PolarPlot

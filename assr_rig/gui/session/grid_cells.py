@@ -6,7 +6,8 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableWidgetItem
 
-from assr_rig.cells import DECISION, level_text, threshold_cells
+from assr_rig.cells.responses import DECISION, level_text
+from assr_rig.cells.thresholds import threshold_cells
 from assr_rig.gui.theme import theme
 from assr_rig.gui.widgets import plain_tip
 from assr_rig.report.levels import LevelMark, Outcome

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QWidget
 
-from assr_rig.cells import comparison
+from assr_rig.cells.comparison import comparison
 from assr_rig.gui.analysis_view import AnalysisView
 from assr_rig.gui.audiogram import Audiogram
 from assr_rig.gui.quality import QualityIndicator

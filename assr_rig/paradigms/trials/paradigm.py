@@ -157,9 +157,7 @@ class TrialsParadigm(Paradigm[TrialSettings]):
                 )
 
     def _validate_maskers(self, condition: Condition, at: KeyPath) -> None:
-        if not self.settings.interleave:
-            return
-        first = next(other for other in self.protocol.conditions if other.stage == condition.stage)
+        first = self.trial_design.block_of(condition)[0]
         if first.duration_s and set(first.maskers) != set(condition.maskers):
             raise problem(
                 f"'{first.name}' and '{condition.name}' are interleaved, so one masker sounds under both, but theirs "

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFocusEvent, QFont, QKeyEvent, QMouseEvent, QP
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from assr_rig.arrays import Array
-from assr_rig.cells import OPERATORS_SIGN
+from assr_rig.cells.abr import OPERATORS_SIGN
 from assr_rig.gui.audiogram_key import tint
 from assr_rig.gui.theme import theme
 from assr_rig.results.abr import AbrLevel, AbrSeries, Traces, Wave, WaveName

@@ -3,7 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from assr_rig.cells import LATENCY_KEY, TextTable, abr_latency_table, norm_statuses
+from assr_rig.cells.abr import LATENCY_KEY, abr_latency_table, norm_statuses
+from assr_rig.cells.text_table import TextTable
 from assr_rig.gui.widgets import Table, breakable, column, label, scrolled
 from assr_rig.results.session import Findings
 from assr_rig.wording import abr_result_text, correction_text

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
-from assr_rig.cells import abr_level_facts
+from assr_rig.cells.abr import abr_level_facts
 from assr_rig.gui.session.abr.stack import Cursor, Stack, common_scale
 from assr_rig.gui.theme import theme
 from assr_rig.gui.widgets import Line, Picker, Tick, button, column, label, panel, plain_tip, row
