@@ -7,8 +7,11 @@ from enum import Enum, auto
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.errors import InputError
 from assr_rig.recordings.units import Scale
 
+MAX_CHANNELS = 1024
+"""A judgement: twice the densest cap or helmet."""
 _BLOCK_SAMPLES = 100_000
 """Read at a time for a whole channel. A judgement between the number of reads and the memory that each takes."""
 
@@ -26,6 +29,7 @@ class ChannelType(Enum):
     """Surely a signal, whatever its name; the file does not say from where."""
     TRIGGER = auto()
     COUNTER = auto()
+    TIME = auto()
     MISCELLANEOUS = auto()
     EMPTY = auto()
     """A column with no numbers in it."""
@@ -36,7 +40,8 @@ class FileChannel:
     label: str
     type: ChannelType = ChannelType.UNSTATED
     unit: str | Scale = ""
-    """As the file spells it, and empty if it gives none. A `Scale` where the file gives a number."""
+    """As the file spells it, and empty if it gives none. A `Scale` where the file gives a number. The user's
+    `--unit` takes its place, so the samples are read in this unit and no other."""
     sample_rate_hz: float | None = None
     """Only for a channel that was recorded more slowly than it is read."""
     bad: bool = False
@@ -48,11 +53,21 @@ class FileChannel:
 @dataclass(frozen=True)
 class Annotation:
     onset_s: float
-    """From the first sample."""
+    """From the first sample. It counts the gaps that `Contents.record_starts` show, and no others."""
     text: str
+    duration_s: float = 0.0
 
     def sample(self, rate_hz: float) -> int:
         return round(self.onset_s * rate_hz)
+
+
+@dataclass(frozen=True)
+class RecordStart:
+    """The file says when this sample was taken, as EDF+D does for each record."""
+
+    sample: int
+    time_s: float
+    """From the first sample."""
 
 
 @dataclass(frozen=True)
@@ -109,8 +124,12 @@ class Contents:
     annotations: Sequence[Annotation] = ()
     """Events and boundary marks alike."""
     marker_streams: Sequence[MarkerStream] = ()
+    record_starts: Sequence[RecordStart] = ()
+    """In order. Those that follow on from the one before may be left out."""
     discontinuous: bool = False
     """The header says that there are gaps, but not where."""
+    epoched: bool = False
+    """The samples are trials laid end to end, with a `boundary` annotation between each two."""
     simulated: bool | None = None
     """Where the file says."""
     warnings: Sequence[str] = ()
@@ -124,6 +143,14 @@ class Contents:
             stop = min(start + _BLOCK_SAMPLES, self.n_samples)
             blocks.append(self.read([index], start, stop)[0])
         return np.concatenate(blocks)
+
+
+def check_n_channels(name: str, n_channels: int) -> None:
+    """A reader calls this as soon as it knows the number, before it does any work for each channel."""
+    if n_channels > MAX_CHANNELS:
+        raise InputError(
+            f"{name}: {n_channels} channels are over the limit of {MAX_CHANNELS}. Save only the ones that you need."
+        )
 
 
 def numbered_labels(n_channels: int) -> list[str]:

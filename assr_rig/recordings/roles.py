@@ -15,10 +15,17 @@ _ROLE_OF_TYPE = {
     ChannelType.ANY_VOLTAGE: Role.EEG,
     ChannelType.TRIGGER: Role.TRIGGER,
     ChannelType.COUNTER: Role.COUNTER,
+    ChannelType.TIME: Role.TIME,
     ChannelType.MISCELLANEOUS: Role.OTHER,
     ChannelType.EMPTY: Role.OTHER,
 }
-_FINAL_TYPES = (ChannelType.MEG_REFERENCE, ChannelType.TRIGGER, ChannelType.COUNTER, ChannelType.EMPTY)
+_FINAL_TYPES = (
+    ChannelType.MEG_REFERENCE,
+    ChannelType.TRIGGER,
+    ChannelType.COUNTER,
+    ChannelType.TIME,
+    ChannelType.EMPTY,
+)
 """No file gives a channel one of these for want of a better, so no name overrules them."""
 
 
