@@ -126,10 +126,12 @@ class Contents:
     marker_streams: Sequence[MarkerStream] = ()
     record_starts: Sequence[RecordStart] = ()
     """In order. Those that follow on from the one before may be left out."""
+    joins: Sequence[int] = ()
+    """Samples that begin a new piece of the recording, after a pause of unknown length."""
     discontinuous: bool = False
     """The header says that there are gaps, but not where."""
     epoched: bool = False
-    """The samples are trials laid end to end, with a `boundary` annotation between each two."""
+    """The samples are trials laid end to end, with a join between each two."""
     simulated: bool | None = None
     """Where the file says."""
     warnings: Sequence[str] = ()

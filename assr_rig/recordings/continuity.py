@@ -26,7 +26,7 @@ class Continuity:
 
 def find_breaks(contents: Contents, roles: Sequence[Role], clock: Clock, rate_hz: float) -> Continuity:
     """`rate_hz` is the file's own."""
-    breaks = [*clock.breaks, *_marked_breaks(contents, rate_hz)]
+    breaks = [*clock.breaks, *map(Break, contents.joins), *_marked_breaks(contents, rate_hz)]
     warnings = []
     if contents.conventions.counters_show_losses:
         for index in indices_of(Role.COUNTER, roles):
