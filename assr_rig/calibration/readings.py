@@ -7,11 +7,13 @@ from pathlib import Path
 
 from assr_rig.calibration.record import Reading, disagreement
 from assr_rig.errors import InputError
-from assr_rig.files.document import Document
+from assr_rig.files.document import MAX_MESSAGES, Document
 from assr_rig.files.text import read_text
 from assr_rig.files.yaml_tree import Mapping, Text
 
 COLUMNS = ("ear", "frequency_hz", "output_dbfs", "measured_db_spl")
+MAX_ROW_CHARACTERS = 10_000
+"""A judgement: room for a long remark beside a reading."""
 _UNITS = {"frequency_hz": "hz", "output_dbfs": "db( ?fs)?", "measured_db_spl": "db( ?spl)?"}
 
 
@@ -20,6 +22,10 @@ def read_readings(path: Path) -> tuple[Reading, ...]:
     header_line, delimiter, header = _find_header(path, lines)
     readings, line_numbers, errors = [], [], []
     for number, line in enumerate(lines[header_line:], header_line + 1):
+        if not line:
+            continue
+        if len(line) > MAX_ROW_CHARACTERS and not line.startswith("#"):
+            raise InputError(f"{path}:{number}: the row is over the limit of {MAX_ROW_CHARACTERS} characters. Mend it.")
         cells = _cells(line, delimiter)
         units = number == header_line + 1 and not re.search(r"\d|left|right", line, re.IGNORECASE)
         if not any(cells) or cells[0].startswith(("#", "```")) or units:
@@ -29,6 +35,8 @@ def read_readings(path: Path) -> tuple[Reading, ...]:
             line_numbers.append(number)
         except InputError as error:
             errors += error.messages
+        if len(errors) > MAX_MESSAGES:
+            raise InputError(*errors[:MAX_MESSAGES], f"{path}: has more mistakes. Mend these first.")
     if errors or not readings:
         raise InputError(*errors or [f"{path}:{header_line}: there are no readings under the header. Add them."])
     if found := disagreement(tuple(readings)):
@@ -37,7 +45,8 @@ def read_readings(path: Path) -> tuple[Reading, ...]:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    return [cell.strip() for cell in next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])]
+    reader = csv.reader([line[:MAX_ROW_CHARACTERS]], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in next(reader, [])]
 
 
 def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:

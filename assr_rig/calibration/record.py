@@ -44,16 +44,21 @@ def full_scale_table(readings: Iterable[Reading]) -> dict[EarName, dict[float, f
 
 def disagreement(readings: tuple[Reading, ...]) -> tuple[int, str] | None:
     """The first reading that contradicts an earlier one of the same ear and frequency, and why."""
+    # A reading that agrees with the lowest and the highest so far agrees with all.
+    extremes: dict[tuple[EarName, float], list[Reading]] = {}
     for n, reading in enumerate(readings):
-        for earlier in readings[:n]:
+        alike = extremes.setdefault((reading.ear, reading.frequency_hz), [])
+        for earlier in alike:
             gap_db = abs(reading.full_scale_db_spl - earlier.full_scale_db_spl)
-            if (earlier.ear, earlier.frequency_hz) == (reading.ear, reading.frequency_hz) and gap_db > LINEARITY_DB:
+            if gap_db > LINEARITY_DB:
                 return n, (
                     f"{reading.measured_db_spl:g} dB SPL at {reading.output_dbfs:g} dBFS is {gap_db:.1f} dB out of "
                     f"line with {earlier.measured_db_spl:g} dB SPL at {earlier.output_dbfs:g} dBFS ({reading.ear}, "
                     f"{reading.frequency_hz:g} Hz; the limit is {LINEARITY_DB:g} dB). Turn off sound effects and "
                     "limiters, and measure both again."
                 )
+        by_level = sorted([*alike, reading], key=lambda other: other.full_scale_db_spl)
+        alike[:] = by_level[0], by_level[-1]
     return None
 
 

@@ -17,6 +17,8 @@ from assr_rig.schema import Model
 
 M = TypeVar("M", bound=Model)
 
+MAX_MESSAGES = 100
+"""A judgement: nobody mends more at once, and each takes a search for its line."""
 _REMEDIES = {
     "greater_than": "is too small. Give a value above {gt:g}.",
     "greater_than_equal": "is too small. Give at least {ge:g}.",
@@ -65,7 +67,11 @@ class Document:
         except ValidationError as error:
             # A list whose entries all failed is also reported as too short.
             errors = [e for e in error.errors() if not (e["type"] == "too_short" and e["input"])]
-            raise InputError(*dict.fromkeys(self._explain(e) for e in errors or error.errors())) from None
+            errors = errors or error.errors()
+            messages = list(dict.fromkeys(self._explain(e) for e in errors[:MAX_MESSAGES]))
+            if len(errors) > MAX_MESSAGES:
+                messages.append(f"{self.path}: has more mistakes. Mend these first.")
+            raise InputError(*messages) from None
 
     def _follow(self, keys: Iterable[str | int]) -> tuple[int, str]:
         node: Any = self.tree

@@ -11,6 +11,7 @@ from pathlib import Path
 from assr_rig.errors import InputError
 
 MAX_BYTES = 1_000_000
+_WESTERN_LETTERS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
 def encoding_of(head: bytes) -> str:
@@ -49,9 +50,14 @@ def _legacy(path: Path, content: bytes) -> str:
     text = content.decode("utf-8", "surrogateescape").removeprefix("\ufeff")
     for number, line in enumerate(text.splitlines(), 1):
         words = re.findall(r"[^\0-\x7f]{3,}", line.partition("#")[0])
-        if "\0" not in text and any(re.search("[\udc80-\udcff].*[\udc80-\udcff]", word) for word in words):
+        if "\0" not in text and any(len(re.findall("[\udc80-\udcff]", word)) > 1 for word in words):
             raise InputError(f"{path}:{number}: this text is in a code page that cannot be told. Save it as UTF-8.")
-    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    return with_western_letters(text)
+
+
+def with_western_letters(text: str) -> str:
+    """`text` was decoded as UTF-8 with `surrogateescape`. The bytes that did not fit are taken as Windows-1252."""
+    return text.translate(_WESTERN_LETTERS)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -16,6 +16,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, SequenceNode
 
 from assr_rig.errors import InputError
+from assr_rig.files.yaml_size import nodes_in
 
 MAX_NODES = 200_000
 MAX_DEPTH = 30
@@ -48,6 +49,8 @@ def like(node: Any, content: Any) -> Any:
 
 
 def parse_yaml(text: str, path: Path) -> Mapping:
+    text = _as_meant(text)
+    _check_written_size(text, path)
     try:
         root = _composed(text)
     except MarkedYAMLError as error:
@@ -66,12 +69,26 @@ def parse_yaml(text: str, path: Path) -> Mapping:
     return _Builder(path).build(root, 0)
 
 
+def _check_written_size(text: str, path: Path) -> None:
+    """The parser takes half a minute to reach the limit on values, so they are counted without it first."""
+    for n_nodes, (position, depth) in enumerate(nodes_in(text), 1):
+        if n_nodes > MAX_NODES or depth > MAX_DEPTH:
+            line = text.count("\n", 0, position) + 1
+            raise _too_large(f"{path}:{line}", depth, with_aliases=False)
+
+
+def _too_large(place: str, depth: int, *, with_aliases: bool) -> InputError:
+    limit = f"{MAX_DEPTH} levels of nesting" if depth > MAX_DEPTH else f"{MAX_NODES} values"
+    written_out = "with its aliases written out, " if with_aliases else ""
+    return InputError(f"{place}: {written_out}the file passes {limit}, which is the limit. Simplify it.")
+
+
 @lru_cache(maxsize=64)
 def _composed(text: str) -> Any:
     """The slow part, which the window asks of the same files at each choice. The nodes are only ever read."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a reused anchor is legal
-        return YAML(typ="safe", pure=True).compose(_as_meant(text))
+        return YAML(typ="safe", pure=True).compose(text)
 
 
 def _as_meant(text: str) -> str:
@@ -84,15 +101,15 @@ class _Builder:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._n_nodes = 0
+        self._seen: set[int] = set()
+        """An alias is the same node again."""
 
     def build(self, node: Any, depth: int, *, users_keys: bool = False) -> Any:
         line = node.start_mark.line + 1
         self._n_nodes += 1
+        self._seen.add(id(node))
         if self._n_nodes > MAX_NODES or depth > MAX_DEPTH:
-            raise InputError(
-                f"{self._path}:{line}: with its aliases written out, the file passes {MAX_NODES} values or "
-                f"{MAX_DEPTH} levels of nesting. Simplify it."
-            )
+            raise _too_large(f"{self._path}:{line}", depth, with_aliases=len(self._seen) < self._n_nodes)
         if isinstance(node, MappingNode):
             mapping = self._mapping(node, depth, users_keys)
             mapping.line = line
@@ -105,7 +122,7 @@ class _Builder:
 
     def _mapping(self, node: Any, depth: int, users_keys: bool) -> Mapping:
         own: dict[str, Any] = {}
-        merged: dict[str, Any] = {}
+        sources: list[dict[str, Any]] = []
         for key_node, value_node in node.value:
             key = self.build(key_node, depth + 1)
             key = Text(key.lower(), key.line) if isinstance(key, Text) and not users_keys else key
@@ -123,7 +140,8 @@ class _Builder:
             for source in value if isinstance(value, list) else [value]:
                 if not isinstance(source, dict):
                     raise InputError(f"{place}: '<<' merges a mapping, not '{source}'. Give it an alias of one.")
-                merged = {**source, **merged}
+                sources.append(source)
+        merged = {key: value for source in reversed(sources) for key, value in source.items()}  # the first one wins
         return Mapping({**own, **{key: value for key, value in merged.items() if key not in own}})
 
 

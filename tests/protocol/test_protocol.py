@@ -81,7 +81,7 @@ ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n
         ("repeats: 2", "#" * 1_000_001, "over the limit of 1 MB"),
         ("repeats: 2", ALIASES, "passes 200000 values"),
         ("repeats: 2", "a: " + "[" * 40 + "]" * 40, "30 levels of nesting"),
-        ("repeats: 2", "a: " + "[" * 100_000, "not YAML that can be read"),
+        ("repeats: 2", "a: " + "[" * 100_000, "30 levels of nesting"),
         ("[40, 83]", str(list(range(1, 1200))), "2398 conditions; the limit is 2000"),
         ("[Cz-M2]", str(list(range(300))), "Give at most 256"),
         ("[40, 83]", "[40, 2500]", "Give at most 2000"),
