@@ -11,6 +11,7 @@ from assr_rig.arrays import Array
 from assr_rig.errors import InputError
 from assr_rig.hardware.units import uv_per_unit
 from assr_rig.progress import ignore_progress
+from assr_rig.recordings.readers.text_headings import LONGEST_HEADING
 from assr_rig.recordings.readers.text_table import read_table
 from assr_rig.recordings.units import seconds_per_unit
 from assr_rig.results.abr import Traces
@@ -37,6 +38,10 @@ _MOST_TIME_ERROR_STEPS = 0.3
 _LONGEST_GAP_MS = 0.25
 """A judgement: well under a wave's width, so a straight line across it moves no mark."""
 _FEWEST_SAMPLES = 20
+MAX_BYTES = 20_000_000
+"""A judgement: some fifty times a series of twenty levels in both ears."""
+MAX_SAMPLES = 200_000
+"""The longest average, at the 192 kHz of the fastest sound card."""
 
 
 @dataclass(frozen=True)
@@ -69,9 +74,12 @@ def read_level_file(path: Path, unit: str | None = None) -> LevelFile:
     """`unit` is that of the voltages, and overrides what the headings say."""
     if unit is not None and not _is_voltage(unit.casefold()):
         raise InputError(f"unit '{unit}' is not a voltage. Give nV, uV, mV or V.")
+    if path.is_file() and path.stat().st_size > MAX_BYTES:
+        raise InputError(f"{path}: is over the limit of {MAX_BYTES // 1_000_000} MB. Is it an averaged ABR?")
     table = read_table(path, ignore_progress)
     if not table.headings:
-        raise InputError(f"{path}: has no row of headings. {_LAYOUT}")
+        raise InputError(f"{path}: has no row of headings, one for each column. {_LAYOUT}")
+    _check_n_samples(path, table.rows.n_rows)
     columns = table.rows.read_all(0, table.rows.n_rows)
     warnings = list(table.warnings)
     time_column = _time_column(path, table.headings)
@@ -110,6 +118,11 @@ def read_level_file(path: Path, unit: str | None = None) -> LevelFile:
     return LevelFile(levels, list(dict.fromkeys(warnings)))
 
 
+def _check_n_samples(path: Path, n_samples: float) -> None:
+    if n_samples > MAX_SAMPLES:
+        raise InputError(f"{path}: is over the limit of {MAX_SAMPLES} samples in a buffer. Is it an averaged ABR?")
+
+
 def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().replace("−", "-").replace("–", "-")
 
@@ -124,6 +137,8 @@ def _is_voltage(word: str) -> bool:
 
 
 def _parsed(text: str) -> _Heading | None:
+    if len(text) > LONGEST_HEADING:
+        return None
     plain = re.sub(r"^([ab])(?=\d)", r"\1 ", _plain(text).strip())
     if "db" not in plain:
         plain = re.sub(r"^([ab][ _]+-?\d+)(?![^\W_])", r"\1db", plain)
@@ -175,6 +190,7 @@ def _time_grid(path: Path, heading: str, times: Array) -> tuple[float, float, Ar
     distinct_ms = distinct * ms_per_unit
     steps_ms = np.diff(distinct_ms)
     usual_ms = steps_ms[steps_ms < 1.7 * np.median(steps_ms)].mean()
+    _check_n_samples(path, np.ptp(distinct_ms) / usual_ms)
     places = np.concatenate([[0], np.cumsum(np.round(steps_ms / usual_ms))]).astype(int)
     step_ms, first_ms = np.polyfit(places, distinct_ms, 1)
     errors_ms = np.abs(distinct_ms - first_ms - step_ms * places)

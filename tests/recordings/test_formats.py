@@ -67,7 +67,6 @@ def test_every_public_file_is_read_as_others_read_it_or_refused_with_its_reason(
             ]
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="with no channel count, columns are told by their values")
 def test_an_old_openbci_file_gives_its_eight_channels(shared):
     path = shared / "data" / "formats" / OLD_OPENBCI
     recording = open_recording(path)

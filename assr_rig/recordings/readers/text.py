@@ -1,14 +1,22 @@
-"""Delimited text: OpenBCI text, Muse CSV, and plain columns with or without a header."""
+"""Delimited text: plain columns or rows with or without a header, and the files of devices' own software."""
 
-import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from assr_rig.arrays import Array
+from assr_rig.detection.columns import Role, role_by_name
 from assr_rig.recordings.contents import ChannelType, Contents, Conventions, FileChannel, numbered_labels
 from assr_rig.recordings.formats import ANY_ENDING, FORMATS, Format, ReadRequest
-from assr_rig.recordings.readers.text_table import Table, read_table
-from assr_rig.recordings.units import MICROVOLT, scale_from, seconds_per_unit
+from assr_rig.recordings.readers.sample_events import annotation_at
+from assr_rig.recordings.readers.table import Table
+from assr_rig.recordings.readers.text_cells import is_marker_name
+from assr_rig.recordings.readers.text_devices import Columns, find_device
+from assr_rig.recordings.readers.text_headings import split_unit
+from assr_rig.recordings.readers.text_preamble import stated_rate_hz
+from assr_rig.recordings.readers.text_table import read_table
+from assr_rig.recordings.units import MICROVOLT
 
 _INSPECTED_ROWS = 50_000
 """A judgement: minutes of EEG, so that a trigger column has had time to show a code."""
@@ -18,79 +26,96 @@ _CONVENTIONS = Conventions(
     rate_is_optional=True,
     no_signal_refusal="no column holds EEG, only time, counts or triggers",
 )
-
-_MUSE_LABELS = {"tp9", "af7", "af8", "tp10"}
-_OPENBCI_CHANNEL_COUNT = re.compile(r"Number of channels\s*=\s*(\d+)", re.IGNORECASE)
-_SAMPLE_RATE = re.compile(r"Sampl\w+ Rate\s*[=:]\s*(\d+(?:\.\d+)?)\s*Hz", re.IGNORECASE)
-_SPACED_VOLTS = re.compile(r"\b([uµμmn])[ _]+v\b", re.IGNORECASE)
-_LABEL_AND_UNIT = re.compile(
-    r"(?P<label>.+?)(?:\s*[(\[]\s*(?P<bracketed>\w+)\s*[)\]]|[_ /](?P<appended>\w{1,2}|sec|msec|seconds))"
-)
+_JOIN_MARK = "boundary"
+"""As EEGLAB marks a join."""
+_LONGEST_COARSE_STEP_S = 2
+"""Stamps in whole seconds step by one. A step of this many shows that a second or more is missing."""
 
 
 def read_text(request: ReadRequest) -> Contents:
+    name = str(request.path)
     table = read_table(request.path, request.on_progress)
-    comments = "\n".join(table.comments)
-    channels = _channels(table)
+    first_values = table.rows.read_all(0, min(table.rows.n_rows, _INSPECTED_ROWS))
+    channels: Sequence[FileChannel] = _channels(table, first_values)
     conventions = _CONVENTIONS
+    rate_hz = stated_rate_hz(table.preamble)
+    warnings = list(table.warnings)
 
-    is_openbci = "OpenBCI" in comments
-    is_muse = {channel.label.lower() for channel in channels} >= _MUSE_LABELS
-    if is_openbci or is_muse:
+    device = find_device(Columns(name, table, channels, first_values))
+    if device:
+        channels = device.channels
+        rate_hz = rate_hz or device.sample_rate_hz
+        warnings += device.warnings
         conventions = replace(conventions, default_unit=MICROVOLT)
-    channel_count = _OPENBCI_CHANNEL_COUNT.search(comments)
-    if is_openbci and channel_count:
-        channels = [
-            replace(channel, type=_openbci_type(column, channel.label, int(channel_count[1])))
-            for column, channel in enumerate(channels)
-        ]
+    if device and device.types_are_final:
         conventions = replace(conventions, names_tell_roles=False, n_inspected_samples=0)
+    elif table.header_warning:
+        warnings.append(table.header_warning)
+    if table.empty_rows_warning and not any(map(_keeps_time, channels)):
+        warnings.append(table.empty_rows_warning)
 
-    sample_rate = _SAMPLE_RATE.search(comments)
+    marked_joins = [note.row for note in table.notes if note.text == _JOIN_MARK and note.row]
     return Contents(
-        name=str(request.path),
+        name=name,
         channels=channels,
         n_samples=table.rows.n_rows,
-        sample_rate_hz=float(sample_rate[1]) if sample_rate else None,
+        sample_rate_hz=rate_hz,
         read=table.rows.read,
         read_whole=table.rows.column,
-        warnings=table.warnings,
+        annotations=[annotation_at(note.row, note.text, rate_hz) for note in table.notes if note.text != _JOIN_MARK],
+        joins=sorted({*table.joins, *marked_joins, *_coarse_jumps(table, channels)}),
+        warnings=warnings,
         conventions=conventions,
     )
 
 
-def _channels(table: Table) -> list[FileChannel]:
+def _channels(table: Table, first_values: Array) -> list[FileChannel]:
     numbers = numbered_labels(table.rows.n_columns)
-    first_rows = table.rows.read_all(0, min(table.rows.n_rows, _INSPECTED_ROWS))
+    marker_columns = {note.column for note in table.notes}
     channels = []
-    for heading, number, values in zip(table.headings or numbers, numbers, first_rows, strict=True):
-        label, unit = _split_unit(heading)
-        channel_type = ChannelType.EMPTY if np.isnan(values).all() else ChannelType.UNSTATED
-        channels.append(FileChannel(label or number, channel_type, unit))
+    for column, heading in enumerate(table.headings or numbers):
+        label, unit = split_unit(heading)
+        is_empty = np.isnan(first_values[column]).all()
+        if is_empty and is_marker_name(label):  # its first code may come late
+            is_empty = np.isnan(table.rows.column(column)).all()
+        channel_type = ChannelType.TRIGGER if column in marker_columns else ChannelType.UNSTATED
+        if is_empty:
+            channel_type = ChannelType.EMPTY
+        channels.append(FileChannel(label or numbers[column], channel_type, unit))
+
+    # A column of numbers is the better clock: it has no summer time, and is seldom rounded as much.
+    has_clock = any(
+        column not in table.stamp_columns and channel.type is ChannelType.UNSTATED and _is_named(channel, Role.TIME)
+        for column, channel in enumerate(channels)
+    )
+    for column in table.stamp_columns:
+        is_clock = not has_clock and not _is_coarse(first_values[column])
+        channels[column] = FileChannel(channels[column].label, ChannelType.TIME if is_clock else ChannelType.EMPTY, "s")
+        has_clock = has_clock or is_clock
     return channels
 
 
-def _split_unit(heading: str) -> tuple[str, str]:
-    """`Cz_uV`, `Cz (µV)` and `time [ms]` each give a label and a unit."""
-    heading = _SPACED_VOLTS.sub(r"\1V", heading)
-    parts = _LABEL_AND_UNIT.fullmatch(heading)
-    if parts:
-        unit = parts["bracketed"] or parts["appended"]
-        # The 0 of `Channel 0` would pass for a power of ten of volts.
-        if seconds_per_unit(unit) or (scale_from(unit) and not unit.isdigit()):
-            return parts["label"], unit
-    return heading, ""
+def _is_coarse(times_s: Array) -> bool:
+    """Whole seconds cannot give a rate."""
+    return not (times_s % 1 > 0).any()
 
 
-def _openbci_type(column: int, label: str, n_channels: int) -> ChannelType:
-    """The counter comes first, then the EEG, then whatever else the board sends."""
-    if 1 <= column <= n_channels:
-        return ChannelType.EEG
-    if "marker" in label.lower():
-        return ChannelType.TRIGGER
-    if column == 0:
-        return ChannelType.COUNTER
-    return ChannelType.MISCELLANEOUS
+def _coarse_jumps(table: Table, channels: Sequence[FileChannel]) -> list[int]:
+    """Where stamps that are too coarse to be a time column still show a pause."""
+    if not table.stamp_columns or any(_keeps_time(channel) for channel in channels):
+        return []
+    steps_s = np.diff(table.rows.column(table.stamp_columns[0]))
+    return (np.flatnonzero(np.abs(steps_s) >= _LONGEST_COARSE_STEP_S) + 1).tolist()
 
 
-FORMATS.add("text", Format((ANY_ENDING,), read_text))
+def _keeps_time(channel: FileChannel) -> bool:
+    if channel.type is ChannelType.UNSTATED:
+        return _is_named(channel, Role.TIME) or _is_named(channel, Role.COUNTER)
+    return channel.type in (ChannelType.TIME, ChannelType.COUNTER)
+
+
+def _is_named(channel: FileChannel, role: Role) -> bool:
+    return role_by_name(channel.label) is role
+
+
+FORMATS.add("text", Format((ANY_ENDING, ".csv.gz", ".tsv.gz", ".txt.gz", ".dat.gz", ".asc.gz"), read_text))
