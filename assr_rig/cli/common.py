@@ -24,7 +24,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object; progr
 ProtocolName = Annotated[str, typer.Argument(metavar="PROTOCOL", help="A protocol file, or the name of a shipped one.")]
 SampleRate = Annotated[float | None, typer.Option(metavar="HZ", help="For a text file that does not give it.")]
 Unit = Annotated[str | None, typer.Option(help="nV, uV, mV or V, for a file that does not give it.")]
-Stream = Annotated[str | None, typer.Option(metavar="NAME", help="For an XDF file with several EEG streams.")]
+Stream = Annotated[str | None, typer.Option(metavar="NAME", help="Which stream of an XDF file, or variable of a .mat.")]
 RIG_HELP = "A rig file, or the name of a shipped one such as 'virtual'."
 
 

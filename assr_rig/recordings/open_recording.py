@@ -29,7 +29,7 @@ def open_recording(
     _check_stated(sample_rate_hz, unit)
     file_format = format_of(path)
     if stream and not file_format.holds_streams:
-        raise InputError(f"{path}: only XDF files hold several streams. Leave out --stream.")
+        raise InputError(f"{path}: only XDF and MATLAB files hold several streams. Leave out --stream.")
     contents = file_format.read(ReadRequest(path, stream, on_progress))
     return make_recording(contents, sample_rate_hz=sample_rate_hz, unit=unit)
 
