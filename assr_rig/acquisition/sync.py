@@ -38,7 +38,7 @@ def _anchor_source(rig: Rig, eeg: EegInfo, ledger: TriggerLedger) -> AnchorSourc
         return TimeStamps(eeg.sample_rate_hz, rig.audio.sample_rate_hz)
     row = find_label(rig.eeg.trigger_channel, eeg.labels) if rig.eeg.trigger_channel else None
     if rig.sync == "triggers":
-        return MarkerStream(eeg.sample_rate_hz) if row is None else TriggerChannel(row)
+        return MarkerStream(eeg.sample_rate_hz) if row is None else TriggerChannel(row, eeg.sample_rate_hz)
     if row is None:  # the EEG has no channel that the pulses could come back in
         return AnchorSource()
     return PulseChannel(row, eeg.sample_rate_hz, ledger)

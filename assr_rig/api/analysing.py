@@ -8,6 +8,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from assr_rig.analysis.detect.marked import MarkedTrials
 from assr_rig.analysis.detect.recording import detect_in
 from assr_rig.analysis.measures.ffr import probes
 from assr_rig.analysis.measures.transfer import delay_rows, mtf_rows
@@ -23,11 +24,13 @@ from assr_rig.detection.settings import DetectionSettings
 from assr_rig.errors import InputError, suggest
 from assr_rig.paradigms.loader import load_protocol
 from assr_rig.protocol.analyses import Cleaning, OnSweeps
-from assr_rig.recordings.open_recording import open_recording
+from assr_rig.recordings.contents import MAX_CHANNELS
+from assr_rig.recordings.open_recording import check_stated, open_recording
 from assr_rig.recordings.readers.mne_formats import raw_recording, scale_of
 from assr_rig.recordings.recording import Recording, array_recording
 from assr_rig.results.table import Row, Table
 from assr_rig.stimuli.envelopes import Sweep
+from assr_rig.storage.session_folder import SessionFolder
 from assr_rig.workflows.abr_file import AbrFileSettings, judge_abr_file
 from assr_rig.workflows.analyze_recording import Prepared, open_origin, prepare
 
@@ -45,12 +48,29 @@ def detect(
     channels: Sequence[str] = (),
     start_s: float | None = None,
     end_s: float | None = None,
+    unit: str | None = None,
+    stream: str | None = None,
+    reference: str | None = None,
+    mains_hz: float | None = None,
+    events: Sequence[int | str] = (),
+    window_s: tuple[float, float] | None = None,
     **settings: Any,
 ) -> dict[str, Any]:
     """As `assr-rig detect --json`, for a Raw, a path or (n_channels, n_samples). `settings` are a protocol's."""
-    recording = _recording(eeg, sample_rate_hz)
-    detection = validated(DetectionSettings, settings)
-    return detect_in(recording, rates_hz, detection, channels=channels, start_s=start_s, end_s=end_s).to_json()
+    codes = [str(events)] if isinstance(events, int | str) else [str(code) for code in events]
+    if bool(codes) != (window_s is not None):
+        raise InputError("events and window_s go together. Give both, as in events=[1], window_s=(0, 3).")
+    return detect_in(
+        _recording(eeg, sample_rate_hz, unit, stream),
+        rates_hz,
+        validated(DetectionSettings, settings),
+        channels=channels,
+        reference=reference,
+        mains_hz=mains_hz,
+        trials=MarkedTrials(codes, *window_s) if window_s else None,
+        start_s=start_s,
+        end_s=end_s,
+    ).to_json()
 
 
 def abr_series(file: str | Path, *, out: str | Path | None = None, **settings: Any) -> dict[str, Any]:
@@ -59,9 +79,18 @@ def abr_series(file: str | Path, *, out: str | Path | None = None, **settings: A
     return judge_abr_file(Path(file), validated(AbrFileSettings, settings), folder).to_json()
 
 
-def analyze(raw: Any, protocol: str | Path, *, markers: Markers | None = None, delay_s: float = 0.0) -> dict[str, Any]:
+def analyze(
+    raw: Any,
+    protocol: str | Path,
+    *,
+    markers: Markers | None = None,
+    delay_s: float = 0.0,
+    sample_rate_hz: float | None = None,
+    unit: str | None = None,
+    stream: str | None = None,
+) -> dict[str, Any]:
     """A protocol's analyses of a Raw, a file or a session: each table as a list of rows, by name, and `warnings`."""
-    prepared = _prepared(raw, protocol, markers, delay_s)
+    prepared = _prepared(_origin(raw, sample_rate_hz, unit, stream), protocol, markers, delay_s)
     analysed = run_analyses(prepared.source)
     return {table.name: table.rows for table in analysed.tables} | {"warnings": prepared.warnings + analysed.warnings}
 
@@ -73,10 +102,13 @@ def epochs(
     *,
     markers: Markers | None = None,
     delay_s: float = 0.0,
+    sample_rate_hz: float | None = None,
+    unit: str | None = None,
+    stream: str | None = None,
     **settings: Any,
 ) -> Any:
     """One condition's accepted sweeps as Epochs, `upright` or `inverted`. `settings` are an analysis's."""
-    trials = _prepared(raw, protocol, markers, delay_s).source.trials
+    trials = _prepared(_origin(raw, sample_rate_hz, unit, stream), protocol, markers, delay_s).source.trials
     if trials is None:
         raise InputError(f"{raw}: is a listening task, which has no EEG. Give a session of trials.")
     sweeps = accepted_sweeps(trials, condition, validated(OnSweeps, settings), cleaned_alone=True)
@@ -148,17 +180,29 @@ def harmonics(
     return np.abs(given.samples_uv @ probes(times_s, window_s, f0_hz * np.arange(1, count + 1), taper))
 
 
-def _recording(eeg: Any, sample_rate_hz: float | None = None) -> Recording:
+def _recording(eeg: Any, sample_rate_hz: float | None, unit: str | None, stream: str | None) -> Recording:
     if isinstance(eeg, str | Path):
-        return open_recording(Path(eeg), sample_rate_hz=sample_rate_hz)
+        return open_recording(Path(eeg), sample_rate_hz=sample_rate_hz, unit=unit, stream=stream)
     if isinstance(eeg, mne.io.BaseRaw):
-        return raw_recording(eeg, "raw")
-    return array_recording(_samples(np.atleast_2d(eeg), 2, sample_rate_hz).samples_uv, sample_rate_hz or 0)
+        check_stated(sample_rate_hz, unit)
+        return raw_recording(eeg, "raw", sample_rate_hz=sample_rate_hz, unit=unit)
+    check_stated(None, unit)
+    samples = _samples(np.atleast_2d(eeg), 2, sample_rate_hz).samples_uv
+    if len(samples) > max(samples.shape[1], MAX_CHANNELS):
+        raise InputError(f"an array of {samples.shape} is on its side. Give (n_channels, n_samples).")
+    return array_recording(samples, sample_rate_hz or 0, unit=unit)
 
 
-def _prepared(raw: Any, protocol: str | Path, markers: Markers | None, delay_s: float) -> Prepared:
+def _origin(raw: Any, sample_rate_hz: float | None, unit: str | None, stream: str | None) -> Recording | SessionFolder:
+    if isinstance(raw, str | Path):
+        return open_origin(Path(raw), sample_rate_hz=sample_rate_hz, unit=unit, stream=stream)
+    return _recording(raw, sample_rate_hz, unit, stream)
+
+
+def _prepared(
+    origin: Recording | SessionFolder, protocol: str | Path, markers: Markers | None, delay_s: float
+) -> Prepared:
     codes = {name: [code] if isinstance(code, int | str) else code for name, code in (markers or {}).items()}
-    origin = open_origin(Path(raw)) if isinstance(raw, str | Path) else _recording(raw)
     return prepare(origin, load_protocol(protocol).protocol, codes, delay_s)
 
 

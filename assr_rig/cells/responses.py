@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from assr_rig.cells.text_table import TextTable, cell_text
+from assr_rig.results.recording import LeftOutChannel
 from assr_rig.results.responses import ChannelResponse, StimulusResponse
 
 
@@ -77,3 +78,16 @@ def response_table(responses: Sequence[ChannelResponse], columns: Sequence[Colum
             shown.append(column)
     rows = [tuple(column.cell(response) for column in shown) for response in responses]
     return TextTable(tuple(column.title for column in shown), rows)
+
+
+def response_key(responses: Sequence[ChannelResponse]) -> list[str]:
+    if any(response.amplitude_inflated for response in responses):
+        return ["* Found near its boundary, so chance has probably raised the amplitude."]
+    return []
+
+
+def left_out_lines(left_out: Sequence[LeftOutChannel]) -> list[str]:
+    labels_by_reason: dict[str, list[str]] = {}
+    for channel in left_out:
+        labels_by_reason.setdefault(channel.reason, []).append(channel.channel)
+    return [f"Not tested ({', '.join(labels)}): {reason}." for reason, labels in labels_by_reason.items()]

@@ -22,9 +22,9 @@ Settings = TypeVar("Settings", bound="Model")
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object; progress goes to standard error.")]
 ProtocolName = Annotated[str, typer.Argument(metavar="PROTOCOL", help="A protocol file, or the name of a shipped one.")]
-SampleRate = Annotated[float | None, typer.Option(metavar="HZ", help="For a text file that does not give it.")]
-Unit = Annotated[str | None, typer.Option(help="nV, uV, mV or V, for a file that does not give it.")]
-Stream = Annotated[str | None, typer.Option(metavar="NAME", help="Which stream of an XDF file, or variable of a .mat.")]
+SampleRate = Annotated[float | None, typer.Option(metavar="HZ", help="For a file that gives none, or a wrong one.")]
+Unit = Annotated[str | None, typer.Option(help="nV, uV, mV or V, for a file that gives none, or a wrong one.")]
+Stream = Annotated[str | None, typer.Option(metavar="NAME", help="Which XDF stream or MATLAB variable is the EEG.")]
 RIG_HELP = "A rig file, or the name of a shipped one such as 'virtual'."
 
 

@@ -12,7 +12,7 @@ from assr_rig.audiometry.abr_summary import neuropathy_cautions
 from assr_rig.audiometry.visit_abr import session_abrs
 from assr_rig.cells.abr import LATENCY_KEY, abr_latency_table, abr_level_table, norm_statuses
 from assr_rig.cells.analyses import table_cells
-from assr_rig.cells.responses import response_table
+from assr_rig.cells.responses import left_out_lines, response_key, response_table
 from assr_rig.cells.text_table import TextTable
 from assr_rig.cells.thresholds import EVIDENCE_FIELDS, OUTCOME_FIELDS, threshold_cells, threshold_table
 from assr_rig.report.levels import LevelMark, Outcome, level_marks
@@ -153,8 +153,7 @@ def _remarks(responses: Sequence[ChannelResponse]) -> Iterator[str]:
             names_by_reason.setdefault(response.reason, []).append(_name(response))
     for reason, names in names_by_reason.items():
         yield f"Inconclusive ({', '.join(dict.fromkeys(names))}): {reason}."
-    if any(response.amplitude_inflated for response in responses):
-        yield "* Found near its boundary, so chance has probably raised the amplitude."
+    yield from response_key(responses)
 
 
 def _name(response: ChannelResponse) -> str:
@@ -164,6 +163,8 @@ def _name(response: ChannelResponse) -> str:
 
 
 def _closing_lines(results: Results) -> Iterator[str]:
+    if isinstance(results, DetectionResults):
+        yield from left_out_lines(results.left_out)
     for warning in results.warnings:
         yield f"Warning: {warning}"
     thresholds = results.thresholds if isinstance(results, SessionResults) else ()

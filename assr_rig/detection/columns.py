@@ -11,6 +11,7 @@ from assr_rig.arrays import Array
 class Role(Enum):
     EEG = "EEG"
     TIME = "time"
+    RISING = "rising, as a time does"
     COUNTER = "counter"
     TRIGGER = "trigger"
     AUX = "auxiliary"
@@ -21,19 +22,33 @@ class Role(Enum):
 SIGNALS = (Role.EEG, Role.AUX, Role.REFERENCE)
 
 _SENSORS = "aux|acc|accel|gyro?|other|analog|battery|ecg|ekg|emg|[hv]?eog|resp|gsr|ppg|sao2|spo2|temp"
+_NO_VOLTAGES = (
+    r"(accelero\w*|gyrosco\w*|magneto\w*|quaternion|battery|batt|temperature|impedances?|validation)(?![a-z]).*"
+    r"|(acc|accel|gyro?|mag|mot|battery|cq|eq|hsi|pow|ppg|optics)[_.]?([xyz]|[_.].*|\d+)|[xyz][_ ]?(dir|axis)"
+    r"|(delta|theta|alpha|beta|gamma)[_ ].+|headbandon|interpolated|raw_cq|elements|rssi|heart[_ ]?rate"
+)
+"""Motion, battery, contact quality and band power, as Muse, Emotiv, Unicorn and LiveAmp name them."""
 _MARKERS = "markers?|trig(gers?)?|stim(ulus)?|sti|status|events?|ttl|mkidx|digital ios"
 _NAMES = {
     Role.TIME: r"(lsl|unix|elapsed)?[ _]?(t|times?|time[ _]?stamps?|zeit|temps|seconds|secs?)( ?\(formatted\))?",
-    Role.COUNTER: r"(sample|package|packet|frame)?[ _]?(index|idx|count(er)?|num(ber)?|no|nr)|samples?|n|#|unnamed: 0",
+    Role.COUNTER: (
+        r"(sample|package|packet|pkt|frame|seq(uence)?|eeg\.)?[ _]?(index|idx|count(er)?|cnt|num(ber)?|no|nr)"
+        r"|(sample|package|packet)[ _]?id|samples?|packet|seq(uence)?|n|#|unnamed: 0"
+    ),
     Role.TRIGGER: rf"(hardware)?({_MARKERS})([ _]?(channel|code|id))?[ _]?\d*",
     Role.REFERENCE: r"(meg[ _]?)?ref[ _]?\d+",
     Role.AUX: rf".*\b({_SENSORS})(?![a-z]).*|(emg|ecg|eog).*",
+    Role.OTHER: _NO_VOLTAGES,
 }
 
 _FEWEST_VALUES = 50
 """A judgement: over fewer samples, EEG may rise steadily or stand still by chance."""
 _COUNTER_REGULAR_SHARE = 0.9
 """Of a counter's steps, those that are alike. A judgement that leaves room for wraps and lost samples."""
+_MOST_PACKET_SAMPLES = 32
+"""A judgement: a number that is held for longer counts trials or seconds."""
+_LEAST_HELD_SAMPLES = 4
+"""A judgement: coarse EEG may repeat a value, but not nine times in ten for so long."""
 _TIME_NOT_FALLING_SHARE = 0.98
 """Of a time column's steps, those that do not go back. A judgement that allows a few stamps out of order."""
 _TIME_RISING_SHARE = 0.02
@@ -70,9 +85,24 @@ def role_by_values(values: Array) -> Role:
     return Role.EEG
 
 
+def is_slow_sensor(values: Array) -> bool:
+    """It holds each value for several samples, at an even pace, as a motion sensor beside the EEG does."""
+    changes = np.flatnonzero(np.diff(values[np.isfinite(values)]))
+    if changes.size < _FEWEST_VALUES:
+        return False
+    return bool(np.quantile(np.diff(changes), 1 - _COUNTER_REGULAR_SHARE) >= _LEAST_HELD_SAMPLES)
+
+
 def _counts_up(steps: Array) -> bool:
-    usual_step = np.median(steps)
-    return bool(usual_step > 0 and np.mean(steps == usual_step) > _COUNTER_REGULAR_SHARE)
+    """The samples of one packet may share a number."""
+    changes = np.flatnonzero(steps)
+    if changes.size < _FEWEST_VALUES // 2:
+        return False
+    usual_step = np.median(steps[changes])
+    waits = np.diff(changes)
+    usual_wait = np.median(waits)
+    is_paced = usual_wait <= _MOST_PACKET_SAMPLES and np.mean(waits == usual_wait) > _COUNTER_REGULAR_SHARE
+    return bool(usual_step > 0 and is_paced and np.mean(steps[changes] == usual_step) > _COUNTER_REGULAR_SHARE)
 
 
 def _keeps_rising(values: Array, steps: Array) -> bool:

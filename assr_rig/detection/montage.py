@@ -3,11 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError, suggest
+
+_AROUND_ELECTRODE = re.compile(r"^(eeg|exg|eog|ecg|emg|pol|raw)[ _.:]+(?=\S)|(?<=\S)\.+$", re.IGNORECASE)
+_COMMON_REFERENCE = re.compile(r"(?<=\S)\s*-\s*(ref|le)$", re.IGNORECASE)
+"""Clinical EDF files add the reference that all their channels share."""
 
 
 class MissingElectrodeError(InputError):
@@ -27,24 +32,37 @@ class Montage:
 def make_montage(channels: Sequence[str], labels: Sequence[str]) -> Montage:
     """Each of `channels` is a label, `A-B` for one label minus another, or `A-(B+C)/2` for linked references."""
     matrix = np.zeros((len(channels), len(labels)))
+    seen = set()
     for n, channel in enumerate(channels):
         for row, sign in _terms(channel, labels):
             matrix[n, row] += sign
         if not matrix[n].any():
             raise InputError(f"channel '{channel}' is an electrode minus itself. Choose another reference.")
-        if any(np.array_equal(matrix[n], earlier) for earlier in matrix[:n]):
+        if matrix[n].tobytes() in seen:
             raise InputError(f"channel '{channel}' is named twice. Keep one.")
+        seen.add(matrix[n].tobytes())
     rows = [int(row) for row in np.flatnonzero(matrix.any(axis=0))]
     return Montage(tuple(channels), tuple(labels[row] for row in rows), tuple(rows), matrix[:, rows])
 
 
 def find_label(name: str, labels: Sequence[str]) -> int | None:
-    """The row of `name`; letter case matters only where it tells two labels apart."""
+    """The row of `name`; letter case and a type prefix matter only where they tell two labels apart."""
     rows = [n for n, label in enumerate(labels) if label == name.strip()]
     rows = rows or [n for n, label in enumerate(labels) if label.casefold() == name.strip().casefold()]
     if len(rows) > 1:
         raise InputError(f"{len(rows)} channels are labelled '{name}'. Give them different names.")
+    wanted = _AROUND_ELECTRODE.sub("", name.strip()).casefold()
+    rows = rows or [n for n, label in enumerate(labels) if wanted and wanted in _electrode_names(label)]
+    if len(rows) > 1:
+        raise InputError(f"'{name}' may be {' or '.join(repr(labels[row]) for row in rows)}. Give its whole label.")
     return rows[0] if rows else None
+
+
+@cache
+def _electrode_names(label: str) -> tuple[str, str]:
+    """`EEG Cz-REF`, `RAW_Cz` and `Cz..` all answer to `cz`."""
+    bare = _AROUND_ELECTRODE.sub("", label.strip()).casefold()
+    return bare, _COMMON_REFERENCE.sub("", bare)
 
 
 def _terms(channel: str, labels: Sequence[str]) -> list[tuple[int, float]]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QStackedWidget
 
-from assr_rig.cells.responses import response_table
+from assr_rig.cells.responses import left_out_lines, response_key, response_table
 from assr_rig.errors import InputError
 from assr_rig.files.text import safe_name
 from assr_rig.files.user import home
@@ -24,9 +24,9 @@ _FIELDS = {
     "rate": ("&Rates (Hz)", "81 83 85"),
     "channel": ("C&hannels", "All; or names, with commas between"),
     "reference": ("Re&ference", "As recorded"),
-    "sample-rate-hz": ("Sample rate (Hz)", "For text files that do not give it"),
-    "unit": ("Unit", "uV, mV or V, for such files"),
-    "stream": ("Stream", "For XDF files with several"),
+    "sample-rate-hz": ("Sample rate (Hz)", "If the file gives none, or a wrong one"),
+    "unit": ("Unit", "uV, mV or V, likewise"),
+    "stream": ("Stream", "For XDF or MATLAB files with several"),
     "start-s": ("From (s)", "The start of the recording"),
     "end-s": ("To (s)", "Its end"),
     "event": ("Marker", "None: test the whole recording"),
@@ -115,6 +115,7 @@ class RecordingPage(Page):
             self.table.set_columns((*titles, "Why inconclusive"))
             self.table.fill([(*cells, reason) for cells, reason in zip(rows, reasons, strict=True)])
             self.views.setCurrentWidget(self.table)
+            remarks += [*left_out_lines(results.left_out), *response_key(results.responses)]
         self.csv_button.setEnabled(True)
         self.notice.say("\n".join(remarks))
 

@@ -6,14 +6,11 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.detection.columns import SIGNALS, Role, role_by_name, role_by_values
+from assr_rig.detection.eeg_size import LEAST_UV, MOST_UV_PER_ROOT_HZ, noise_floor
 from assr_rig.errors import RigError
 from assr_rig.hardware.rig import AmplifierSettings
 from assr_rig.hardware.units import uv_per_unit
 
-_LEAST_UV = 0.1
-"""A shorted input has more than this."""
-_MOST_UV_PER_ROOT_HZ = 40.0
-"""Hum and slow waves can be of any size, but not the floor between them."""
 _SURELY_UV = (0.5, 5000.0)
 
 
@@ -57,8 +54,8 @@ def channel_scales(
         warnings.append(
             f"{name} gives no unit; from the signal's size it is taken as {taken}. Set eeg.unit to be sure."
         )
-    sizes_uv = [(spreads[row] * x, _floor(samples[row], sample_rate_hz) * x) for row in live if (x := scales[row])]
-    if sizes_uv and not any(spread > _LEAST_UV and floor < _MOST_UV_PER_ROOT_HZ for spread, floor in sizes_uv):
+    sizes_uv = [(spreads[row] * x, noise_floor(samples[row], sample_rate_hz) * x) for row in live if (x := scales[row])]
+    if sizes_uv and not any(spread > LEAST_UV and floor < MOST_UV_PER_ROOT_HZ for spread, floor in sizes_uv):
         key = "eeg.uv_per_count" if settings.uv_per_count else "eeg.unit"
         source = f"The rig's {key}" if stated else f"{name} says its unit is '{units[live[0]]}', which"
         raise RigError(
@@ -72,10 +69,3 @@ def _mostly_eeg(spreads_uv: Sequence[float]) -> bool:
     """Most and not all, so that one electrode that is off does not hide the unit of the others."""
     n_likely = sum(_SURELY_UV[0] < spread_uv < _SURELY_UV[1] for spread_uv in spreads_uv)
     return n_likely > len(spreads_uv) / 2
-
-
-def _floor(values: Array, sample_rate_hz: float) -> float:
-    """The median noise density from 20 Hz up to 200."""
-    window, hz = np.hanning(values.size), np.fft.rfftfreq(values.size, 1 / sample_rate_hz)
-    sizes = np.abs(np.fft.rfft((values - values.mean()) * window))[(hz >= 20) & (hz <= 200)]
-    return float(np.median(sizes) * np.sqrt(2 / (sample_rate_hz * window @ window)))

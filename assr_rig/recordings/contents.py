@@ -62,6 +62,15 @@ class Annotation:
 
 
 @dataclass(frozen=True)
+class EventTable:
+    """Events from a file beside the recording. An event may have both a code and a name."""
+
+    name: str
+    coded: Sequence[Annotation]
+    named: Sequence[Annotation]
+
+
+@dataclass(frozen=True)
 class RecordStart:
     """The file says when this sample was taken, as EDF+D does for each record."""
 
@@ -86,19 +95,14 @@ class Conventions:
     """False where each channel's type is final."""
     n_inspected_samples: int = 20_000
     """How many of the first samples may show that a channel is not EEG. A judgement between speed and rare triggers."""
-    stated_unit_wins: bool = True
-    """False where `--unit` serves only the channels that have none."""
     default_unit: str = ""
     """The device's own, for channels whose unit is not given or not understood."""
     unit_tells_meg: bool = True
     """A channel in teslas makes the recording magnetic."""
     needs_eeg: bool = True
     """False where a recording with only auxiliary channels may be opened."""
-    rate_is_optional: bool = False
-    """Files often lack a rate, so the user's is checked before the units and not after."""
-    counters_show_losses: bool = True
     trigger_bits: int | None = None
-    """Trigger values are rounded and only this many low bits are the code. `None` takes them as they are."""
+    """Only this many low bits of a trigger word are inputs. With `None`, the values tell."""
     annotations_are_exact: bool = False
     """They give each sound's arrival at the ear, and so count for more than the triggers of the same sounds."""
     no_unit_refusal: str = "the file does not give its unit"
@@ -120,10 +124,12 @@ class Contents:
     read_whole: Callable[[int], Array] | None = None
     """For a reader with its own way to fetch all of one channel."""
     stamps_s: Array | None = None
-    """Each sample's time stamp, where the file keeps them apart from its channels. They need a declared rate."""
+    """Each sample's time stamp, where the file keeps them apart from its channels."""
     annotations: Sequence[Annotation] = ()
     """Events and boundary marks alike."""
     marker_streams: Sequence[MarkerStream] = ()
+    event_table: EventTable | None = None
+    """Added for any format, once its reader is done."""
     record_starts: Sequence[RecordStart] = ()
     """In order. Those that follow on from the one before may be left out."""
     joins: Sequence[int] = ()
@@ -144,7 +150,7 @@ class Contents:
         for start in range(0, self.n_samples, _BLOCK_SAMPLES):
             stop = min(start + _BLOCK_SAMPLES, self.n_samples)
             blocks.append(self.read([index], start, stop)[0])
-        return np.concatenate(blocks)
+        return np.concatenate(blocks) if blocks else np.zeros(0)
 
 
 def check_n_channels(name: str, n_channels: int) -> None:

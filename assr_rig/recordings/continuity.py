@@ -1,53 +1,122 @@
-"""Finds a recording's breaks, from every sign of one that its file holds."""
+"""Finds a recording's breaks, from every sign of one that its file holds. Samples here are the file's own."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
 
 from assr_rig.detection.columns import Role
-from assr_rig.recordings.breaks import Break
+from assr_rig.recordings.breaks import Break, Sign
 from assr_rig.recordings.clock import Clock
-from assr_rig.recordings.contents import Contents
+from assr_rig.recordings.contents import Annotation, Contents, RecordStart
+from assr_rig.recordings.counters import Count, read_counter
 from assr_rig.recordings.roles import indices_of
-from assr_rig.timing.stamps import CounterWatch
 
-_BOUNDARY_MARK = re.compile("boundary|New Segment|ACQ_SKIP")
-"""As EEGLAB, BrainVision and MNE mark a pause or a join."""
+_PAUSE_MARK = re.compile(
+    r"(\w+/)?((bad|edge)[ _])?boundary|new segment\b.*"
+    r"|(\w+/)?(recording|acquisition|rec)[ _](gap|paused?|resumed?|restart(ed)?)",
+    re.IGNORECASE,
+)
+"""As EEGLAB, MNE, BrainVision and clinical recorders mark a pause or a join."""
+_CUT_MARK = "boundary"
+"""EEGLAB's own. Its duration is that of the samples that were cut out."""
+_LOST_SAMPLES = re.compile(r"new segment/lost ?samples:? *(\d{1,9})", re.IGNORECASE)
+_PADDING_MARK = re.compile(r"(\w+/)?bad_acq_skip", re.IGNORECASE)
+"""MNE's, over samples that were never recorded."""
 _OPENING_S = 0.1
-"""A boundary mark this early only opens the file, as BrainVision's first does. The length is a judgement."""
+"""A break this near an end only opens or closes the file, as BrainVision's first mark or OpenBCI's first row of zeros
+does. The length is a judgement."""
+_LEAST_RECORD_GAP = 0.5
+"""In samples. Less is the rounding of a record's time."""
+_LONGEST_BRIDGED_S = 60.0
+"""A judgement: after a longer pause, the sound has probably been started again, and the clocks have drifted."""
+_MOST_BRIDGED_TIMES = 10
+"""Of the samples that are there. It keeps the time that a file takes in proportion to its size."""
 
 
-@dataclass(frozen=True)
-class Continuity:
-    breaks: tuple[Break, ...]
-    """One for each sign, so a gap that two signs show is there twice."""
-    warnings: tuple[str, ...]
+def find_count(contents: Contents, roles: Sequence[Role]) -> Count | None:
+    """Of several counters, the one that shows most: a program's own row numbers show no loss at all."""
+    has_stamps = contents.stamps_s is not None or Role.TIME in roles
+    counts = []
+    for index in indices_of(Role.COUNTER, roles):
+        values = contents.whole_channel(index) * contents.channels[index].codes_per_unit
+        if count := read_counter(values, has_stamps=has_stamps):
+            counts.append(count)
+    return max(counts, key=lambda count: (len(count.breaks), bool(count.round_samples)), default=None)
 
 
-def find_breaks(contents: Contents, roles: Sequence[Role], clock: Clock, rate_hz: float) -> Continuity:
-    """`rate_hz` is the file's own."""
-    breaks = [*clock.breaks, *map(Break, contents.joins), *_marked_breaks(contents, rate_hz)]
-    warnings = []
-    if contents.conventions.counters_show_losses:
-        for index in indices_of(Role.COUNTER, roles):
-            losses = CounterWatch().push(contents.whole_channel(index))
-            counted = [Break(sample, n_lost) for sample, n_lost in losses]
-            if counted:
-                breaks += counted
-                warnings.append(_loss_warning(contents.name, index, counted))
+def find_breaks(contents: Contents, count: Count | None, clock: Clock) -> tuple[Break, ...]:
+    """In order, and each once. Where signs disagree, times count for more than marks, and marks than a counter."""
+    counted = clock.stamps.breaks if clock.stamps else count.breaks if count else ()
+    timed = [found for found in counted if found.sign is Sign.STAMPS]
+    timed += _between_records(contents.record_starts, clock.file_rate_hz)
+    timed_samples = {(found.sample or 0) + offset for found in timed for offset in (-1, 0, 1)}
+    marked = [Break(sample) for sample in contents.joins] + _marked(contents, clock.file_rate_hz)
+    # Two signs of one break may lie a sample apart, since a mark is put between two samples.
+    by_sample = {found.sample: found for found in counted}
+    for found in sorted(marked, key=lambda found: found.n_lost is None):
+        if found.sample not in timed_samples or found.n_padded:
+            by_sample[found.sample] = found
+    by_sample |= {found.sample: found for found in timed}
+
+    inside = [found for found in by_sample.values() if _is_inside(found, contents.n_samples, clock.rate_hz)]
+    breaks = _without_long_bridges(sorted(inside, key=lambda found: found.sample or 0), contents, clock.rate_hz)
     if contents.discontinuous and not breaks:
-        breaks.append(Break(sample=None))
-    return Continuity(tuple(breaks), tuple(warnings))
+        return (Break(None, sign=Sign.HEADER),)
+    return tuple(breaks)
 
 
-def _marked_breaks(contents: Contents, rate_hz: float) -> list[Break]:
+def _is_inside(found: Break, n_samples: int, rate_hz: float) -> bool:
+    n_spared = _OPENING_S * rate_hz if found.n_lost is None else 0
+    return n_spared < (found.sample or 0) < n_samples + found.n_padded - n_spared
+
+
+def _between_records(starts: Sequence[RecordStart], rate_hz: float) -> list[Break]:
+    breaks = []
+    for before, start in pairwise([RecordStart(0, 0.0), *starts]):
+        n_lost = (start.time_s - before.time_s) * rate_hz - (start.sample - before.sample)
+        if abs(n_lost) >= _LEAST_RECORD_GAP:
+            breaks.append(Break(start.sample, round(n_lost, 2) if n_lost > 0 else None, Sign.RECORDS))
+    return breaks
+
+
+def _marked(contents: Contents, rate_hz: float) -> list[Break]:
+    starts = [RecordStart(0, 0.0), *contents.record_starts]
+    start_times_s = np.maximum.accumulate([start.time_s for start in starts])
+    stops = [*(start.sample for start in starts[1:]), contents.n_samples]
+    breaks = []
+    listed = contents.event_table.named if contents.event_table else ()
+    for annotation in (*contents.annotations, *listed):
+        text = annotation.text.strip()
+        is_padding = _PADDING_MARK.fullmatch(text)
+        if not (is_padding or _PAUSE_MARK.fullmatch(text)):
+            continue
+        record = max(int(np.searchsorted(start_times_s, annotation.onset_s, "right")) - 1, 0)
+        since_start = round((annotation.onset_s - starts[record].time_s) * rate_hz)
+        sample = min(max(starts[record].sample + since_start, 0), stops[record])
+        n_padded = min(round(annotation.duration_s * rate_hz), stops[record] - sample) if is_padding else 0
+        if n_padded > 0:
+            breaks.append(Break(sample + n_padded, n_padded, Sign.PADDING, n_padded))
+        else:
+            breaks.append(Break(sample, _marked_length(annotation, rate_hz)))
+    return breaks
+
+
+def _marked_length(annotation: Annotation, rate_hz: float) -> int | None:
+    if lost := _LOST_SAMPLES.fullmatch(annotation.text.strip()):
+        return int(lost[1]) or None
+    n_cut = round(annotation.duration_s * rate_hz)
+    # Any mark of a converted file may last one sample.
+    return n_cut if annotation.text == _CUT_MARK and n_cut > 1 else None
+
+
+def _without_long_bridges(breaks: Sequence[Break], contents: Contents, rate_hz: float) -> list[Break]:
+    longest = _LONGEST_BRIDGED_S * rate_hz
+    n_bridged = sum(found.n_lost for found in breaks if found.n_lost and found.n_lost <= longest)
+    if n_bridged > _MOST_BRIDGED_TIMES * contents.n_samples:
+        longest = 0
     return [
-        Break(annotation.sample(rate_hz))
-        for annotation in contents.annotations
-        if annotation.onset_s > _OPENING_S and _BOUNDARY_MARK.search(annotation.text)
+        replace(found, n_lost=None) if (found.n_lost or 0) - found.n_padded > longest else found for found in breaks
     ]
-
-
-def _loss_warning(name: str, index: int, losses: Sequence[Break]) -> str:
-    n_lost = sum(loss.n_lost or 0 for loss in losses)
-    return f"{name}: column {index + 1} counts {n_lost} lost samples, first at {losses[0].sample}."

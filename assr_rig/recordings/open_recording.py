@@ -4,16 +4,14 @@ from pathlib import Path
 
 from assr_rig.errors import InputError
 from assr_rig.progress import Progress, ignore_progress
+from assr_rig.recordings.bids_events import with_event_table
+from assr_rig.recordings.clock import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from assr_rig.recordings.formats import ReadRequest, format_of, is_folder_recording, main_file
 from assr_rig.recordings.recording import Recording, make_recording
 from assr_rig.recordings.units import scale_from
 
 SESSION_EEG_FILE = "eeg.vhdr"
 """What a session folder stands for, when it is given as a recording."""
-_LOWEST_RATE_HZ = 10
-"""A judgement: below any EEG, so that it catches only a slip, such as a rate in kHz."""
-_HIGHEST_RATE_HZ = 200_000
-"""A judgement: above EEG that was recorded through a sound card at 192 kHz."""
 
 
 def open_recording(
@@ -24,14 +22,14 @@ def open_recording(
     stream: str | None = None,
     on_progress: Progress = ignore_progress,
 ) -> Recording:
-    """`sample_rate_hz` and `unit` are for files that do not give their own, and `stream` is for XDF."""
+    """`sample_rate_hz` and `unit` take the place of the file's own, and `stream` is for XDF."""
     path = _file_to_read(path)
-    _check_stated(sample_rate_hz, unit)
+    check_stated(sample_rate_hz, unit)
     file_format = format_of(path)
     if stream and not file_format.holds_streams:
         raise InputError(f"{path}: only XDF and MATLAB files hold several streams. Leave out --stream.")
     contents = file_format.read(ReadRequest(path, stream, on_progress))
-    return make_recording(contents, sample_rate_hz=sample_rate_hz, unit=unit)
+    return make_recording(with_event_table(contents, path), sample_rate_hz=sample_rate_hz, unit=unit)
 
 
 def _file_to_read(path: Path) -> Path:
@@ -45,10 +43,10 @@ def _file_to_read(path: Path) -> Path:
     return path
 
 
-def _check_stated(sample_rate_hz: float | None, unit: str | None) -> None:
-    if sample_rate_hz is not None and not _LOWEST_RATE_HZ <= sample_rate_hz <= _HIGHEST_RATE_HZ:
+def check_stated(sample_rate_hz: float | None, unit: str | None) -> None:
+    if sample_rate_hz is not None and not LOWEST_RATE_HZ <= sample_rate_hz <= HIGHEST_RATE_HZ:
         raise InputError(
-            f"--sample-rate-hz {sample_rate_hz:g} is no EEG sample rate. Give {_LOWEST_RATE_HZ} to {_HIGHEST_RATE_HZ}."
+            f"--sample-rate-hz {sample_rate_hz:g} is no EEG sample rate. Give {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ}."
         )
     if unit is not None and scale_from(unit) is None:
         raise InputError(

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
+from assr_rig.recordings.markers import Events, Marker
 from assr_rig.recordings.recording import SHORTEST_S, Recording
-from assr_rig.recordings.triggers import Marker
 
 _ROUNDED_END_S = 1.0
 """An end this far past the last sample is the recording's length, rounded up."""
@@ -17,24 +17,29 @@ def part_between(recording: Recording, start_s: float | None, end_s: float | Non
     if start_s is None and end_s is None:
         return recording
     start, stop = _samples_between(recording, start_s or 0.0, recording.duration_s if end_s is None else end_s)
+    return part_of(recording, start, stop)
 
+
+def part_of(recording: Recording, start: int, stop: int) -> Recording:
     def read_uv(rows: Sequence[int], first: int, last: int) -> Array:
         return recording.read_uv(rows, start + first, start + last)
 
-    def read_markers() -> list[Marker]:
-        return [Marker(sample - start, code) for sample, code in recording.read_markers() if start <= sample < stop]
+    def read_events() -> Events:
+        events = recording.read_events()
+        inside = [Marker(sample - start, code) for sample, code in events.markers if start <= sample < stop]
+        return replace(events, markers=inside)
 
     breaks = []
     for found in recording.breaks:
         if found.sample is None:  # it may lie anywhere
             breaks.append(found)
-        elif start < found.sample < stop:
+        elif start < found.sample - (found.n_lost or 0) and found.sample < stop:
             breaks.append(replace(found, sample=found.sample - start))
     return replace(
         recording,
         n_samples=stop - start,
         read_uv=read_uv,
-        read_markers=read_markers,
+        read_events=read_events,
         breaks=tuple(breaks),
         first_time_s=recording.first_time_s + start / recording.sample_rate_hz,
     )

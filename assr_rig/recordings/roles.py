@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from assr_rig.arrays import Array
-from assr_rig.detection.columns import SIGNALS, Role, role_by_name, role_by_values
+from assr_rig.detection.columns import SIGNALS, Role, is_slow_sensor, role_by_name, role_by_values
 from assr_rig.recordings.contents import ChannelType, Contents, FileChannel
 
 _ROLE_OF_TYPE = {
@@ -71,5 +71,7 @@ def _declared_role(channel: FileChannel, names_tell_roles: bool) -> Role:
 def _role_of_unnamed(values: Array) -> Role:
     role = role_by_values(values)
     if role is Role.TIME:  # with no name it may be in any unit, so it gives no rate
+        return Role.RISING
+    if role is Role.EEG and is_slow_sensor(values):
         return Role.OTHER
     return role

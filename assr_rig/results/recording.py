@@ -1,10 +1,17 @@
 """The results of `detect`, of `abr`, and of `analyze --protocol`."""
 
+from typing import Annotated
+
 from assr_rig.results.abr import AbrSeries
-from assr_rig.results.base import Result, Status
+from assr_rig.results.base import OMIT_IF_EMPTY, Result, Status
 from assr_rig.results.responses import ChannelResponse
 from assr_rig.results.table import Row
 from assr_rig.schema import FORMAT
+
+
+class LeftOutChannel(Result):
+    channel: str
+    reason: str
 
 
 class DetectionResults(Result):
@@ -18,6 +25,8 @@ class DetectionResults(Result):
     mains_hz: float | None = None
     test_time_s: float
     responses: tuple[ChannelResponse, ...]
+    left_out: Annotated[tuple[LeftOutChannel, ...], OMIT_IF_EMPTY] = ()
+    """The file's other channels, where the user named none."""
     warnings: tuple[str, ...]
 
 

@@ -6,12 +6,15 @@ from itertools import cycle
 import numpy as np
 
 from assr_rig.arrays import Array
+from assr_rig.timing.trigger_words import WordReader
 
 SYNC_CODES = range(128, 256)
 """Counted through in turn, so each code read back names one trigger. Lower codes are free to mark events."""
 INTERVAL_S = 0.2
 MARK_S = 0.02
 """A sync code gives way to an event's code that is closer than this."""
+_DRIVEN_LINES = 8
+"""The others float or carry a status."""
 
 
 def sync_schedule(sample_rate_hz: float) -> Iterator[tuple[int, int]]:
@@ -29,19 +32,9 @@ def sync_schedule(sample_rate_hz: float) -> Iterator[tuple[int, int]]:
 class EdgeFinder:
     """Finds where codes begin in a trigger channel that arrives in chunks."""
 
-    def __init__(self) -> None:
-        self._previous = 0
-        self._n_samples = 0
+    def __init__(self, sample_rate_hz: float) -> None:
+        self._words = WordReader(sample_rate_hz, _DRIVEN_LINES)
 
     def push(self, values: Array) -> list[tuple[int, int]]:
         """(sample, code) of each change to a code other than zero."""
-        edges, changes = [], (values[1:] != values[:-1]).nonzero()[0] + 1
-        for n in [0, *changes.tolist()] if values.size else ():
-            # Only eight lines are driven; the others float or carry a status. Some amplifiers send -1 for "no change".
-            value = float(values[n])
-            code = round(value) & 0xFF if abs(value) < 2**31 and value != -1 else 0
-            if code and code != self._previous:
-                edges.append((self._n_samples + n, code))
-            self._previous = code
-        self._n_samples += values.size
-        return edges
+        return [(sample, code) for sample, code in self._words.push(values) if code]

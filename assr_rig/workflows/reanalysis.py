@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from assr_rig.analysis.detect.marked import plain_code
 from assr_rig.analysis.registry import AnalysisInput
 from assr_rig.analysis.sweeps.design import TrialDesign
 from assr_rig.analysis.sweeps.from_markers import Codes
@@ -13,6 +12,7 @@ from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.progress import Progress, ignore_progress
 from assr_rig.protocol.model import Condition, Protocol
 from assr_rig.protocol.recorded_channels import on_electrodes
+from assr_rig.recordings.markers import plain_code
 from assr_rig.results.base import Status
 from assr_rig.session.conclusion import analysis_input
 from assr_rig.session.plan import stored_plan

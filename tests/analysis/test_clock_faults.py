@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from assr_rig import api
+from assr_rig.analysis.detect.channel_choice import choose_montage
 from assr_rig.analysis.detect.clock_check import clock_fault, find_mains_line
-from assr_rig.analysis.detect.recording import choose_montage
 from assr_rig.recordings.open_recording import open_recording
 from tests.support.studies import write_trials
 from tests.support.tools import cli, cli_json, tone

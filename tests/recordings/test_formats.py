@@ -60,7 +60,10 @@ def test_every_public_file_is_read_as_others_read_it_or_refused_with_its_reason(
             assert "State it with --" in cli("detect", path, "--rate", 40, status=2).output
         recording = open_recording(path, **stated)
         expected_uv = theirs_uv(path.with_name(recording.name.rpartition("/")[2]), recording.labels)
-        np.testing.assert_allclose(everything(recording), expected_uv, rtol=1e-6, atol=1e-6, err_msg=path.name)
+        n_samples = recording.breaks[0].sample if path.name == "clock_resets.xdf" else None  # it has holes after that
+        np.testing.assert_allclose(
+            everything(recording)[:, :n_samples], expected_uv[:, :n_samples], rtol=1e-6, atol=1e-6, err_msg=path.name
+        )
         if path.parent.name == "formats":
             assert cli_json("detect", path, "--rate", 40, "--channel", recording.eeg_labels[0], *TEXT_FLAGS[2:])[
                 "responses"
@@ -152,7 +155,7 @@ def test_markers_after_a_gap_keep_their_sample_and_nothing_is_absent(tmp_path):
     path = write_xdf(
         tmp_path / "a.xdf", [(stamps_s, EEG_UV / 4)], 500, ["Cz", "M2"], [(7, "a"), (16, "lost"), (20, "b")]
     )
-    assert open_recording(path).read_markers() == [(1000, "a"), (6000, "b")]
+    assert open_recording(path).read_markers() == [(1000, "a"), (5500, "lost"), (7500, "b")]
     (found,) = cli_json("detect", path, "--rate", 83, "--channel", "M2", "--smallest-response-nv", 300)["responses"]
     assert (found["decision"], "1 break(s)" in found["reason"]) == ("inconclusive", True)
 

@@ -2,14 +2,12 @@
 
 import edfio
 import numpy as np
-import pytest
 
 from assr_rig.detection.columns import Role
-from assr_rig.recordings.breaks import Break, Segment
-from assr_rig.recordings.contents import Annotation, ChannelType, Contents, Conventions, FileChannel, MarkerStream
+from assr_rig.recordings.breaks import Segment
+from assr_rig.recordings.contents import Annotation, ChannelType, Contents, FileChannel, MarkerStream
 from assr_rig.recordings.open_recording import open_recording
 from assr_rig.recordings.recording import make_recording
-from assr_rig.recordings.triggers import Marker, decode_triggers
 
 N_SAMPLES = 1000
 SAMPLES = np.arange(N_SAMPLES)
@@ -50,14 +48,6 @@ def test_channels_get_their_kind_and_unit():
     np.testing.assert_allclose(recording.read_uv([3, 0], 10, 20), [NOISE[10:20] / 1000, NOISE[10:20] * 1000])
 
 
-@pytest.mark.parametrize(("stated_unit_wins", "factor", "n_warnings"), [(True, 1000, 0), (False, 1, 1)])
-def test_the_format_says_whether_a_stated_unit_overrules_the_files(stated_unit_wins, factor, n_warnings):
-    contents = contents_of((CZ, NOISE), conventions=Conventions(stated_unit_wins=stated_unit_wins))
-    recording = make_recording(contents, unit="mV")
-    np.testing.assert_array_equal(recording.read_uv([0], 0, N_SAMPLES)[0], factor * NOISE)
-    assert len(recording.warnings) == n_warnings
-
-
 def test_positions_are_from_the_middle_of_the_head():
     on_sphere_m = 0.09 * np.vstack([np.eye(3), -np.eye(3)])
     columns = [
@@ -80,24 +70,6 @@ def test_a_slow_edf_channel_keeps_its_own_rate(tmp_path):
 
 
 LATE_S = SAMPLES / 100 + 2.0 * (SAMPLES >= 410)
-SIGNS_OF_A_BREAK = {
-    "counter": contents_of((CZ, NOISE), (FileChannel("index"), SAMPLES + 3 * (SAMPLES >= 410))),
-    "time column": contents_of((CZ, NOISE), (FileChannel("time", unit="s"), LATE_S), sample_rate_hz=None),
-    "stamps": contents_of((CZ, NOISE), stamps_s=LATE_S),
-    "boundary": contents_of((CZ, NOISE), annotations=[Annotation(0, "New Segment/"), Annotation(4.1, "boundary")]),
-}
-
-
-@pytest.mark.parametrize("sign", SIGNS_OF_A_BREAK)
-def test_each_sign_of_a_break_gives_the_same_segments(sign):
-    recording = make_recording(SIGNS_OF_A_BREAK[sign])
-    assert recording.sample_rate_hz == 100
-    assert recording.n_breaks == 1
-    assert recording.segments == (Segment(0, 410), Segment(410, N_SAMPLES))
-
-
-def test_a_counter_tells_how_many_samples_were_lost():
-    assert make_recording(SIGNS_OF_A_BREAK["counter"]).breaks == (Break(410, n_lost=3),)
 
 
 def test_a_whole_recording_is_one_segment():
@@ -118,9 +90,5 @@ def test_events_from_every_source_come_in_order():
         annotations=[Annotation(2.0, "Stimulus/S  7")],
         marker_streams=[MarkerStream(np.array([1.0, 5.0, 8.0]), [["before"], ["in the gap"], ["after"]])],
     )
-    assert make_recording(contents).read_markers() == [(100, "before"), (200, "7"), (300, "5"), (600, "after")]
-
-
-def test_status_bits_are_no_part_of_a_code():
-    words = np.array([0, 3, 3, 0, 0, 4], float) + 2**20 * np.array([1, 1, 0, 0, 1, 1])
-    assert decode_triggers(words, n_bits=16) == [Marker(1, "3"), Marker(5, "4")]
+    expected = [(100, "before"), (200, "7"), (300, "5"), (500, "in the gap"), (800, "after")]
+    assert make_recording(contents).read_markers() == expected

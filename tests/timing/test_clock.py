@@ -73,7 +73,7 @@ def test_resampling_matches_the_closed_form(cycles_per_sample, ratio):
 
 
 def test_edges_are_found_across_chunks_and_under_status_bits():
-    finder = EdgeFinder()
+    finder = EdgeFinder(1000)
     assert finder.push(np.array([0, 0, 130, 130]) + 0xFF00) == [(2, 130)]
     assert finder.push(np.array([130.0, 0, -1, 131, np.nan])) == [(7, 131)]
 

@@ -13,9 +13,9 @@ _EDGE_LEAD_SAMPLES = 0.5
 class TriggerChannel(AnchorSource):
     in_eeg_channel = True
 
-    def __init__(self, row: int) -> None:
+    def __init__(self, row: int, sample_rate_hz: float) -> None:
         self._row = row
-        self._edges = EdgeFinder()
+        self._edges = EdgeFinder(sample_rate_hz)
 
     def read_channels(self, samples: Array) -> list[Echo]:
         return [Echo(code, sample - _EDGE_LEAD_SAMPLES) for sample, code in self._edges.push(samples[self._row])]

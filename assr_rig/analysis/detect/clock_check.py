@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, signal, special
 
+from assr_rig.analysis.detect.channel_choice import slowest_rate_hz
 from assr_rig.arrays import Array
+from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.mains import NOMINAL_HZ
 from assr_rig.detection.montage import Montage
 from assr_rig.recordings.recording import Recording
-from assr_rig.timing.rate_error import MAINS_LIMIT_SHARE, error_shown_by
+from assr_rig.timing.rate_error import MAINS_LIMIT_SHARE, error_shown_by, smears
 
 _SEGMENT_S = 8.0
 """The shortest recording. It places a line to about 0.01 Hz, and the mains hardly moves within it."""
@@ -34,18 +36,28 @@ _CHANCE = 1e-9
 """That noise alone is as high as a clear line at one point, leaving room for the hundreds that are searched."""
 _RESPONSE_REACH_HZ = 0.03
 """A line this near a multiple of a tested rate is a response. One point of the spectrum."""
+_USUAL_RATES_HZ = (125, 128, 200, 250, 256, 500, 512, 1000, 1024, 2000, 2048)
+_LOWEST_MOVED_HZ = 20.0
+"""Below this, the brain has large rhythms of its own."""
+_LEAST_MOVED_HUM_UV = 5.0
+"""Amplitude. A judgement: several times the largest steady-state responses."""
 _HARMONICS = (1, 3, 2)
 """An amplifier's own notch may have removed the fundamental. The odd ones are the stronger."""
 
 
 @dataclass(frozen=True)
 class ClockFault:
-    error: float
-    """Of the sample rate in use, as a share of it."""
+    error: float | None
+    """Of the sample rate in use, as a share of it. `None` where the fault is no steady drift of known size."""
     cause: str
     remedy: str
     only_rate_hz: float | None = None
     """Where the evidence is of one rate alone, and may as well be some other line."""
+    hum_hz: float | None = None
+    """Where the hum seems to lie, if that is so far from the mains that it could pass for a response."""
+
+    def smears(self, frequency_hz: float, span_s: float) -> bool:
+        return self.error is None or smears(self.error, frequency_hz, span_s)
 
 
 @dataclass(frozen=True)
@@ -77,6 +89,34 @@ def clock_fault(recording: Recording, mains: MainsLine | None) -> ClockFault | N
             f"{rate_hz:.7g}, so a clock is off",
             "Give the true rate with --sample-rate-hz",
         )
+    if recording.doubts:
+        return ClockFault(None, "; and ".join(recording.doubts), "Check the amplifier's link and its sample rate")
+    return None
+
+
+def hum_elsewhere(
+    recording: Recording, montage: Montage, mains: MainsLine | None, mains_hz: float | None
+) -> ClockFault | None:
+    """A line too large for a response, just where the mains would be if the rate were another usual one."""
+    has_mains = mains is not None and mains.amplitude_uv > _LEAST_FAR_HUM_UV
+    if has_mains or mains_hz == 0 or recording.magnetic or recording.duration_s < _SEGMENT_S:
+        return None
+    rate_hz = recording.sample_rate_hz
+    spectrum = _Spectrum(recording, montage, _LOWEST_MOVED_HZ)
+    for true_hz in sorted(_USUAL_RATES_HZ, key=lambda usual_hz: abs(np.log(usual_hz / rate_hz))):
+        if abs(true_hz / rate_hz - 1) < _FAR_SHARE:
+            continue
+        for nominal_hz in (mains_hz,) if mains_hz else NOMINAL_HZ:
+            moved_hz = nominal_hz * rate_hz / true_hz
+            for seen_hz, amplitude_uv in spectrum.lines_near(moved_hz):
+                if amplitude_uv > _LEAST_MOVED_HUM_UV and abs(seen_hz / moved_hz - 1) < MAINS_LIMIT_SHARE:
+                    return ClockFault(
+                        true_hz / rate_hz - 1,
+                        f"a line of {amplitude_uv:.0f} µV lies at {seen_hz:.2f} Hz, where {nominal_hz:g} Hz hum would "
+                        f"be if the sample rate were {true_hz:g} Hz and not {rate_hz:g}",
+                        "If the rate is wrong, give the true one with --sample-rate-hz; if not, give --mains-hz 0",
+                        hum_hz=seen_hz,
+                    )
     return None
 
 
@@ -109,11 +149,14 @@ def _could_be_hum(line: MainsLine, seen_hz: float, rates_hz: Sequence[float]) ->
 class _Spectrum:
     """Power over a few channels and segments, each weighted by its noise so that no artefact drowns the rest."""
 
-    def __init__(self, recording: Recording, montage: Montage) -> None:
+    def __init__(self, recording: Recording, montage: Montage, lowest_hz: float = _LOWEST_HZ) -> None:
         n_samples = int(_SEGMENT_S * recording.sample_rate_hz)
         n_fft = fft.next_fast_len(_PADDING_TIMES * n_samples, real=True)
         frequencies_hz = fft.rfftfreq(n_fft, 1 / recording.sample_rate_hz)
-        searched = (frequencies_hz > _LOWEST_HZ) & (frequencies_hz < _HIGHEST_HZ)
+        searched = (frequencies_hz > lowest_hz) & (frequencies_hz < _HIGHEST_HZ)
+        own_rate_hz = slowest_rate_hz(recording, montage)
+        if own_rate_hz < recording.sample_rate_hz:  # above its own range, a slow channel holds only images
+            searched &= frequencies_hz < USABLE_SHARE * own_rate_hz
         self._frequencies_hz = frequencies_hz[searched]
         self._power_uv2: Array = np.zeros(self._frequencies_hz.size)
         self._n_averaged = 0.0
@@ -157,6 +200,10 @@ class _Spectrum:
 
 def _liveliest(montage: Montage, electrodes_uv: Array) -> Array:
     """A few channels that have a signal, without their offset and drift. Hum is in them all."""
-    channels_uv = montage.matrix @ np.nan_to_num(electrodes_uv, posinf=0, neginf=0)
+    known = np.isfinite(electrodes_uv)
+    if not known.all():
+        means_uv = np.where(known, electrodes_uv, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+        electrodes_uv = np.where(known, electrodes_uv, means_uv[:, None])
+    channels_uv = montage.matrix @ electrodes_uv
     rows = np.argsort(-channels_uv.std(axis=1), kind="stable")[:_MOST_CHANNELS]
     return signal.detrend(channels_uv[rows])

@@ -18,8 +18,9 @@ from assr_rig.detection.quality import ADVICE, REJECTING, Flaw
 from assr_rig.detection.response import Response
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.detection.trials import FEWEST_TRIALS, Phase, TrialTest, noise_frequencies, trial_taper
-from assr_rig.errors import InputError, suggest
+from assr_rig.errors import InputError
 from assr_rig.protocol.timing_needs import LEAST_KEPT
+from assr_rig.recordings.markers import plain_code
 from assr_rig.recordings.recording import Recording
 
 SHORTEST_WINDOW_S = 0.01
@@ -32,6 +33,7 @@ _LEAST_NOTCH_GAIN = 0.5
 """The notch's loss is made up by no more than a factor of two. A judgement: deeper in, that would only raise hum."""
 _LEAST_UNMENTIONED_GAIN = 0.95
 """A judgement: a smaller loss is within what noise usually leaves uncertain."""
+_ROUNDING_S = 1e-9
 _SAMPLES_PER_CYCLE = 8
 """Enough to model a response and the notches beside it."""
 
@@ -60,12 +62,6 @@ class _Spectra:
     """(n_trials, n_channels)"""
 
 
-def plain_code(code: str) -> str:
-    """`S  7`, `7.0` and `07` are all 7."""
-    number = code.strip().removeprefix("S").strip().removesuffix(".0")
-    return str(int(number)) if number.isdecimal() else code.strip()
-
-
 def onsets_s(recording: Recording, trials: MarkedTrials) -> tuple[list[float], list[str]]:
     """The markers whose windows lie inside the recording and apart from each other, and warnings."""
     if not SHORTEST_WINDOW_S <= trials.window_s <= LONGEST_WINDOW_S:
@@ -73,23 +69,34 @@ def onsets_s(recording: Recording, trials: MarkedTrials) -> tuple[list[float], l
             f"--window {trials.start_s:g} {trials.stop_s:g} is not a start and an end {SHORTEST_WINDOW_S:g} to "
             f"{LONGEST_WINDOW_S:g} s apart. Give both in seconds from the marker."
         )
-    marked_s = _marker_times_s(recording, trials.codes)
+    marked_s, warnings = _marker_times_s(recording, trials.codes)
+    rate_hz = recording.sample_rate_hz
     kept_s: list[float] = []
+    n_broken = 0
     for onset_s in marked_s:
+        start_s = onset_s + trials.start_s
+        stop_s = onset_s + trials.stop_s
         apart = not kept_s or onset_s - kept_s[-1] >= _LEAST_SPACING * trials.window_s
-        inside = onset_s + trials.start_s >= 0 and onset_s + trials.stop_s <= recording.duration_s
-        if apart and inside:
+        if not (apart and start_s >= 0 and stop_s <= recording.duration_s + _ROUNDING_S):
+            continue
+        if recording.holds_trial(onset_s * rate_hz, start_s * rate_hz, stop_s * rate_hz):
             kept_s.append(onset_s)
+        else:
+            n_broken += 1
 
-    n_left_out = len(marked_s) - len(kept_s)
-    left_out = f"{n_left_out} of {len(marked_s)} windows overlap an earlier one or pass an end of the recording"
+    n_crowded = len(marked_s) - len(kept_s) - n_broken
+    reasons = []
+    if n_crowded:
+        reasons.append(f"{n_crowded} of {len(marked_s)} windows overlap an earlier one or pass an end of the recording")
+    if n_broken:
+        cause = "pass an end of their epoch" if recording.epoched else "hold a break"
+        reasons.append(f"{n_broken} of {len(marked_s)} windows {cause}")
     if len(kept_s) < FEWEST_TRIALS:
+        why = "; ".join(reasons) or f"there are {len(marked_s)} such markers"
         raise InputError(
-            f"{recording.name}: {left_out}, and {FEWEST_TRIALS} trials are needed. Change --window or --event."
+            *warnings, f"{recording.name}: {why}, and {FEWEST_TRIALS} trials are needed. Change --window or --event."
         )
-    if n_left_out:
-        return kept_s, [f"{left_out}, and were left out."]
-    return kept_s, []
+    return kept_s, [*warnings, *(f"{reason}, and were left out." for reason in reasons)]
 
 
 def detect_marked(
@@ -149,14 +156,15 @@ def notch_warnings(rates_hz: Sequence[float], window_s: float, mains_hz: float |
     return warnings
 
 
-def _marker_times_s(recording: Recording, codes: Sequence[str]) -> list[float]:
-    markers = recording.read_markers()
-    known = sorted({plain_code(marker.code) for marker in markers})
+def _marker_times_s(recording: Recording, codes: Sequence[str]) -> tuple[list[float], list[str]]:
+    """And warnings. An event that answers to two of the codes is there once."""
+    events = recording.read_events()
     wanted = {plain_code(code) for code in codes}
-    missing = sorted(wanted.difference(known))
+    missing = sorted(wanted.difference(plain_code(marker.code) for marker in events.markers))
     if missing:
-        raise InputError(f"{recording.name}: no marker has the code '{missing[0]}'. {suggest(missing[0], known)}")
-    return [marker.sample / recording.sample_rate_hz for marker in markers if plain_code(marker.code) in wanted]
+        raise InputError(f"{recording.name}: no marker has the code '{missing[0]}'. {events.why_missing(missing[:1])}")
+    samples = dict.fromkeys(marker.sample for marker in events.markers if plain_code(marker.code) in wanted)
+    return [sample / recording.sample_rate_hz for sample in samples], events.warnings(recording.name, wanted)
 
 
 def _band_hz(rate_hz: float, rates_hz: Sequence[float], window_s: float, front_end: FrontEnd) -> Array:

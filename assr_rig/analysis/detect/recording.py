@@ -3,22 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from assr_rig.analysis.detect.clock_check import ClockFault, clock_fault, find_mains_line
+from assr_rig.analysis.detect.channel_choice import choose_montage, left_out_warnings, slowest_rate_hz
+from assr_rig.analysis.detect.clock_check import ClockFault, clock_fault, find_mains_line, hum_elsewhere
+from assr_rig.analysis.detect.longest_segment import longest_segment
 from assr_rig.analysis.detect.marked import MarkedTrials, detect_marked, notch_warnings, onsets_s, rounding_warnings
 from assr_rig.analysis.detect.steady import CleanRecording, Detections, detect_steady
 from assr_rig.detection.front_end import USABLE_SHARE
-from assr_rig.detection.montage import Montage, find_label, make_montage
+from assr_rig.detection.montage import Montage
 from assr_rig.detection.response import Response
 from assr_rig.detection.settings import MAX_COMBINED_CHANNELS, DetectionSettings
 from assr_rig.errors import InputError
 from assr_rig.progress import Progress, ignore_progress
 from assr_rig.recordings.part import part_between
 from assr_rig.recordings.recording import Recording
-from assr_rig.results.recording import DetectionResults
+from assr_rig.results.recording import DetectionResults, LeftOutChannel
 from assr_rig.results.responses import ChannelResponse
-from assr_rig.timing.rate_error import smears
 
 MAX_RATES = 256
+_HUM_REACH_HZ = 0.5
+"""A judgement: hum that wanders this near a rate could pass for its response."""
 
 
 def detect_in(
@@ -37,33 +40,32 @@ def detect_in(
     """With `start_s` or `end_s`, that part is tested as if it were the whole recording."""
     recording = part_between(recording, start_s, end_s)
     rates_hz = list(dict.fromkeys(rates_hz))
-    _check(recording, rates_hz, mains_hz)
-    montage = choose_montage(recording, channels, reference)
+    _check(rates_hz, mains_hz)
+    montage = choose_montage(recording, channels, reference, max(rates_hz))
+    _check_carried(recording, montage, rates_hz)
     if settings.combine_channels and len(montage.channels) > MAX_COMBINED_CHANNELS:
         raise InputError(
             f"{recording.name}: {len(montage.channels)} channels are more than the {MAX_COMBINED_CHANNELS} that one "
             "test can combine. Name fewer with --channel."
         )
-    source = CleanRecording(recording, montage, rates_hz, mains_hz, on_progress)
-    warnings: list[str] = []
+    warnings = [] if channels else left_out_warnings(recording, montage, max(rates_hz))
     if trials:
-        times_s, warnings = onsets_s(recording, trials)
-        found = detect_marked(source, settings, trials, times_s)
-        warnings += notch_warnings(rates_hz, trials.window_s, found.mains_hz)
-        if trials.phase != "free":
-            samples = [time_s * recording.sample_rate_hz for time_s in times_s]
-            warnings += rounding_warnings(samples, rates_hz, recording.sample_rate_hz)
+        source = CleanRecording(recording, montage, rates_hz, mains_hz, on_progress)
+        found, remarks = _in_trials(source, settings, trials)
     else:
+        segment, remarks = longest_segment(recording, start_s or 0.0)
+        source = CleanRecording(segment, montage, rates_hz, mains_hz, on_progress)
         found = detect_steady(source, settings)
+    warnings += remarks
     responses = found.responses
     if recording.n_breaks and not trials:
         why = f"the recording has {recording.n_breaks} break(s), across which a response can cancel itself"
-        warnings.append(f"{recording.name}: {why}. Nothing is called absent; test marked trials, or the parts apart.")
+        warnings.append(f"{recording.name}: since it has breaks, nothing is called absent.")
         responses = [_never_absent(response, why) for response in responses]
-    span_s = trials.window_s if trials else recording.duration_s
+    span_s = trials.window_s if trials else source.recording.duration_s
     for fault in _clock_faults(source, found):
         doubted = [_doubted(response, fault) for response in responses]
-        matters = doubted != responses if fault.only_rate_hz else smears(fault.error, max(rates_hz), span_s)
+        matters = doubted != responses if fault.only_rate_hz else fault.smears(max(rates_hz), span_s)
         if matters:
             responses = doubted
             warnings.append(
@@ -73,14 +75,31 @@ def detect_in(
     warnings += [_unconfirmed_warning(response) for response in responses if response.unconfirmed]
     return DetectionResults(
         file=recording.name,
-        sample_rate_hz=recording.sample_rate_hz,
+        sample_rate_hz=max(recording.channels[row].sample_rate_hz for row in montage.rows),
         start_s=start_s,
         end_s=end_s,
         mains_hz=found.mains_hz or None,
         test_time_s=round(found.test_time_s, 6),
         responses=tuple(ChannelResponse.rounded(response) for response in responses),
+        left_out=tuple(
+            LeftOutChannel(channel=channel.label, reason=channel.reason)
+            for channel in recording.left_out
+            if not channels and channel.label not in montage.electrodes
+        ),
         warnings=(*recording.warnings, *warnings),
     )
+
+
+def _in_trials(
+    source: CleanRecording, settings: DetectionSettings, trials: MarkedTrials
+) -> tuple[Detections, list[str]]:
+    sample_rate_hz = source.recording.sample_rate_hz
+    times_s, warnings = onsets_s(source.recording, trials)
+    found = detect_marked(source, settings, trials, times_s)
+    warnings += notch_warnings(source.rates_hz, trials.window_s, found.mains_hz)
+    if trials.phase != "free":
+        warnings += rounding_warnings([time_s * sample_rate_hz for time_s in times_s], source.rates_hz, sample_rate_hz)
+    return found, warnings
 
 
 def _clock_faults(source: CleanRecording, found: Detections) -> list[ClockFault]:
@@ -89,15 +108,17 @@ def _clock_faults(source: CleanRecording, found: Detections) -> list[ClockFault]
     shifted = []
     if found.shifted_lines and not recording.n_breaks:  # a break moves a line too, and has its own warning
         shifted = found.shifted_lines.faults(mains, recording.sample_rate_hz)
-    fault = clock_fault(recording, mains)
+    fault = hum_elsewhere(recording, source.montage, mains, source.mains_hz) or clock_fault(recording, mains)
     if fault is None:
         return shifted
-    if shifted:  # a response measures the error far more finely than the mains does
+    if shifted and fault.hum_hz is None:  # a response measures the error far more finely than the mains does
         return [ClockFault(fault.error, f"{fault.cause}; and {shifted[0].cause}", shifted[0].remedy)]
     return [fault]
 
 
 def _doubted(response: Response, fault: ClockFault) -> Response:
+    if fault.hum_hz and response.decision == "present" and abs(response.rate_hz - fault.hum_hz) < _HUM_REACH_HZ:
+        return replace(response, decision="inconclusive", reason=fault.cause)
     if fault.only_rate_hz in (None, response.rate_hz):
         return _never_absent(response, fault.cause)
     return response
@@ -116,29 +137,19 @@ def _never_absent(response: Response, reason: str) -> Response:
     return response
 
 
-def choose_montage(recording: Recording, channels: Sequence[str], reference: str | None) -> Montage:
-    try:
-        if not channels:
-            row = find_label(reference, recording.labels) if reference else None
-            channels = [label for label in recording.eeg_labels if row is None or label != recording.labels[row]]
-        if not channels:
-            raise InputError(f"no channel is left to test. Name one with --channel: {', '.join(recording.labels)}.")
-        if reference:
-            channels = [f"{channel}-{reference}" for channel in channels]
-        return make_montage(channels, recording.labels)
-    except InputError as error:
-        raise InputError(f"{recording.name}: {error}") from None
-
-
-def _check(recording: Recording, rates_hz: Sequence[float], mains_hz: float | None) -> None:
+def _check(rates_hz: Sequence[float], mains_hz: float | None) -> None:
     if not 1 <= len(rates_hz) <= MAX_RATES:
         raise InputError(f"{len(rates_hz)} rates were given. Give from 1 to {MAX_RATES}, each with --rate.")
-    top_hz = USABLE_SHARE * recording.sample_rate_hz
+    if mains_hz not in (None, 0, 50, 60):
+        raise InputError(f"--mains-hz {mains_hz:g} is not a mains frequency. Give 50 or 60, or 0 for none.")
+
+
+def _check_carried(recording: Recording, montage: Montage, rates_hz: Sequence[float]) -> None:
+    sample_rate_hz = slowest_rate_hz(recording, montage)
+    top_hz = USABLE_SHARE * sample_rate_hz
     for rate_hz in rates_hz:
         if not 1 <= rate_hz <= top_hz:
             raise InputError(
-                f"{recording.name}: --rate {rate_hz:g} is outside what {recording.sample_rate_hz:g} samples a second "
-                f"carry. Give 1 to {top_hz:g} Hz."
+                f"{recording.name}: --rate {rate_hz:g} is outside what {sample_rate_hz:g} samples a second carry. "
+                f"Give 1 to {top_hz:g} Hz."
             )
-    if mains_hz not in (None, 0, 50, 60):
-        raise InputError(f"--mains-hz {mains_hz:g} is not a mains frequency. Give 50 or 60, or 0 for none.")

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from assr_rig.analysis.detect.channel_choice import slowest_rate_hz
 from assr_rig.analysis.detect.shifted_lines import ShiftedLines
 from assr_rig.arrays import Array
 from assr_rig.detection.average import margin
 from assr_rig.detection.detector import Detector, n_epochs_in
-from assr_rig.detection.front_end import FrontEnd
+from assr_rig.detection.front_end import USABLE_SHARE, FrontEnd
 from assr_rig.detection.montage import Montage
 from assr_rig.detection.response import Response
 from assr_rig.detection.settings import DetectionSettings
@@ -55,7 +56,10 @@ class CleanRecording:
         if mains_hz is None:
             mains_hz = find_mains(self.recording, self.montage)
         span_hz = [min(self.rates_hz), harmonics * max(self.rates_hz)]
-        return FrontEnd(self.montage, self.recording.sample_rate_hz, frequencies_hz=span_hz, mains_hz=mains_hz)
+        front_end = FrontEnd(self.montage, self.recording.sample_rate_hz, frequencies_hz=span_hz, mains_hz=mains_hz)
+        # Above its own range a slow channel has no noise, so anything would stand out from the bins there.
+        front_end.top_hz = min(front_end.top_hz, USABLE_SHARE * slowest_rate_hz(self.recording, self.montage))
+        return front_end
 
     def feed(self, front_end: FrontEnd) -> Iterator[None]:
         """Yields each time `front_end` may hold more clean EEG."""

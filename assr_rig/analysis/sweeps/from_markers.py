@@ -2,22 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from assr_rig.analysis.detect.clock_check import clock_fault, find_mains_line
-from assr_rig.analysis.detect.marked import plain_code, rounding_warnings
+from assr_rig.analysis.detect.channel_choice import left_out_warnings
+from assr_rig.analysis.detect.clock_check import clock_fault, find_mains_line, hum_elsewhere
+from assr_rig.analysis.detect.marked import rounding_warnings
 from assr_rig.analysis.detect.steady import find_mains
 from assr_rig.analysis.sweeps.cutting import Trial
 from assr_rig.analysis.sweeps.design import TrialDesign
 from assr_rig.analysis.sweeps.trial_set import TrialSet
+from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.detection.montage import Montage, make_montage
 from assr_rig.errors import InputError, suggest
+from assr_rig.protocol.analyses import OnSweeps
 from assr_rig.protocol.model import Condition
 from assr_rig.protocol.timing_needs import highest_measured_hz
+from assr_rig.recordings.markers import Events, plain_code
 from assr_rig.recordings.recording import Recording
-from assr_rig.timing.rate_error import smears
 
 _SETTLE_S = 0.5
 """After a steady sound's marker, while the response builds up."""
@@ -65,18 +69,24 @@ def trials_in(
     """The trials, and warnings. With no `codes`, the protocol's own are looked for."""
     if recording.is_average:
         return _as_one_trial(recording, design, delay_s), []
-    markers = _markers(recording, design, codes)
+    _check_carried(recording, design)
+    events = recording.read_events()
+    meanings = _meanings(design, codes)
+    markers = _markers(recording, events, design, meanings)
     trials = []
     n_outside = 0
+    n_broken = 0
     for marker in markers:
         start_s, stop_s = design.window_s(marker.meaning.condition)
         for trial in _trials_at(marker, design, recording.sample_rate_hz, delay_s):
             first_sample = trial.sample + start_s * recording.sample_rate_hz
             last_sample = trial.sample + stop_s * recording.sample_rate_hz
-            if first_sample >= 0 and last_sample <= recording.n_samples:
+            if first_sample < 0 or last_sample > recording.n_samples:
+                n_outside += 1
+            elif recording.holds_trial(marker.sample, first_sample, last_sample):
                 trials.append(trial)
             else:
-                n_outside += 1
+                n_broken += 1
     conditions = design.protocol.conditions
     marked = {marker.meaning.condition.name for marker in markers}
     warnings = [
@@ -84,6 +94,12 @@ def trials_in(
         for condition in conditions
         if condition.name not in marked
     ]
+    warnings += events.warnings(recording.name, meanings)
+    if n_broken:
+        cause = (
+            "pass an end of their epoch" if recording.epoched else "hold a break, or lie beyond one from their marker"
+        )
+        warnings.append(f"{recording.name}: {n_broken} trial(s) {cause}, and were left out.")
     if n_outside:
         warnings.append(f"{recording.name}: {n_outside} trial(s) pass an end of the recording.")
     if any(condition.duration_s is None for condition in conditions):
@@ -97,7 +113,27 @@ def trials_in(
         [marker.sample for marker in markers], _token_rates_hz(design), recording.sample_rate_hz
     )
     warnings += _clock_warnings(recording, montage, design)
+    if any(analysis.uses_all_channels for analysis in design.protocol.analyses):
+        warnings += left_out_warnings(recording, montage)
     return TrialSet(design, [recording], trials, mains_hz, screened=False), warnings
+
+
+def _check_carried(recording: Recording, design: TrialDesign) -> None:
+    """An analysis knows only the file's highest rate, at which a slower channel is read too."""
+    protocol = design.protocol
+    highest_hz = max([highest_measured_hz(protocol), *protocol.played_rates_hz])
+    used: set[int] = set()
+    for analysis in protocol.analyses:
+        if isinstance(analysis, OnSweeps):
+            named = recording.eeg_labels if analysis.channels == "all" else analysis.channels
+            with suppress(InputError):  # the analysis will say so itself, and the others can run
+                used.update(make_montage(named or protocol.eeg.channels, recording.labels).rows)
+    for channel in (recording.channels[row] for row in sorted(used)):
+        if channel.sample_rate_hz < recording.sample_rate_hz and highest_hz > USABLE_SHARE * channel.sample_rate_hz:
+            raise InputError(
+                f"{recording.name}: '{channel.label}' has {channel.sample_rate_hz:g} samples a second, which cannot "
+                f"carry the {highest_hz:g} Hz of '{protocol.name}'. Choose other channels, or record faster."
+            )
 
 
 def _token_rates_hz(design: TrialDesign) -> list[float]:
@@ -110,14 +146,15 @@ def _token_rates_hz(design: TrialDesign) -> list[float]:
 def _clock_warnings(recording: Recording, montage: Montage, design: TrialDesign) -> list[str]:
     """A token's phase is set by its own marker, and a steady sound's by the one that began its run."""
     protocol = design.protocol
-    fault = clock_fault(recording, find_mains_line(recording, montage, protocol.played_rates_hz, None))
+    mains = find_mains_line(recording, montage, protocol.played_rates_hz, None)
+    fault = hum_elsewhere(recording, montage, mains, None) or clock_fault(recording, mains)
     if fault is None:
         return []
     for condition in protocol.conditions:
         span_s = design.window_s(condition)[1]
         if condition.duration_s is None:
             span_s *= design.count(condition)
-        if smears(fault.error, max([highest_measured_hz(protocol), *condition.rates_hz]), span_s):
+        if fault.smears(max([highest_measured_hz(protocol), *condition.rates_hz]), span_s):
             return [
                 f"{recording.name}: {fault.cause}. Amplitudes may be too small, and a response that is not "
                 f"significant is not thereby absent. {fault.remedy}."
@@ -140,14 +177,14 @@ def _as_one_trial(recording: Recording, design: TrialDesign, delay_s: float) -> 
     return TrialSet(design, [recording], [average], mains_hz=0)
 
 
-def _markers(recording: Recording, design: TrialDesign, codes: Codes) -> list[_Marker]:
-    meanings = _meanings(design, codes)
-    events = [(sample, plain_code(code)) for sample, code in recording.read_markers()]
-    known = _one_for_each_sound(events, meanings)
+def _markers(
+    recording: Recording, events: Events, design: TrialDesign, meanings: Mapping[str, _Meaning]
+) -> list[_Marker]:
+    known = _one_for_each_sound(((sample, plain_code(code)) for sample, code in events.markers), meanings)
     if not known:
         raise InputError(
             f"{recording.name}: no marker has a code of '{design.protocol.name}', such as '{next(iter(meanings))}'. "
-            f"Give each condition's with --marker NAME=CODE. {suggest('', sorted({code for _, code in events}))}"
+            f"Give each condition's with --marker NAME=CODE. {events.why_missing(meanings)}"
         )
     next_samples = [*(sample for sample, _ in known[1:]), recording.n_samples]
     n_seen: Counter[str] = Counter()

@@ -50,12 +50,17 @@ def read_stretch(recording: Recording, channels: Sequence[str], start: int, stop
 
 
 def _centred(samples_uv: Array, known: Array) -> Array:
-    """Each row's offset is taken out before precision is dropped. Missing samples become 0."""
-    if known.all():
-        return (samples_uv - samples_uv.mean(axis=1, keepdims=True)).astype(np.float32)
-    n_known = np.maximum(known.sum(axis=1, keepdims=True), 1)
-    means_uv = np.where(known, samples_uv, 0).sum(axis=1, keepdims=True) / n_known
-    return np.where(known, samples_uv - means_uv, 0).astype(np.float32)
+    """Each row's offset is taken out before precision is dropped."""
+    if not known.all():
+        samples_uv = np.array([_joined(row_uv, own) for row_uv, own in zip(samples_uv, known, strict=True)])
+    return (samples_uv - samples_uv.mean(axis=1, keepdims=True)).astype(np.float32)
+
+
+def _joined(row_uv: Array, known: Array) -> Array:
+    """Missing samples lie on a straight line, since a step would ring on into the trials beside them."""
+    if not known.any():
+        return np.zeros(row_uv.size)
+    return np.interp(np.arange(row_uv.size), np.flatnonzero(known), row_uv[known])
 
 
 def _in_spans(values: Array, n_spans: int, span_samples: int) -> Array:

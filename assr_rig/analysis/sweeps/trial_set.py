@@ -155,8 +155,16 @@ class TrialSet:
                 f"'{condition.name}', so sweeps would share their noise. Shorten it, or record with a longer "
                 "eeg.epoch_s."
             )
+        if settings.window_s:  # it may reach across a break that the protocol's own window does not
+            trials = [trial for trial in trials if self._is_unbroken(trial, start_s, stop_s)]
         n_samples = max(round((stop_s - start_s) * self.recordings[0].sample_rate_hz / cut.factor), 2)
         return _Wanted(condition, trials, start_s + np.arange(n_samples) * (stop_s - start_s) / n_samples)
+
+    def _is_unbroken(self, trial: Trial, start_s: float, stop_s: float) -> bool:
+        recording = self.recordings[trial.part]
+        first = trial.sample + start_s * trial.samples_per_s
+        last = trial.sample + stop_s * trial.samples_per_s
+        return not recording.breaks or recording.holds_trial(trial.sample, first, last)
 
     def _batches(
         self, settings: OnSweeps, conditions: Sequence[Condition], heartbeat: Sequence[str]

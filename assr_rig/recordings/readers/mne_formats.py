@@ -11,9 +11,10 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
+from assr_rig.recordings.bids_events import with_event_table
 from assr_rig.recordings.contents import Annotation, ChannelType, Contents, Conventions, FileChannel
 from assr_rig.recordings.formats import FORMATS, Format, ReadRequest
-from assr_rig.recordings.readers.own_files import between_samples, is_our_own, is_simulated
+from assr_rig.recordings.readers.own_files import is_our_own, is_simulated
 from assr_rig.recordings.recording import Recording, make_recording
 from assr_rig.recordings.units import MICROVOLT, PICOTESLA, PICOTESLA_PER_CM, Scale
 
@@ -57,8 +58,11 @@ def scale_of(kind: str) -> float:
     return _FIELD_SCALES.get(kind, _VOLTS).factor
 
 
-def raw_recording(raw: Any, name: str) -> Recording:
-    return make_recording(_raw_contents(raw, name))
+def raw_recording(raw: Any, name: str, *, sample_rate_hz: float | None = None, unit: str | None = None) -> Recording:
+    contents = _raw_contents(raw, name)
+    if contents.conventions.annotations_are_exact and not raw.first_samp:  # a cropped Raw's times are not the file's
+        contents = with_event_table(contents, Path(raw.filenames[0]))
+    return make_recording(contents, sample_rate_hz=sample_rate_hz, unit=unit)
 
 
 def read_with_mne(request: ReadRequest) -> Contents:
@@ -108,14 +112,10 @@ def _raw_contents(raw: Any, name: str, unscaled: Collection[str] = ()) -> Conten
     ]
     data_path = Path(raw.filenames[0] or "")
     is_own = bool(data_path.name) and is_our_own(data_path)
-    if is_own and not raw.first_samp:  # a cropped Raw's times are no longer the file's
-        annotations = between_samples(annotations, data_path, float(raw.info["sfreq"]))
     conventions = Conventions(
         n_inspected_samples=_INSPECTED_SAMPLES,
-        stated_unit_wins=False,
         unit_tells_meg=False,
         needs_eeg=False,
-        counters_show_losses=False,
         trigger_bits=_TRIGGER_BITS,
         annotations_are_exact=is_own,
         no_signal_refusal=f"no channel holds a voltage (found: {', '.join(raw.ch_names)})",

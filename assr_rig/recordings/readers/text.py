@@ -23,7 +23,6 @@ _INSPECTED_ROWS = 50_000
 _CONVENTIONS = Conventions(
     n_inspected_samples=_INSPECTED_ROWS,
     unit_tells_meg=False,
-    rate_is_optional=True,
     no_signal_refusal="no column holds EEG, only time, counts or triggers",
 )
 _JOIN_MARK = "boundary"

@@ -61,9 +61,7 @@ def read_xdf(request: ReadRequest) -> Contents:
         stamps_s=stamps_s,
         marker_streams=[MarkerStream(stream["time_stamps"], stream["time_series"]) for stream in others],
         warnings=warnings,
-        conventions=Conventions(
-            counters_show_losses=False, no_unit_refusal=f"the stream '{chosen.name}' does not give its unit"
-        ),
+        conventions=Conventions(no_unit_refusal=f"the stream '{chosen.name}' does not give its unit"),
     )
 
 

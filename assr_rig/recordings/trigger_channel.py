@@ -1,0 +1,145 @@
+"""The codes in a file's trigger channel, apart from lines that idle high or carry a switch."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from assr_rig.arrays import Array
+from assr_rig.recordings.markers import Marker
+from assr_rig.timing.trigger_words import WordReader
+
+_INPUT_LINES = 16
+"""BioSemi keeps its status in the bits above these."""
+_CODE_LINES = 8
+"""What a trigger box drives."""
+_CODE_MASK = 2**_CODE_LINES - 1
+_WHOLE_WITHIN = 0.05
+"""A judgement: a file that has scaled its codes like a voltage leaves them this near whole numbers."""
+_MOST_LEVELS = 256
+"""A channel that takes more values, and not whole ones, is a voltage with pulses in it."""
+_LEAST_PULSE_SPREADS = 10
+"""A judgement: such a pulse stands this far out of the channel's noise."""
+_LONGEST_PULSE_S = 0.5
+_HELD_PULSES = 4
+"""A judgement: a line that stays high through a pulse on the others, and this many times as long, is no part of it."""
+_LEAST_REST_SHARE = 0.4
+"""Of the words, those that are the resting one. With a return to rest after every code it is a half."""
+
+
+@dataclass(frozen=True)
+class Triggers:
+    markers: list[Marker]
+    other_readings: list[Marker] = field(default_factory=list)
+    """The same events as the raw words have them, or inverted. Such a code counts only if no marker has it."""
+    warnings: tuple[str, ...] = ()
+
+
+def decode_triggers(values: Array, sample_rate_hz: float, n_bits: int | None = None) -> Triggers:
+    """`n_bits` is the number of lines, where the format has fixed it."""
+    values = np.nan_to_num(values, posinf=0, neginf=0)
+    if not values.size:
+        return Triggers([])
+    if (np.abs(values - np.rint(values)) > _WHOLE_WITHIN).any():
+        if np.unique(values).size > _MOST_LEVELS:
+            values = _pulses_in(values)
+        elif n_bits is None:  # numbers that a program wrote, such as the rates that it played
+            starts = np.flatnonzero((np.diff(values, prepend=0.0) != 0) & (values != 0))
+            return Triggers([Marker(int(sample), f"{values[sample]:.10g}") for sample in starts])
+    usual = np.median(values)
+    if n_bits is None and (usual >= 2**_INPUT_LINES or usual < -(2**_INPUT_LINES)):
+        n_bits = _INPUT_LINES
+
+    reader = WordReader(sample_rate_hz, n_bits)
+    changes = [(0, 0), *reader.push(values), *reader.flush()]
+    samples, words = np.array(changes[1:] if changes[1:2] and changes[1][0] == 0 else changes).T
+    if (words < 0).any():  # no lines give these
+        return Triggers(_markers(samples, words))
+    return _without_held_lines(samples, words, np.diff(samples, append=values.size) / sample_rate_hz)
+
+
+def _pulses_in(values: Array) -> Array:
+    """Each pulse's code is its height to the nearest whole number, and at least 1."""
+    heights = np.abs(values - np.median(values))
+    top = np.median(heights[heights >= heights.max() / 2])
+    if top < _LEAST_PULSE_SPREADS * np.median(heights):
+        return np.zeros(values.size)
+    rounded = np.rint(values)
+    if np.median(heights) < _WHOLE_WITHIN and np.mean(np.abs(values - rounded) > 4 * _WHOLE_WITHIN) == 0:
+        return rounded  # codes with a little noise on them
+    return (heights > top / 2) * max(round(top), 1)
+
+
+def _markers(samples: Array, words: Array) -> list[Marker]:
+    starts = (np.diff(words, prepend=0) != 0) & (words != 0)
+    return [Marker(sample, str(word)) for sample, word in zip(samples[starts].tolist(), words[starts], strict=True)]
+
+
+def _without_held_lines(samples: Array, words: Array, durations_s: Array) -> Triggers:
+    codes = words.copy()
+    switches: list[Marker] = []
+    for line in range(int(words.max()).bit_length() - 1, -1, -1):
+        if line == _CODE_LINES - 1 and (rest := _high_rest(codes, durations_s)):
+            return _resting_high(samples, codes, rest, switches, _markers(samples, words))
+        bit = 1 << line
+        held = _held_stretches(codes, bit, durations_s)
+        codes[held] &= ~bit
+        if held.any():
+            is_usually_high = durations_s[held].sum() > durations_s.sum() / 2
+            pressed = (words & bit == 0) if is_usually_high else held
+            switches += [marker for marker in _markers(samples, pressed * bit) if marker.sample]
+    if words.max() < 2 ** (_CODE_LINES - 1) and (rest := _high_rest(words, durations_s)):
+        return _resting_high(samples, words, rest, [], _markers(samples, words))
+    markers = _markers(samples, codes)
+    taken = {marker.code for marker in markers}
+    # A switch on a line that codes use too must not pass for one of them.
+    markers += [marker for marker in switches if marker.code not in taken]
+    return Triggers(sorted(markers), _markers(samples, words))
+
+
+def _held_stretches(words: Array, bit: int, durations_s: Array) -> Array:
+    """True for each word in which this line is high for a reason of its own."""
+    is_high = words & bit != 0
+    edges = np.flatnonzero(np.diff(is_high, prepend=False, append=False))
+    starts, stops = edges[::2], edges[1::2]
+    if bit > _CODE_MASK:
+        # A code of over eight bits switches both bytes at once.
+        code_changes = np.concatenate([[False], np.diff(words & _CODE_MASK) != 0, [False]])
+        is_held = ~(code_changes[starts] & code_changes[stops])
+    else:
+        before, pulse, after = words[:-2], words[1:-1], words[2:]
+        is_pulse = (before == after) & (pulse & before == before) & (before & bit != 0) & (pulse != before)
+        is_pulse &= durations_s[1:-1] <= _LONGEST_PULSE_S
+        shortest_s = np.full(words.size + 1, np.inf)
+        shortest_s[1:-2][is_pulse] = durations_s[1:-1][is_pulse]
+        elapsed_s = np.append(0, np.cumsum(durations_s))
+        is_held = elapsed_s[stops] - elapsed_s[starts] >= _HELD_PULSES * np.minimum.reduceat(shortest_s, edges)[::2]
+        changing = int(np.bitwise_or.reduce(words ^ words[0]))
+        is_held |= is_high.all() and 0 < changing < bit  # an input that is not wired reads high
+    marks = np.zeros(words.size + 1, int)
+    marks[starts[is_held]] = 1
+    marks[stops[is_held]] = -1
+    return np.cumsum(marks)[:-1] > 0
+
+
+def _high_rest(words: Array, durations_s: Array) -> int:
+    """The word that the lines return to after each code, if every code only lowers lines from it. Otherwise 0."""
+    rest = int(np.bitwise_or.reduce(words))
+    at_rest = words == rest
+    if at_rest.all() or not words.all():
+        return 0
+    rests_there = at_rest.mean() >= _LEAST_REST_SHARE and durations_s[at_rest].sum() > durations_s[~at_rest].sum()
+    return rest if rests_there else 0
+
+
+def _resting_high(samples: Array, words: Array, rest: int, switches: list[Marker], raw: list[Marker]) -> Triggers:
+    """Either the inputs are inverted, or the sender rests with every line high. The file cannot say which."""
+    as_sent = _markers(samples, np.where(words == rest, 0, words))
+    inverted = _markers(samples, words ^ rest)
+    either = sorted({marker.code for marker in as_sent} & {marker.code for marker in inverted}, key=int)
+    warnings = []
+    if either:
+        warnings.append(
+            f"the trigger lines rest at {rest}, so they may be inverted. Codes {', '.join(either)} are taken as they "
+            f"stand; if the lines are inverted, ask for {rest} minus each."
+        )
+    return Triggers(sorted(as_sent + switches), inverted + raw, tuple(warnings))
