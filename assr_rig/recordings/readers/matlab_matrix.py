@@ -12,9 +12,7 @@ from assr_rig.recordings.contents import Contents, Conventions, FileChannel, che
 from assr_rig.recordings.readers.matlab_variables import Struct, Value, number_in, structs_in, texts_in
 from assr_rig.recordings.readers.text_headings import split_unit
 
-CONVENTIONS = Conventions(
-    unit_tells_meg=False, rate_is_optional=True, no_signal_refusal="it holds no EEG, only time, counts or triggers"
-)
+CONVENTIONS = Conventions(unit_tells_meg=False, no_signal_refusal="it holds no EEG, only time, counts or triggers")
 
 _RATE = re.compile(r"(eeg)?(fs|sr|srate|sfreq|fsamp(le)?|samp(le|ling)?(rate|freq|frequency))(hz)?")
 _LABELS = re.compile(r"(ch|chan|channel|electrode)?(labels?|names?)|channels|chans|electrodes|clab|chanlocs")
