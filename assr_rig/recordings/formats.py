@@ -60,7 +60,25 @@ def main_file(path: Path) -> Path:
         suffix = file_format.main_suffixes.get(path.suffix.lower())
         if suffix is None:
             continue
-        for candidate in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
-            if candidate.is_file():
-                return candidate
+        found = file_in_any_case(path.with_suffix(suffix))
+        if found and not _is_other_file(found.with_suffix(path.suffix), path):
+            return found
     return path
+
+
+def _is_other_file(candidate: Path, path: Path) -> bool:
+    """Where letter case counts, S01 and s01 may be two recordings."""
+    return candidate.is_file() and not candidate.samefile(path)
+
+
+def file_in_any_case(path: Path) -> Path | None:
+    """The file, or the one whose name differs only in letter case, as it may after a copy from Windows."""
+    try:
+        if path.is_file():
+            return path
+        alike = [other for other in path.parent.iterdir() if other.name.casefold() == path.name.casefold()]
+    except (OSError, ValueError):  # there is no such folder, or no system allows such a name
+        return None
+    files = [other for other in alike if other.is_file()]
+    fitting = [other for other in files if other.stem == path.stem] or files
+    return fitting[0] if len(fitting) == 1 else None

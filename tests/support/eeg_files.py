@@ -181,3 +181,31 @@ def write_neuroscan(path, signals_uv, rate_hz, *, events=(), n_bytes=2, n_sample
         table += struct.pack("<HBBi11x", code, 0, flags[0] if flags else 0, after)
     path.write_bytes(head + counts.tobytes() + table * event_table)
     return path
+
+
+def write_gdf(path, signals, rate_hz, *, unit="uV", events=(), version="2.10"):
+    """In records of one second, as float32. `rate_hz` and `unit` may be dicts by label. `events` are (sample, code)."""
+    n = len(signals)
+    is_first = version < "1.9"
+    per_record = [_of(rate_hz, label) for label in signals]
+    blocks = [np.asarray(values, "<f4").reshape(-1, _of(rate_hz, label)) for label, values in signals.items()]
+    head = bytearray(f"GDF {version}".encode().ljust(256, b"\0"))
+    struct.pack_into("<q", head, 184, 256 * (n + 1) if is_first else n + 1)
+    struct.pack_into("<qIII", head, 236, len(blocks[0]), 1, 1, n)
+    head += b"".join(_field(label, 16) for label in signals) + bytes(80 * n)
+    units = [_of(unit, label, "uV") for label in signals]
+    if is_first:
+        head += b"".join(_field(own, 8) for own in units)
+    else:
+        head += bytes(6 * n) + np.array([{"uV": 4275, "mV": 4274, "nV": 4276}[own] for own in units], "<u2").tobytes()
+    head += np.repeat([-1000.0, 1000.0], n).tobytes()
+    head += np.repeat([-1000, 1000], n).astype("<i8" if is_first else "<f8").tobytes() + bytes(80 * n)
+    head += np.array([*per_record, *[16] * n], "<u4").tobytes() + bytes(32 * n)
+    if is_first:
+        table = b"\x01" + max(per_record).to_bytes(3, "little") + struct.pack("<I", len(events))
+    else:
+        table = b"\x01" + len(events).to_bytes(3, "little") + struct.pack("<f", max(per_record))
+    table += np.array([sample + 1 for sample, _ in events], "<u4").tobytes()
+    table += np.array([code for _, code in events], "<u2").tobytes()
+    path.write_bytes(head + np.hstack(blocks).tobytes() + table)
+    return path

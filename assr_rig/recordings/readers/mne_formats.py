@@ -18,9 +18,8 @@ from assr_rig.recordings.readers.own_files import is_our_own, is_simulated
 from assr_rig.recordings.recording import Recording, make_recording
 from assr_rig.recordings.units import MICROVOLT, PICOTESLA, PICOTESLA_PER_CM, Scale
 
-_ENDINGS = (".vhdr", ".edf", ".bdf", ".gdf", ".fif", ".gz", ".set", ".cnt", ".eeg", ".sqd", ".con", ".ds", ".raw")
+_ENDINGS = (".fif", ".gz", ".set", ".cnt", ".eeg", ".sqd", ".con", ".ds", ".raw")
 _MAIN_SUFFIXES = {
-    **dict.fromkeys((".eeg", ".vmrk", ".dat"), ".vhdr"),  # BrainVision
     **dict.fromkeys((".21e", ".log", ".pnt"), ".eeg"),  # Nihon Kohden
     ".fdt": ".set",  # EEGLAB
 }
