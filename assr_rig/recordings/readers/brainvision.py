@@ -27,7 +27,7 @@ from assr_rig.recordings.readers.brainvision_text import (
 from assr_rig.recordings.readers.companions import Companion, find_companion, has_own_header
 from assr_rig.recordings.readers.epochs import TIME_ZERO, as_epochs
 from assr_rig.recordings.readers.file_bytes import decode_unit
-from assr_rig.recordings.readers.own_files import between_samples, is_our_own, is_simulated
+from assr_rig.recordings.readers.own_files import is_our_own, is_simulated
 from assr_rig.recordings.readers.signatures import not_this_format
 from assr_rig.recordings.readers.words import are_stored_words, distinct_values, is_named_as_words
 from assr_rig.recordings.units import MICROVOLT, scale_from
@@ -73,7 +73,7 @@ def read_brainvision(request: ReadRequest) -> Contents:
         n_samples=samples.n_samples,
         sample_rate_hz=rate_hz,
         read=partial(_read, samples, np.array(resolutions)),
-        annotations=between_samples(annotations, data.path, rate_hz) if is_own else annotations,
+        annotations=annotations,
         simulated=is_simulated(data.path) if is_own else None,
         warnings=[*data.warnings, *channel_warnings, *samples.warnings, *mark_warnings],
         conventions=headers.amplifier_conventions(labels, is_our_own=is_own),
