@@ -1,17 +1,20 @@
 """Results as one tidy table."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from assr_rig.results.abr import AbrSeries
 from assr_rig.results.recording import AnalysisResults, DetectionResults
-from assr_rig.results.session import SessionResults
+from assr_rig.results.session import Findings, SessionResults
 from assr_rig.results.table import Row
 
 Results = SessionResults | DetectionResults | AnalysisResults
+_ITEMS = {"gaps_ms": "trial", "right": "trial", "reversals_ms": "reversal", "reversal_trials": "reversal"}
+"""What a list in a paradigm's findings has one value for. Lists of the same thing share their rows."""
 
 
 def result_rows(results: Results) -> list[Row]:
-    """One row for each outcome, threshold, ABR level, response, note, row of an analysis and warning, as `row` says."""
+    """One row for each outcome, threshold, ABR level, answer, response, note, row of an analysis and warning."""
     about = _source(results) | {"session_status": results.status}
     return [about | {"row": kind} | entry for kind, entry in _entries(results)]
 
@@ -41,6 +44,7 @@ def _entries(results: Results) -> Iterator[tuple[str, Row]]:
             yield from _abr_entries(series)
         for correction in results.findings.abr_corrections:
             yield "abr_correction", correction.to_json()
+        yield from _own_entries(results)
     for response in results.responses:
         without_measures = response.model_copy(update={"measures": {}})
         yield "response", without_measures.to_json() | response.measures
@@ -53,6 +57,29 @@ def _entries(results: Results) -> Iterator[tuple[str, Row]]:
                 yield name, row
     for warning in results.warnings:
         yield "warning", {"warning": warning}
+
+
+def _own_entries(results: SessionResults) -> Iterator[tuple[str, Row]]:
+    """The lists that a paradigm adds, such as single ratings. From JSON, since the paradigm may not be installed."""
+    for key, records in results.findings.to_json().items():
+        if key in Findings.model_fields or not isinstance(records, list):
+            continue
+        kind = f"{key}_single" if key in (results.analyses or {}) else key
+        for record in records:
+            yield from _record_entries(kind, record if isinstance(record, dict) else {key: record})
+
+
+def _record_entries(kind: str, record: dict[str, Any]) -> Iterator[tuple[str, Row]]:
+    """A row of its single values, and then one for each item of its lists."""
+    singles = {key: value for key, value in record.items() if not isinstance(value, list)}
+    yield kind, singles
+    items: dict[tuple[str, int], Row] = {}
+    for key, values in record.items():
+        if isinstance(values, list):
+            for number, value in enumerate(values, 1):
+                items.setdefault((_ITEMS.get(key, key), number), {"number": number})[key] = value
+    for (item, _), row in items.items():
+        yield f"{kind}_{item}", singles | row
 
 
 def _abr_entries(series: AbrSeries) -> Iterator[tuple[str, Row]]:
