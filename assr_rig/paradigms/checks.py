@@ -4,6 +4,7 @@ from assr_rig.calibration.limits import DOSE_WARNING, dose_per_s, heard_in
 from assr_rig.detection.front_end import USABLE_SHARE
 from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.protocol.checks import ConditionCheck, Problems, RigFacts
+from assr_rig.protocol.codes import code_cautions
 from assr_rig.protocol.file import ProtocolFile
 from assr_rig.protocol.timing_needs import highest_measured_hz, loose_sync
 from assr_rig.schema import EARS
@@ -43,6 +44,8 @@ def check_protocol(file: ProtocolFile, rig: RigFacts) -> Problems:
         problems.warnings += [f"{file.document.place('analyses', index)}: {caution}" for caution in cautions]
     if rig.gate:
         _check_dose(file, max(dose.values()) / rig.gate.limits.daily_dose, problems)
+    if paradigm.has_codes:
+        problems.warnings += code_cautions(file, paradigm.polarities)
     problems.warnings += [*paradigm.cautions(file.document), *file.fitting.notes]
     return problems.without_repeats()
 

@@ -111,6 +111,15 @@ class Paradigm(ABC, Generic[Settings]):
         return False
 
     @property
+    def has_codes(self) -> bool:
+        """Whether its sounds are marked in the recording by their conditions' codes."""
+        return "code" in self.condition_keys
+
+    def polarities(self, condition: Condition) -> tuple[int, ...]:
+        """Those in which the condition is played."""
+        return (1, -1) if self.cancels_artefact(condition) else self.pulse_polarities
+
+    @property
     def pulse_polarities(self) -> tuple[int, ...]:
         """Those that a jittered stimulus's pulses take in turn."""
         return (1,)

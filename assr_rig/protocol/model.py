@@ -22,11 +22,12 @@ MAX_CONDITIONS = 2000
 MAX_STIMULI = 5000
 MAX_PRESENTATIONS = 20_000
 """These three keep a mistyped protocol from taking minutes to check."""
-_HIGHEST_CODE = 127
+HIGHEST_CODE = 127
 """The trigger codes above it carry the sync."""
+_N_SYNC_CODES = 128
 _INVERTED_OFFSET = 64
 """Added to the code of an inverted token, if all codes leave room for that."""
-Code = Annotated[int, Field(ge=1, le=_HIGHEST_CODE)]
+Code = Annotated[int, Field(ge=1, le=HIGHEST_CODE)]
 
 
 class EegSettings(Model):
@@ -218,9 +219,9 @@ class Protocol(Model):
 
     @cached_property
     def _codes(self) -> dict[str, tuple[int, int]]:
-        """Of each condition's upright and inverted tokens."""
+        """Of each condition's upright and inverted tokens. Stored sessions were marked by this rule, so it stays."""
         upright = {
-            condition.name: condition.code or number % _HIGHEST_CODE + 1
+            condition.name: condition.code or number % HIGHEST_CODE + 1
             for number, condition in enumerate(self.conditions)
         }
         offset = _INVERTED_OFFSET if max(upright.values()) < _INVERTED_OFFSET else 0
@@ -232,6 +233,15 @@ class Protocol(Model):
     def code(self, condition: Condition, polarity: int = 1) -> int:
         upright, inverted = self._codes[condition.name]
         return inverted if polarity < 0 else upright
+
+    def serial_number(self, condition: Condition) -> int:
+        """Stands for its code in a paradigm that has none. It never comes round, and skips the codes of the sync."""
+        number = self._numbers[condition.name]
+        return number if number <= HIGHEST_CODE else number + _N_SYNC_CODES
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {condition.name: number for number, condition in enumerate(self.conditions, 1)}
 
     @property
     def stimuli(self) -> list[Stimulus]:
