@@ -9,6 +9,7 @@ from assr_rig.acquisition.anchors.stamps import TimeStamps
 from assr_rig.acquisition.arrival import ArrivalWatch
 from assr_rig.acquisition.breaks import Breaks
 from assr_rig.acquisition.ledger import TriggerLedger
+from assr_rig.acquisition.segments import Cause, Segments, SegmentStart
 from assr_rig.arrays import Array
 from assr_rig.detection.columns import Role, role_by_name
 from assr_rig.detection.montage import find_label
@@ -57,6 +58,7 @@ class Sync:
         """On the sound's clock."""
         self.notices: dict[str, None] = {}
         """Warnings for the results, each once, in order."""
+        self.segments = Segments(self.clock, eeg.sample_rate_hz)
         self._eeg = eeg
         self._ledger = TriggerLedger()
         self._anchors = _anchor_source(rig, eeg, self._ledger)
@@ -99,9 +101,10 @@ class Sync:
                 self.now_s = event.frame / self.frame_rate_hz
                 self._anchors.take_audio_time(event)
             case AudioDropout():
-                self._breaks.declare("The sound card ran dry.", event.frame / self.frame_rate_hz)
+                self._take_dropout(event.frame / self.frame_rate_hz)
             case EegBreak():
                 self._anchors.restart(self.n_samples)
+                self.segments.note(self.n_samples, Cause.RESTART)
                 self._breaks.declare("The EEG stream started again.", self.now_s)
             case TriggerSent():
                 self._ledger.note_sent(event.code, event.frame / self.frame_rate_hz)
@@ -112,12 +115,17 @@ class Sync:
         """Takes every channel of the chunks that `handle` has seen, in order."""
         for row, counter in self._counters_by_row.items():
             for sample, n_lost in counter.push(samples[row]):
+                self.segments.note(sample, Cause.LOST_SAMPLES)
                 self._breaks.declare(f"{n_lost} EEG samples were lost.", self._time_at(sample))
         self._use(self._anchors.read_channels(samples))
 
     def news(self) -> list[str]:
         """The faults since the last call."""
         return self._breaks.take_news()
+
+    def new_segments(self) -> list[SegmentStart]:
+        """Those whose first sample has been settled since the last call."""
+        return self.segments.settle(self.n_samples, stamps_in_doubt=self._stamp_judge.holding)
 
     def obstacle(self) -> str | None:
         """Why sound and EEG cannot be matched just now."""
@@ -160,11 +168,21 @@ class Sync:
             return self._arrival.rate_complaint(_RATE_TOLERANCE)
         return None
 
+    def _take_dropout(self, time_s: float) -> None:
+        if self.clock.locked:  # before that nothing has played, and the EEG itself follows on
+            sample = self.clock.sample_at(time_s) if self.clock.is_current else self.n_samples
+            self.segments.note(sample, Cause.SOUND_DROPOUT)
+        self._breaks.declare("The sound card ran dry.", time_s)
+
     def _take_chunk(self, chunk: EegChunk) -> None:
+        self.segments.follow_stamps(self.n_samples, chunk, in_doubt=self._stamp_judge.holding)
         self._arrival.note_chunk(chunk.stamps_s.size, chunk.arrived_s, self.now_s, locked=self.clock.locked)
         # Only a chunk's last stamp is measured; the others are spaced back from it at the nominal rate.
         last_stamp_s = float(chunk.stamps_s[-1])
         verdict = self._stamp_judge.take(last_stamp_s, chunk.offset_s, chunk.arrived_s, self.n_samples - 1)
+        if verdict.broken:
+            cause = Cause.LOST_SAMPLES if verdict.lost else Cause.STAMP_JUMP
+            self.segments.note_stamp_jumps(cause, self._stamp_judge.tolerance_s)
         if self._anchors.in_eeg_channel:
             self._report_stamps(verdict)
         else:

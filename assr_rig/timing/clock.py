@@ -75,6 +75,8 @@ class ClockModel:
         self.locked = False
         self.jitter_s = 0.0
         self.breaks_s: list[float] = []
+        self.slips: list[tuple[float, float]] = []
+        """For each break that only the anchors showed, the samples of the last one before it and the first after."""
 
     @property
     def drift_ppm(self) -> float:
@@ -92,6 +94,11 @@ class ClockModel:
     def in_doubt(self) -> bool:
         """The latest anchors are off the line, and no new one has been settled on yet."""
         return len(self._suspects) >= _DOUBT_ANCHORS
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the latest segment holds now: no break has come since its anchors."""
+        return self.locked and not self._broken
 
     def add(self, time_s: float, sample: float) -> None:
         if time_s < self._blind_until_s:
@@ -163,10 +170,17 @@ class ClockModel:
         needed = _STEP_ANCHORS if abs(misfits_s[-1]) > _WANDER_S else _SMALL_STEP_ANCHORS
         agree = np.abs(misfits_s - np.median(misfits_s[-needed:])) < self._tolerance_s(time_s)
         if (agree.size >= needed and agree[-_STEP_ANCHORS:].all()) or agree.size > 2 * needed:
-            self.breaks_s.append(self._suspects[0][0])
+            self._note_slip(*self._suspects[0])
             first = max(agree.size - needed, int(np.flatnonzero(~agree).max(initial=-1)) + 1)
             kept = self._suspects[min(first, agree.size - _STEP_ANCHORS) :]
             self._begin(kept, kept[0][0])
+
+    def _note_slip(self, time_s: float, lag_s: float) -> None:
+        """Takes the first anchor that is off the latest segment's line."""
+        segment = self._segments[-1]
+        before = (segment.times_s[-1] + segment.lags_s[-1]) * self._sample_rate_hz
+        self.slips.append((before, (time_s + lag_s) * self._sample_rate_hz))
+        self.breaks_s.append(time_s)
 
     def _begin(self, anchors: list[tuple[float, float]], usable_from_s: float, *, joined: bool = False) -> None:
         times_s, lags_s = (list(column) for column in zip(*anchors, strict=True))
@@ -246,5 +260,5 @@ class ClockModel:
         if scores[best] > 5 and steps_s[best] > _SMALLEST_STEP_S and n_after >= _SMALL_STEP_ANCHORS:
             moved = list(zip(segment.times_s[-n_after:], segment.lags_s[-n_after:], strict=True))
             del segment.times_s[-n_after:], segment.lags_s[-n_after:]
-            self.breaks_s.append(moved[0][0])
+            self._note_slip(*moved[0])
             self._begin(moved, moved[0][0] + GUARD_S)

@@ -25,6 +25,8 @@ class Verdict:
     """The first of `ends` does not follow on from the one before."""
     joined: bool = False
     """But the samples do."""
+    lost: bool = False
+    """The arrival times bear out that samples are missing."""
 
 
 class StampJudge:
@@ -46,6 +48,11 @@ class StampJudge:
     def error(self) -> float:
         """That the stamps leave in the amplifier's rate, as a share of it, while they are used."""
         return 0.0 if self.by_arrival else self._drift.error
+
+    @property
+    def tolerance_s(self) -> float:
+        """A smaller step in the stamps is their jitter."""
+        return self._tolerance_s
 
     @property
     def holding(self) -> bool:
@@ -103,7 +110,8 @@ class StampJudge:
             # What came before may have been a backlog itself. Take the reading that fits a loss or a step.
             moved_s = min(moved_s, moved_s + late_s, key=lambda one_s: min(abs(one_s), abs(one_s - jump_s)))
         if abs(moved_s - jump_s) < min(abs(moved_s), 2 * self._tolerance_s):
-            return self._release(f"About {abs(jump_s) * self._rate_hz:.0f} EEG samples were lost.", broken=True)
+            verdict = self._release(f"About {abs(jump_s) * self._rate_hz:.0f} EEG samples were lost.", broken=True)
+            return replace(verdict, lost=True)
         joined = bool(abs(moved_s) < 2 * self._tolerance_s)
         shift_s = float(moved_s * (not joined) - jump_s)
         self._shift_s += shift_s
