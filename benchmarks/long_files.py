@@ -26,7 +26,7 @@ def _write(path: Path, minutes: int) -> Path:
         return write_xdf(path, _blocks(minutes), 500, LABELS)
     if path.suffix == ".vhdr":
         path.write_text(brainvision.header_text(EegInfo("", 500, LABELS, (1.0,) * 64)), encoding="utf-8")
-        path.with_suffix(".vmrk").write_text(brainvision.MARKER_HEAD)
+        path.with_suffix(".vmrk").write_text(brainvision.marker_head())
     with path.with_suffix(path.suffix.replace("vhdr", "eeg")).open("wb") as file:
         file.write(f"time,{','.join(f'{one}_uV' for one in LABELS)}\n".encode() * (path.suffix == ".csv"))
         for times_s, samples in _blocks(minutes):

@@ -26,7 +26,6 @@ OTHER_DICTS = {
     "paradigms/trials/settings.py": {"anyOf", "oddball"},  # the JSON schema, and the section as it was typed
     "analysis/statistics/logistic.py": {"converged"},  # statsmodels
     "technician/doctor.py": {"name", "host_api", "max_output_channels", "max_input_channels"},  # PortAudio
-    "storage/bids.py": {"PowerLineFrequency"},
     "gui/theme.py": {"light"},
 }
 

@@ -8,16 +8,13 @@ import numpy as np
 
 from assr_rig.api.mne_info import place_electrodes, token_name
 from assr_rig.arrays import Array
-from assr_rig.detection.columns import Role, role_by_name
-from assr_rig.detection.montage import find_label
 from assr_rig.hardware.ports import EegInfo
-from assr_rig.hardware.rig import Rig
 from assr_rig.recordings.readers.mne_formats import scale_of
 from assr_rig.storage.brainvision import DATA_FILE
+from assr_rig.storage.channel_kinds import channel_kinds
+from assr_rig.workflows.event_names import SOUND_GAP, UNMATCHED
 from assr_rig.workflows.replayed import Replayed, ReplayedPart
 
-_BODY_KINDS = {"eog": "eog", "ecg": "ecg", "ekg": "ecg", "emg": "emg"}
-"""MNE's kind of channel, by what a label holds."""
 _JOIN_NAMES = ("BAD boundary", "EDGE boundary")
 """As MNE marks the join of two recordings: no epoch spans the first, and no filter the second."""
 
@@ -35,7 +32,8 @@ def session_raw(replayed: Replayed) -> Any:
     streams = [part.folder.header.eeg for part in parts]
     eeg = streams[0]
     labels = [label for label in eeg.labels if all(label in stream.labels for stream in streams)]
-    kinds = [_kind(eeg, row, replayed.plan.rig) for row in _rows(eeg, labels)]
+    all_kinds = channel_kinds(eeg, replayed.plan.rig)
+    kinds = [all_kinds[row] for row in _rows(eeg, labels)]
     with mne.use_log_level("error"):
         info = mne.create_info(labels, eeg.sample_rate_hz, kinds)
         for channel, row in zip(info["chs"], _rows(eeg, labels), strict=True):
@@ -53,22 +51,6 @@ def _rows(eeg: EegInfo, labels: Sequence[str]) -> list[int]:
     if tuple(labels) == eeg.labels:
         return list(range(len(labels)))
     return [eeg.labels.index(label) for label in labels]
-
-
-def _kind(eeg: EegInfo, row: int, rig: Rig) -> str:
-    label = eeg.labels[row]
-    role = role_by_name(label)
-    if rig.eeg.trigger_channel and find_label(rig.eeg.trigger_channel, eeg.labels) == row:
-        return "misc" if rig.sync == "audio" else "stim"  # sync pulses are a voltage, and no codes
-    if role is Role.TRIGGER:
-        return "stim"
-    if row in eeg.magnetic:
-        return "ref_meg" if role is Role.REFERENCE else "mag"
-    if not eeg.uv_per_unit[row]:
-        return "misc"
-    if role is Role.EEG:
-        return "eeg"
-    return next((kind for word, kind in _BODY_KINDS.items() if word in label.lower()), "misc")
 
 
 def _si_unit(eeg: EegInfo, row: int) -> int:
@@ -111,11 +93,8 @@ def _annotations(parts: Sequence[ReplayedPart], sample_rate_hz: float) -> Any:
 
 def _part_annotations(part: ReplayedPart, sample_rate_hz: float) -> Iterator[_Annotation]:
     for event in part.events:
-        sounds = "" if event.sounds == "n/a" else event.sounds
-        if isinstance(event.polarity, int):
-            yield _Annotation(event.sample, event.duration_s, token_name(event.kind, event.polarity), sounds)
-        else:
-            yield _Annotation(event.sample, event.duration_s, event.kind, sounds)
-    for name, stretches in (("BAD_break", part.breaks), ("BAD_sound_gap", part.sound_gaps)):
+        name = event.name if event.polarity is None else token_name(event.name, event.polarity)
+        yield _Annotation(event.sample, event.duration_s, name, event.sounds or "")
+    for name, stretches in ((UNMATCHED, part.breaks), (SOUND_GAP, part.sound_gaps)):
         for first, last in stretches:
             yield _Annotation(first, (last - first) / sample_rate_hz, name)

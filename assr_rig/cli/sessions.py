@@ -187,6 +187,7 @@ def export(
     bids: Annotated[Path | None, typer.Option(metavar="DIR", help="An EEG-BIDS dataset to make or add to.")] = None,
     label: Annotated[str | None, typer.Option(help="The subject's label in it. Default: a pseudonym.")] = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="All results, as one tidy table.")] = None,
+    visit: Annotated[str | None, typer.Option(help="The visit's label, after ses-. Default: its number.")] = None,
 ) -> None:
     """Write a session in a standard format."""
     from assr_rig.cli.progress import progress_bar
@@ -200,13 +201,18 @@ def export(
             raise InputError("Nothing was asked for. Give --bids DIR, --csv FILE.csv, or both.")
         folder = SessionFolder.open(session)
         written = []
+        notices = []
         if csv:
             write_csv(_derived(csv, ".csv"), anonymous_rows(folder, results_of(folder)))
             written.append(csv)
         if bids:
             from assr_rig.workflows.export import export_bids
 
-            written += export_bids(folder, bids, label, on_progress)
+            exported = export_bids(folder, bids, label, on_progress, visit=visit)
+            written += exported.paths
+            notices = exported.notices
+    for notice in notices:
+        typer.echo(f"Warning: {notice}", err=True)
     typer.echo("\n".join(f"Wrote {path}" for path in written))
 
 

@@ -23,6 +23,7 @@ def _voltage(unit: str) -> str:
 
 
 ChannelNumber = Annotated[int, Field(ge=1, le=128)]
+ChannelKind = Literal["eeg", "eog", "ecg", "emg", "misc"]
 
 
 class AudioSettings(Model):
@@ -73,6 +74,25 @@ class AmplifierSettings(Model):
     labels: tuple[Name, ...] | None = None
     unit: Annotated[str, AfterValidator(_voltage)] | None = None
     uv_per_count: Positive | None = None
+    manufacturer: Name | None = None
+    """This key and those below tell an export what no stream does. They change no measurement."""
+    model: Name | None = None
+    reference: Name | None = None
+    ground: Name | None = None
+    high_pass_hz: Annotated[float, Field(ge=0, le=100_000)] | None = None
+    low_pass_hz: Annotated[float, Field(gt=0, le=100_000)] | None = None
+    channel_types: dict[Name, Annotated[ChannelKind, AnyCase]] | None = None
+    """For the channels whose label does not say what they record."""
+
+    @model_validator(mode="after")
+    def _passes_a_band(self) -> Self:
+        if self.high_pass_hz and self.low_pass_hz and self.high_pass_hz >= self.low_pass_hz:
+            raise problem(
+                f"high_pass_hz {self.high_pass_hz:g} is not below low_pass_hz {self.low_pass_hz:g}. The high-pass "
+                "cut-off is the lower edge of the band. Swap them.",
+                "high_pass_hz",
+            )
+        return self
 
 
 class VirtualSettings(Model):

@@ -23,6 +23,7 @@ from assr_rig.session.last_sounds import LastSounds
 from assr_rig.session.logbook import Logbook
 from assr_rig.session.plan import Plan
 from assr_rig.session.sounds import SoundIndex
+from assr_rig.storage.brainvision import NEW_SEGMENT, STIMULUS, stimulus_text
 
 _FADED = "The sound faded out because the computer was too busy. That stretch was left out. Close other programs."
 _FIRST_WAIT_S = 3.0
@@ -125,6 +126,7 @@ class Engine:
                 commands += self.controller.silence(self.cutter.now_s - _CUT_OFF_EARLIER_S)
             else:
                 commands += self._allowed(self.controller.play())
+        commands += [Mark(start.sample, "", NEW_SEGMENT) for start in self.sync.new_segments()]
         while self.health.unmarked:
             commands.append(Mark(self.sync.n_samples, f"Fault: {self.health.unmarked.pop(0)}"))
         return commands
@@ -193,7 +195,7 @@ class Engine:
         condition = self.sounds.condition_of(event)
         assert condition, "a token is never silence"
         code = self.plan.protocol.code(condition, event.polarity)
-        return Mark(self._sample_at(self.cutter.seconds(event.frame)), f"S{code:3d}", "Stimulus")
+        return Mark(self._sample_at(self.cutter.seconds(event.frame)), stimulus_text(code), STIMULUS)
 
     def _note(self, event: events.Note | events.Override) -> Mark:
         at_s = self.controller.test_time_s

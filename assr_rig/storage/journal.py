@@ -36,9 +36,10 @@ class Journal:
             write_text(draft / brainvision.HEADER_FILE, brainvision.header_text(eeg))
         self._open(draft)
         _write(self._stamps, _STAMP_HEAD)
-        _write(self._markers, brainvision.MARKER_HEAD.encode())
+        _write(self._markers, brainvision.marker_head().encode())
         _write(self._events, _line({"format": FORMAT}))
-        self._n_markers = self._n_samples = 0
+        self._n_markers = brainvision.N_OPENING_MARKERS
+        self._n_samples = 0
         self._synced_s = time.monotonic()
         self._release: Callable[[], None] = lambda: None
 

@@ -1,6 +1,7 @@
 """Where the sound's clock lay in a recording, from its first moment to its last, as a replay finds it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,10 +10,16 @@ from assr_rig.timing.clock import GUARD_S, Line
 
 _STEP_S = GUARD_S / 2
 """Short enough that no break falls between two points."""
-_SETTLED_S = 30.0
+SETTLED_S = 30.0
 """A point is placed this much later, when the clock's fit has anchors on both sides of it."""
 _USUAL_TAIL_S = 3.0
 """The end of any recording waits for anchors that never come. A judgement: they lag by about a second."""
+
+
+class Extrapolation(NamedTuple):
+    sample: float
+    matched_sample: float
+    """Of the point from which its line was carried on."""
 
 
 class ClockTrace:
@@ -24,7 +31,7 @@ class ClockTrace:
         self._samples: list[float] = []
         """At which each point's sound reached the ear, or NaN where sound and EEG were not matched."""
 
-    def follow(self, cutter: Cutter, lag_s: float = _SETTLED_S) -> None:
+    def follow(self, cutter: Cutter, lag_s: float = SETTLED_S) -> None:
         if self._first_s is None:
             self._first_s = cutter.seconds(0)
         while (time_s := self._first_s + len(self._lines) * _STEP_S) < cutter.now_s - lag_s:
@@ -47,6 +54,20 @@ class ClockTrace:
             return None
         sample = self._samples[first] + line.samples_per_s * (start_s - first_s - first * _STEP_S)
         return Line(sample, line.samples_per_s, line.error_s)
+
+    def extrapolations(self, time_s: float) -> tuple[Extrapolation | None, Extrapolation | None]:
+        """Where a moment lies by the last line before it and by the first after it, if there are such lines."""
+        index = math.floor((time_s - (self._first_s or 0.0)) / _STEP_S)
+        earlier = range(min(index, len(self._lines) - 1), -1, -1)
+        later = range(max(index + 1, 0), len(self._lines))
+        return self._from_nearest(earlier, time_s), self._from_nearest(later, time_s)
+
+    def _from_nearest(self, indices: range, time_s: float) -> Extrapolation | None:
+        for index in indices:
+            if line := self._lines[index]:
+                away_s = time_s - (self._first_s or 0.0) - index * _STEP_S
+                return Extrapolation(self._samples[index] + line.samples_per_s * away_s, self._samples[index])
+        return None
 
     def breaks(self, n_samples: int) -> list[tuple[float, float]]:
         """The first and last sample of each stretch in which the match was lost."""

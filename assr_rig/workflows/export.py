@@ -1,143 +1,100 @@
-"""A session as EEG-BIDS: what was played, and when it reached the ear."""
+"""A session as EEG-BIDS: what was played, when it reached the ear, and where the recording breaks."""
 
-from collections import deque
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from assr_rig import __version__
+from assr_rig.acquisition.segments import Cause
 from assr_rig.errors import InputError
-from assr_rig.hardware.events import Event, SoundOn, TokenOn
+from assr_rig.paradigms.paradigm import paradigm_of
 from assr_rig.progress import Progress
-from assr_rig.schema import Model
-from assr_rig.session.engine import Engine
-from assr_rig.session.replay import replay
-from assr_rig.session.sounds import MASKER_ONSET
-from assr_rig.stimuli.stimulus import Stimulus
-from assr_rig.storage.bids import BidsEvent, subject_label, write_run
+from assr_rig.protocol.codes import shared_codes, shared_codes_text
+from assr_rig.protocol.model import Protocol
+from assr_rig.storage.bids.events import BOUNDARY, Meanings, RecordedEvent
+from assr_rig.storage.bids.placing import Labels
+from assr_rig.storage.bids.run_files import Run
+from assr_rig.storage.bids.writing import Exported, add_runs
+from assr_rig.storage.brainvision import channel_names
+from assr_rig.storage.channel_kinds import unused_types
 from assr_rig.storage.session_folder import SessionFolder
-from assr_rig.timing.clock import Line
+from assr_rig.workflows.event_meanings import cause_meanings, name_meanings
+from assr_rig.workflows.event_names import SOUND_GAP, UNMATCHED, EventNames
+from assr_rig.workflows.replayed import Replayed, ReplayedPart
 
-_MASKER_CODE = 253
-_SILENCE_CODE = 254
-_FAULT_CODE = 255
-"""No condition can have any of these."""
-_SETTLED_S = 30.0
-"""An onset is placed again this much later, when the clock's fit has anchors on both sides of it."""
+_SKIPPED_BY_MNE = ("bad", "edge")
+"""MNE makes no event of an annotation that begins so, in any case."""
 
 
-def export_bids(folder: SessionFolder, root: Path, label: str | None, on_progress: Progress) -> list[Path]:
+def export_bids(
+    folder: SessionFolder, root: Path, label: str | None, on_progress: Progress, *, visit: str | None = None
+) -> Exported:
     """Each part of a continued session is a run."""
-    return _export_parts(folder, root, subject_label(folder.read_patient().id, label), on_progress)
-
-
-def _export_parts(folder: SessionFolder, root: Path, subject: str, on_progress: Progress) -> list[Path]:
-    if not folder.n_samples:
+    labels = Labels(label, visit)
+    if not any(part.n_samples for part in folder.parts()):
         raise InputError(f"{folder.path}: holds no EEG, so it is no EEG-BIDS run. Use --csv.")
-    written = []
-    earlier = folder.earlier()
-    if earlier and earlier.n_samples:
-        written = _export_parts(earlier, root, subject, on_progress)
-    timeline = Timeline()
-    engine = replay(folder, on_progress, on_event=timeline.take)
-    protocol = engine.plan.protocol
-    events = timeline.finish(engine, folder.n_samples)
-    descriptions = {
-        "silence": "The sound was turned off.",
-        "fault": "A fault was noticed; results.json names it.",
-        MASKER_ONSET: "The continuous masker under the tokens reached its full level. This is not a trial.",
-    }
+    replayed = Replayed(folder, on_progress)
+    parts = [part for part in replayed.parts if part.folder.n_samples]
+    exported = add_runs(root, folder, [_run(part) for part in parts], labels)
+    notices = [*exported.notices, *_protocol_notices(replayed.plan.protocol)]
+    for part in parts:
+        notices += _part_notices(part)
+    return Exported(exported.paths, list(dict.fromkeys(notices)))
+
+
+def _run(part: ReplayedPart) -> Run:
+    plan = part.plan
+    protocol = plan.protocol
+    return Run(
+        folder=part.folder,
+        rig=plan.rig,
+        protocol_name=protocol.name,
+        mains_hz=part.mains_hz,
+        is_continuous=all(start.cause is Cause.SOUND_DROPOUT for start in part.segment_starts),
+        events=sorted([*_break_events(part), *part.events], key=lambda event: event.sample),
+        meanings=Meanings(name_meanings(protocol), cause_meanings()),
+        about={
+            "TaskDescription": protocol.title or protocol.name,
+            "SoftwareVersions": f"assr-rig {__version__}",
+            "Transducer": plan.transducer.name,
+            "AnalysedChannels": list(protocol.eeg.channels),
+            "AmplifierDriftPPM": part.drift_ppm,
+            "UnrecordedTokens": part.n_unrecorded_tokens or None,
+            "Simulated": plan.rig.virtual is not None,
+        },
+    )
+
+
+def _break_events(part: ReplayedPart) -> Iterator[RecordedEvent]:
+    for start in part.segment_starts:
+        yield RecordedEvent(start.sample, 0, BOUNDARY, cause=start.cause.value)
+    for name, stretches in ((UNMATCHED, part.breaks), (SOUND_GAP, part.sound_gaps)):
+        for first, last in stretches:
+            if 0 <= first < part.folder.n_samples - 1:
+                yield RecordedEvent(first, (last - first) / part.plan.eeg.sample_rate_hz, name)
+
+
+def _protocol_notices(protocol: Protocol) -> Iterator[str]:
+    paradigm = paradigm_of(protocol)
+    if paradigm.has_codes and (shared := shared_codes(protocol, paradigm.polarities)):
+        yield f"{shared_codes_text(shared)}. Select their events by trial_type in events.tsv, and not by value."
+    names = EventNames(protocol)
     for condition in protocol.conditions:
-        descriptions[condition.name] = "; ".join(map(_described, protocol.as_played(condition).stimuli))
-    used = {event.kind: descriptions[event.kind] for event in events}
-    return [*written, write_run(folder, root, subject, protocol.name, events, used, _sidecar(engine))]
+        name = names.of(condition)
+        if name != condition.name:
+            yield f"The condition '{condition.name}' is exported as '{name}', since other programs would misread it."
+        elif name.lower().startswith(_SKIPPED_BY_MNE):
+            yield f"MNE will pass over the condition '{name}' for how its name begins. Rename its annotations there."
 
 
-def _sidecar(engine: Engine) -> dict[str, Any]:
-    plan = engine.plan
-    return {
-        "TaskDescription": plan.protocol.title or plan.protocol.name,
-        "PowerLineFrequency": engine.cutter.mains_hz or None,
-        "SoftwareVersions": f"assr-rig {__version__}",
-        "Transducer": plan.transducer.name,
-        "AnalysedChannels": list(plan.protocol.eeg.channels),
-        "AmplifierDriftPPM": engine.sync.status().drift_ppm,
-        "Simulated": plan.rig.virtual is not None,
-    }
-
-
-def _described(stimulus: Stimulus) -> str:
-    parts = [f"{stimulus.ear} ear", str(stimulus.level), _part_text(stimulus.carrier.kind, stimulus.carrier)]
-    if stimulus.envelope:
-        parts.append(_part_text(stimulus.envelope.kind, stimulus.envelope))
-    if stimulus.duration_s:
-        parts.append(f"{stimulus.duration_s:g} s with ramps of {stimulus.ramp_s:g} s")
-    return f"{stimulus.name}: {', '.join(parts)}"
-
-
-def _part_text(kind: str, part: Model) -> str:
-    """A sound file's path is left out, since it may name a person."""
-    values = part.model_dump(mode="json", exclude_none=True, exclude={"kind", "sound", "file"})
-    listed = ", ".join(f"{key} {value}" for key, value in values.items())
-    return f"{kind} ({listed})" if listed else kind
-
-
-class _Onset(NamedTuple):
-    at_s: float
-    event: BidsEvent
-
-
-class Timeline:
-    def __init__(self) -> None:
-        self._provisional: deque[_Onset] = deque()
-        self._placed: list[BidsEvent] = []
-        self._n_faults: int | None = None
-        """`None` at first, since the faults of an earlier part are not this run's."""
-
-    def take(self, engine: Engine, event: Event) -> None:
-        if isinstance(event, SoundOn | TokenOn):
-            at_s = engine.cutter.seconds(event.frame)
-            while self._provisional and self._provisional[-1].at_s >= at_s:  # tokens that were called off
-                self._provisional.pop()
-            self._provisional.append(_Onset(at_s, _sound_event(engine, event, engine.cutter.sample_at(at_s))))
-        n_faults = len(engine.health.faults)
-        if self._n_faults is not None and n_faults > self._n_faults:
-            self._placed.append(BidsEvent(engine.sync.n_samples - 1, 0, "fault", _FAULT_CODE))
-        self._n_faults = n_faults
-        self._settle(engine, engine.cutter.now_s - _SETTLED_S)
-
-    def _settle(self, engine: Engine, before_s: float) -> None:
-        while self._provisional and self._provisional[0].at_s < before_s:
-            at_s, event = self._provisional.popleft()
-            line = engine.cutter.line_at(at_s)
-            if isinstance(line, Line):
-                event = replace(event, sample=engine.cutter.sample_on(line, at_s))
-            self._placed.append(event)
-
-    def finish(self, engine: Engine, n_samples: int) -> list[BidsEvent]:
-        """A steady sound lasts until the next sound, and a masker until the next that is not a token."""
-        self._settle(engine, float("inf"))
-        next_sample = float(n_samples - 1)
-        recorded = [event for event in self._placed if 0 <= event.sample <= next_sample]
-        next_steady_sample = next_sample
-        latest_first = []
-        for event in sorted(recorded, key=lambda event: -event.sample):
-            if event.kind != "fault":
-                if not event.duration_s:
-                    end_sample = next_steady_sample if event.code == _MASKER_CODE else next_sample
-                    event = replace(event, duration_s=(end_sample - event.sample) / engine.plan.eeg.sample_rate_hz)
-                    next_steady_sample = event.sample
-                next_sample = event.sample
-            latest_first.append(event)
-        return latest_first[::-1]
-
-
-def _sound_event(engine: Engine, event: SoundOn | TokenOn, sample: float) -> BidsEvent:
-    condition = engine.sounds.condition_of(event)
-    if condition is None:
-        return BidsEvent(sample, 0, "silence", _SILENCE_CODE)
-    if engine.sounds.starts_masker(event):
-        return BidsEvent(sample, 0, MASKER_ONSET, _MASKER_CODE, engine.sounds.describe(event))
-    code = engine.plan.protocol.code(condition)
-    polarity = event.polarity if isinstance(event, TokenOn) else "n/a"
-    return BidsEvent(sample, condition.duration_s or 0, condition.name, code, engine.sounds.describe(event), polarity)
+def _part_notices(part: ReplayedPart) -> Iterator[str]:
+    eeg = part.plan.eeg
+    for number, (label, name) in enumerate(zip(eeg.labels, channel_names(eeg.labels), strict=True), 1):
+        if name != label:
+            yield (
+                f"Channel {number}, labelled {label!r}, is exported as '{name}', since each needs a plain name of its "
+                "own. Name the channels in the rig's eeg.labels."
+            )
+    for name in unused_types(eeg, part.plan.rig):
+        yield f"The rig's eeg.channel_types names '{name}', and no channel has that label. Correct the rig."
+    if part.n_unrecorded_tokens:
+        yield f"{part.folder.path}: {part.n_unrecorded_tokens} token(s) fell in a break, so they have no event."

@@ -15,8 +15,8 @@ from pypdf import PdfReader
 from benchmarks.same_results.record import STEPS_FILE, Step
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:?\d\d(:?\d\d)?(Z|[+-]\d\d:\d\d)?)?")
-_RECORDING_KEY = re.compile(r'(?<="RecordingKey": ")\w+')
-"""In a BIDS export: a hash of the session's start time."""
+_RECORDING_KEY = re.compile(r'(?:(?<="RecordingKey": ")|(?<="VisitKey": "))\w+')
+"""In a BIDS export: hashes of the session's start time and of its day."""
 _WITH_PROGRESS = ("run", "demo")
 """These commands tell their progress on standard error, as often as the wall clock says."""
 _RANDOM_FILES = ("pseudonym.key",)

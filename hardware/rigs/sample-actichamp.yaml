@@ -10,4 +10,6 @@ eeg:
   stream: actiCHamp-12345678
   trigger_channel: Markers  # turn this channel on in the connector; its marker stream can be a chunk late
   mains_hz: 60
+  manufacturer: Brain Products  # for exports; add your reference, ground, high_pass_hz and low_pass_hz
+  model: actiCHamp
 sync: triggers

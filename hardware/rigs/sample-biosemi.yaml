@@ -10,4 +10,5 @@ eeg:
   stream: BioSemi
   trigger_channel: Trig1  # turn the connector's resampling off: it filters this channel too
   mains_hz: 50
+  manufacturer: BioSemi  # for exports; add your model, reference, ground, high_pass_hz and low_pass_hz
 sync: triggers

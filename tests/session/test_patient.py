@@ -158,5 +158,5 @@ def test_exports_drop_a_name_that_was_registered_only_afterwards(run, tmp_path):
     Register().correct("zlindqvist", ZOE)
     exported = exports_of(session, tmp_path / "exports")
     assert giveaways(exported) == set()
-    assert "bids/sub-P1/sub-P1_scans.tsv" in exported
+    assert "bids/sub-P1/ses-01/sub-P1_ses-01_scans.tsv" in exported
     assert {row["subject"] for row in read_csv(tmp_path / "exports" / "results.csv")} == {"P1"}

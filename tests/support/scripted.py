@@ -25,9 +25,9 @@ class Scripted:
     def path(self):
         return Path(self.results.session)
 
-    def logged(self, kind):
+    def logged(self, *kinds):
         events = map(json.loads, (self.path / "events.jsonl").read_text().splitlines())
-        return [event for event in events if event.get("event") == kind]
+        return [event for event in events if event.get("event") in kinds]
 
 
 def run_scripted(folder, protocol, script=(), **request):

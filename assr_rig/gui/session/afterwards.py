@@ -124,8 +124,8 @@ class Afterwards(QWidget):
             from assr_rig.storage.session_folder import SessionFolder
             from assr_rig.workflows.export import export_bids
 
-            written = export_bids(SessionFolder.open(session), root, None, self._page.worker.progress)
-            return f"It is saved as {written[-1]}"
+            exported = export_bids(SessionFolder.open(session), root, None, self._page.worker.progress)
+            return "\n".join([f"It is saved as {exported.paths[-1]}", *exported.notices])
 
         if root := QFileDialog.getExistingDirectory(self, "An empty folder, or a BIDS dataset to add to"):
             self._page.do(partial(write, Path(root)), self._page.notice.say)
