@@ -160,7 +160,8 @@ def _detected(case, exported):
     """`None` where the window is too short for `detect` to measure the noise, as it then says."""
     words = ["detect", exported, "--rate", case.rate_hz, "--channel", "Cz", "--reference", "M2"]
     if case.duration_s:
-        results = cli_json(*words, "--event", 1, "--window", SETTLED_S, case.duration_s)
+        inverted = ["--event", 65] if case.polarity == "alternating" else []
+        results = cli_json(*words, "--event", 1, *inverted, "--window", SETTLED_S, case.duration_s)
     else:
         with Path(str(exported).replace("eeg.vhdr", "events.tsv")).open(encoding="utf-8-sig") as file:
             run = next(row for row in csv.DictReader(file, delimiter="\t") if row["trial_type"] == "both")
