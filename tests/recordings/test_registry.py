@@ -75,7 +75,7 @@ def test_a_text_file_loads_no_library_of_another_format(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "expected"),
-    [("a.XDF.gz", "xdf"), ("a.fif.gz", "mne"), ("a.EDF", "edf"), ("a.edf.txt", "text"), ("a", "text")],
+    [("a.XDF.gz", "xdf"), ("a.fif.gz", "fif"), ("a.EDF", "edf"), ("a.edf.txt", "text"), ("a", "text")],
 )
 def test_the_longest_ending_chooses_the_format(name, expected):
     assert format_of(Path(name)) is FORMATS[expected]

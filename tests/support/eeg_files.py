@@ -1,8 +1,9 @@
-"""Writes EDF, BDF, BrainVision and Neuroscan files as their specifications give them, odd forms included."""
+"""Writes files of other EEG systems as their specifications give them, odd forms included."""
 
 import struct
 
 import numpy as np
+from scipy.io import savemat
 
 _EDF_SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _BRAINVISION_TYPES = {"IEEE_FLOAT_32": "<f4", "INT_16": "<i2", "UINT_16": "<u2", "INT_32": "<i4"}
@@ -208,4 +209,39 @@ def write_gdf(path, signals, rate_hz, *, unit="uV", events=(), version="2.10"):
     table += np.array([sample + 1 for sample, _ in events], "<u4").tobytes()
     table += np.array([code for _, code in events], "<u2").tobytes()
     path.write_bytes(head + np.hstack(blocks).tobytes() + table)
+    return path
+
+
+def write_eeglab(path, signals_uv, rate_hz, *, events=(), first_s=0.0, fdt_name=None, types=None):
+    """`signals_uv` are {label: values}, each (n_samples,) or (n_epochs, n_samples), and `types` are by label.
+
+    `events` are (type, latency from 1, duration in samples). With `fdt_name`, which is what the dataset calls it, the
+    samples go to an .fdt file with the stem of `path`.
+    """
+    data = np.array([np.atleast_2d(values).T for values in signals_uv.values()], "<f4")
+    n_channels, n_samples, n_epochs = data.shape
+    locations = [(label, _of(types, label) or "") for label in signals_uv]
+    dataset = {"nbchan": n_channels, "pnts": n_samples, "trials": n_epochs, "srate": rate_hz, "xmin": first_s}
+    dataset["chanlocs"] = np.array(locations, [("labels", "O"), ("type", "O")])
+    dataset["event"] = np.array(list(events), [("type", "O"), ("latency", "O"), ("duration", "O")])
+    dataset["data"] = fdt_name or (data if n_epochs > 1 else data[..., 0])
+    if fdt_name:
+        path.with_suffix(".fdt").write_bytes(data.tobytes("F"))
+    savemat(path, {"EEG": dataset}, appendmat=False)
+    return path
+
+
+def write_nihon_kohden(path, blocks_uv, rate_hz, sockets):
+    """The .EEG file alone. Each of `blocks_uv` is (n_channels, n_samples), in whole tenths of a second."""
+    content = bytearray(6142)
+    content[:16] = content[129:145] = b"EEG-1100A V01.00"
+    struct.pack_into("<BI", content, 145, 1, 1024)
+    content[1024 + 17] = len(blocks_uv)
+    for number, block_uv in enumerate(blocks_uv):
+        struct.pack_into("<I", content, 1024 + 18 + 20 * number, len(content))
+        content += struct.pack("<B25xHI6xB", 1, rate_hz, 10 * block_uv.shape[1] // rate_hz, len(sockets))
+        content += b"".join(struct.pack("<B9x", socket) for socket in sockets)
+        counts = np.vstack([np.rint(block_uv * 32768 / 3200) + 32768, np.zeros(block_uv.shape[1])])
+        content += counts.T.astype("<u2").tobytes()
+    path.write_bytes(content)
     return path

@@ -4,7 +4,7 @@ import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 
-from assr_rig.recordings.contents import Annotation, Contents
+from assr_rig.recordings.contents import Annotation, ChannelType, Contents, FileChannel
 
 TIME_ZERO = "Time 0"
 """The code of an epoch that has no event at its time zero. It is BrainVision's name for that place."""
@@ -33,4 +33,10 @@ def as_epochs(
         events = list(contents.annotations)
     unmarked = [Annotation(zero / rate_hz, TIME_ZERO) for epoch, zero in enumerate(zeros) if epoch not in marked]
     annotations = sorted([*events, *unmarked, *kept], key=lambda annotation: annotation.onset_s)
-    return replace(contents, annotations=annotations, joins=joins, epoched=True)
+    channels = [_without_triggers(channel) for channel in contents.channels] if marked else contents.channels
+    return replace(contents, channels=channels, annotations=annotations, joins=joins, epoched=True)
+
+
+def _without_triggers(channel: FileChannel) -> FileChannel:
+    """A trigger channel would mark each trial again, and in the neighbours that overlap it too."""
+    return replace(channel, type=ChannelType.EMPTY) if channel.type is ChannelType.TRIGGER else channel

@@ -36,19 +36,28 @@ _SIGNATURES = (
     _Signature(rb"PK\x03\x04", "a ZIP archive", _UNPACK),
     _Signature(rb"version https://git-lfs|/annex/objects/", "a pointer of Git LFS or git-annex", "Fetch the data."),
     _Signature(rb"(?i)\s*<(!doctype )?html", "a web page", "Download the file itself."),
-    _Signature(rb"\0{256}", "empty at its start", "It was never written or is damaged. Copy it again."),
     _Signature(rb"[\t\r -~]*\n[\t\r\n -~]*\Z", "text", "If it is a table of samples, give it the ending .txt."),
 )
+
+
+def told_format(path: Path) -> str | None:
+    """What the first bytes show the file to be, with its article, as in `an EDF file`."""
+    signature = _signature_of(path)
+    return signature.what if signature else None
 
 
 def not_this_format(
     path: Path, expected: str, remedy: str = "Check that it is the right file, and whole."
 ) -> InputError:
-    """`expected` has its article, as in `an EDF file`. `remedy` serves where the first bytes tell nothing else."""
+    """`expected` has its article. `remedy` serves where the first bytes tell nothing else."""
+    signature = _signature_of(path)
+    if signature is None:
+        return InputError(f"{path}: cannot be read as {expected}. {remedy}")
+    if signature.what == expected:
+        return InputError(f"{path}: is {expected}, but is damaged or cut short. Copy or export it again.")
+    return InputError(f"{path}: is {signature.what}, not {expected}. {signature.remedy}")
+
+
+def _signature_of(path: Path) -> _Signature | None:
     head = read_bytes(path, 0, _HEAD_BYTES) if path.is_file() else b""
-    for signature in _SIGNATURES:
-        if re.match(signature.pattern, head, re.DOTALL):
-            if signature.what == expected:
-                return InputError(f"{path}: is {expected}, but is damaged or cut short. Copy or export it again.")
-            return InputError(f"{path}: is {signature.what}, not {expected}. {signature.remedy}")
-    return InputError(f"{path}: cannot be read as {expected}. {remedy}")
+    return next((signature for signature in _SIGNATURES if re.match(signature.pattern, head, re.DOTALL)), None)
