@@ -1,11 +1,10 @@
 """EEGLAB's datasets, continuous or epoched, with the samples inside the .set file or in an .fdt beside it."""
 
 import math
-import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +16,12 @@ from assr_rig.recordings.readers import headers
 from assr_rig.recordings.readers.channel_types import type_named
 from assr_rig.recordings.readers.companions import find_companion
 from assr_rig.recordings.readers.epochs import as_epochs
+from assr_rig.recordings.readers.matlab_variables import Struct, Value, number_in, read_variables, structs_in
 from assr_rig.recordings.readers.sample_file import SampleFile
-from assr_rig.recordings.readers.signatures import not_this_format
+from assr_rig.recordings.readers.signatures import not_this_format, told_format
 from assr_rig.recordings.units import MICROVOLT
 
+_WHAT = "a MATLAB file"
 _BOUNDARY = "boundary"
 _NUMERIC_BOUNDARY = "-99"
 """EEGLAB's, in a dataset whose event types are numbers."""
@@ -54,7 +55,7 @@ def read_eeglab(request: ReadRequest) -> Contents:
     if not n_samples:
         raise headers.no_samples(path)
 
-    channels = _channels(path, _rows(dataset.get("chanlocs")), n_channels)
+    channels = _channels(path, structs_in(dataset.get("chanlocs")), n_channels)
     annotations = [found for found in _annotations(dataset, rate_hz) if found.onset_s * rate_hz <= n_samples]
     contents = Contents(
         name=str(path),
@@ -68,73 +69,52 @@ def read_eeglab(request: ReadRequest) -> Contents:
     )
     if n_epochs <= 1:
         return contents
-    first_s = _number(dataset.get("xmin", 0))
+    first_s = _number(dataset["xmin"]) if "xmin" in dataset else 0.0
     if not math.isfinite(first_s * rate_hz):
         raise headers.bad_header(path, "xmin", first_s)
     starts = range(0, n_samples, n_in_epoch)
     return as_epochs(contents, starts[1:], [start - round(first_s * rate_hz) for start in starts])
 
 
-def _load(path: Path) -> dict[str, Any]:
-    from pymatreader import read_mat  # it is slow to load
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of MATLAB objects that play no part here
-            variables = read_mat(path)
-    except Exception:  # SciPy and HDF5 fail in many ways
-        raise not_this_format(path, "a MATLAB file") from None
-    if "ALLEEG" in variables and "EEG" not in variables:
+def _load(path: Path) -> Struct:
+    if told_format(path) not in (None, _WHAT):
+        raise not_this_format(path, _WHAT)
+    variables = read_variables(path)
+    if len(structs_in(variables.get("EEG"))) > 1 or ("ALLEEG" in variables and "EEG" not in variables):
         raise InputError(f"{path}: holds a list of datasets. In EEGLAB, save the one that you want by itself.")
     dataset = variables
-    while isinstance(dataset.get("EEG"), dict):
-        dataset = dataset["EEG"]
+    while structs_in(dataset.get("EEG")):
+        dataset = structs_in(dataset["EEG"])[0]
     for field in ("data", "srate"):
         if field not in dataset:
             raise InputError(f"{path}: is no EEGLAB dataset, since it has no '{field}'. Save it again from EEGLAB.")
     return dataset
 
 
-def _number(value: Any) -> float:
-    """NaN for anything but one number, such as MATLAB's empty matrix."""
-    try:
-        return float(np.asarray(value).item())
-    except (TypeError, ValueError):
-        return math.nan
+def _number(value: Value) -> float:
+    """NaN for anything but one finite number, such as MATLAB's empty matrix."""
+    number = number_in(value)
+    return math.nan if number is None else number
 
 
-def _count(path: Path, dataset: Mapping[str, Any], field: str) -> int:
-    number = _number(dataset.get(field, 1))
+def _count(path: Path, dataset: Struct, field: str) -> int:
+    number = _number(dataset[field]) if field in dataset else 1.0
     if not (number >= 0 and number.is_integer()):
         raise headers.bad_header(path, field, number)
     return int(number)
 
 
-def _text(value: Any) -> str:
+def _text(value: Value) -> str:
     if isinstance(value, str):
-        return str(value)
+        return value
     number = _number(value)
     return "" if math.isnan(number) else f"{number:.15g}"
 
 
-def _rows(structs: Any) -> list[Mapping[str, Any]]:
-    """An array of structs arrives as a list of them, as one struct of lists, or as a plain struct if it has one."""
-    if isinstance(structs, list):
-        return [struct for struct in structs if isinstance(struct, dict)]
-    if not isinstance(structs, dict):
-        return []
-    if not all(isinstance(column, list) or np.ndim(column) > 0 for column in structs.values()):
-        return [structs]
-    n_rows = max(map(len, structs.values()), default=0)
-    columns = {field: column for field, column in structs.items() if len(column) == n_rows}
-    return [{field: column[row] for field, column in columns.items()} for row in range(n_rows)]
-
-
-def _samples_inside(path: Path, data: Any, n_channels: int, n_claimed: int) -> _Samples:
-    is_matrix = isinstance(data, np.ndarray) and data.dtype.kind in "iuf" and data.ndim > 0 and data.size > 0
-    if not is_matrix:
+def _samples_inside(path: Path, data: Value, n_channels: int, n_claimed: int) -> _Samples:
+    if not isinstance(data, np.ndarray) or not data.size:
         raise headers.no_samples(path)
-    is_one_row = n_channels == 1 and (data.ndim == 1 or data.size == n_claimed)
-    if len(data) != n_channels and not is_one_row:
+    if len(data) != n_channels and not (n_channels == 1 and data.size == n_claimed):
         raise InputError(
             f"{path}: its data have {len(data)} rows for {n_channels} channels. Save it again from EEGLAB."
         )
@@ -175,7 +155,7 @@ def _samples_beside(path: Path, named: str, n_channels: int, n_claimed: int, rat
     return _Samples(file.read, n_samples, notes)
 
 
-def _channels(path: Path, locations: Sequence[Mapping[str, Any]], n_channels: int) -> list[FileChannel]:
+def _channels(path: Path, locations: Sequence[Struct], n_channels: int) -> list[FileChannel]:
     if not locations:  # as MNE names them
         return [FileChannel(f"EEG {index:03d}", ChannelType.EEG, MICROVOLT) for index in range(n_channels)]
     if len(locations) != n_channels:
@@ -191,7 +171,7 @@ def _channels(path: Path, locations: Sequence[Mapping[str, Any]], n_channels: in
     return channels
 
 
-def _positions_m(locations: Sequence[Mapping[str, Any]]) -> list[Array | None]:
+def _positions_m(locations: Sequence[Struct]) -> list[Array | None]:
     """EEGLAB's X points to the nose and its Y to the left ear, in a unit that it does not give."""
     places = [(-_number(row.get("Y")), _number(row.get("X")), _number(row.get("Z"))) for row in locations]
     radii = [math.hypot(*place) for place in places]
@@ -204,9 +184,9 @@ def _positions_m(locations: Sequence[Mapping[str, Any]]) -> list[Array | None]:
     ]
 
 
-def _annotations(dataset: Mapping[str, Any], rate_hz: float) -> list[Annotation]:
+def _annotations(dataset: Struct, rate_hz: float) -> list[Annotation]:
     annotations = []
-    for event in _rows(dataset.get("event")):
+    for event in structs_in(dataset.get("event")):
         sample = _number(event.get("latency")) - 1
         if not math.isfinite(sample):  # EEGLAB ignores it too
             continue

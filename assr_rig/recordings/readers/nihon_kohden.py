@@ -52,8 +52,8 @@ _INPUT_LABELS = (
     *(f"X{number}" for number in range(16, 166)),
     *("NA28", "Z"),
 )
-_EVENT_WORD = FileChannel("Events/Markers", ChannelType.TRIGGER)
-"""It follows the channels in every sample."""
+_EVENT_WORD = FileChannel("Events/Markers", ChannelType.MISCELLANEOUS)
+"""It follows the channels in every sample. What its bits mean is not known, so they are not taken for codes."""
 
 
 @dataclass(frozen=True)
@@ -172,8 +172,10 @@ def _channel(label: str, socket: int) -> FileChannel:
 
 
 def _gain_and_offset(channel: FileChannel) -> tuple[float, float]:
+    if channel is _EVENT_WORD:
+        return 1, 0
     if channel.type is ChannelType.TRIGGER:
-        return 1, 0 if channel is _EVENT_WORD else -_ZERO_COUNT
+        return 1, -_ZERO_COUNT
     lowest, highest = _EEG_RANGE_UV if channel.unit == MICROVOLT else _DC_RANGE_MV
     return (highest - lowest) / (2 * _ZERO_COUNT - 1), lowest
 
