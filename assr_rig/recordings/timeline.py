@@ -107,4 +107,7 @@ def _from(samples: Array, first: float, n_samples: int) -> Array:
         return samples[:, round(first) : round(first) + n_samples]
     offsets = np.nan_to_num(samples[:, :1], posinf=0, neginf=0)  # `resample` works in single precision
     padded = np.pad(samples - offsets, ((0, 0), (REACH + 1, REACH + 1)), "reflect", reflect_type="odd")
-    return resample(padded, REACH + 1 + first + np.arange(n_samples)) + offsets
+    positions = REACH + 1 + first + np.arange(n_samples)
+    # A constant must pass exactly, or each read's own offset would leave a step.
+    gain = resample(np.ones((1, padded.shape[1])), positions[:1])
+    return resample(padded, positions) / gain + offsets

@@ -100,25 +100,41 @@ def _held_stretches(words: Array, bit: int, durations_s: Array) -> Array:
     """True for each word in which this line is high for a reason of its own."""
     is_high = words & bit != 0
     edges = np.flatnonzero(np.diff(is_high, prepend=False, append=False))
-    starts, stops = edges[::2], edges[1::2]
+    if not edges.size:
+        return is_high
     if bit > _CODE_MASK:
-        # A code of over eight bits switches both bytes at once.
-        code_changes = np.concatenate([[False], np.diff(words & _CODE_MASK) != 0, [False]])
-        is_held = ~(code_changes[starts] & code_changes[stops])
+        is_held = _are_switches(words, edges) | is_high.all()
     else:
-        before, pulse, after = words[:-2], words[1:-1], words[2:]
-        is_pulse = (before == after) & (pulse & before == before) & (before & bit != 0) & (pulse != before)
-        is_pulse &= durations_s[1:-1] <= _LONGEST_PULSE_S
-        shortest_s = np.full(words.size + 1, np.inf)
-        shortest_s[1:-2][is_pulse] = durations_s[1:-1][is_pulse]
-        elapsed_s = np.append(0, np.cumsum(durations_s))
-        is_held = elapsed_s[stops] - elapsed_s[starts] >= _HELD_PULSES * np.minimum.reduceat(shortest_s, edges)[::2]
         changing = int(np.bitwise_or.reduce(words ^ words[0]))
-        is_held |= is_high.all() and 0 < changing < bit  # an input that is not wired reads high
+        is_unwired = is_high.all() and 0 < changing < bit  # such an input reads high
+        is_held = _outlast_pulses(words, edges, durations_s) | is_unwired
     marks = np.zeros(words.size + 1, int)
-    marks[starts[is_held]] = 1
-    marks[stops[is_held]] = -1
+    marks[edges[::2][is_held]] = 1
+    marks[edges[1::2][is_held]] = -1
     return np.cumsum(marks)[:-1] > 0
+
+
+def _are_switches(words: Array, edges: Array) -> Array:
+    """For each stretch of an upper line. A code of over eight bits would change the lower byte at both its ends."""
+    codes = words & _CODE_MASK
+    at_edges = np.concatenate([[False], np.diff(codes) != 0, [False]])[edges].reshape(-1, 2)
+    n_resting = np.append(0, np.cumsum((codes == 0) | (codes == _CODE_MASK)))
+    holds_rest = n_resting[edges[1::2]] > n_resting[edges[::2]]
+    is_inside = (edges[::2] > 0) & (edges[1::2] < words.size)
+    return (holds_rest & ~at_edges.all(axis=1)) | (is_inside & ~at_edges.any(axis=1))
+
+
+def _outlast_pulses(words: Array, edges: Array, durations_s: Array) -> Array:
+    """For each stretch of a line: whether it holds a whole pulse of other lines, and is far longer."""
+    before = words[:-2]
+    pulse = words[1:-1]
+    is_pulse = (before == words[2:]) & (pulse & before == before) & (pulse != before)
+    is_pulse &= durations_s[1:-1] <= _LONGEST_PULSE_S
+    # Each is noted at the word before it, which lies in the stretch only if the line was high already.
+    pulses_s = np.full(words.size + 1, np.inf)
+    pulses_s[np.flatnonzero(is_pulse)] = durations_s[1:-1][is_pulse]
+    elapsed_s = np.append(0, np.cumsum(durations_s))
+    return elapsed_s[edges[1::2]] - elapsed_s[edges[::2]] >= _HELD_PULSES * np.minimum.reduceat(pulses_s, edges)[::2]
 
 
 def _high_rest(words: Array, durations_s: Array) -> int:

@@ -5,27 +5,14 @@ import numpy as np
 
 from assr_rig.detection.columns import Role
 from assr_rig.recordings.breaks import Segment
-from assr_rig.recordings.contents import Annotation, ChannelType, Contents, FileChannel, MarkerStream
+from assr_rig.recordings.contents import Annotation, ChannelType, FileChannel, MarkerStream
 from assr_rig.recordings.open_recording import open_recording
 from assr_rig.recordings.recording import make_recording
+from tests.support.contents import CZ, contents_of
 
 N_SAMPLES = 1000
 SAMPLES = np.arange(N_SAMPLES)
 NOISE = np.random.default_rng(0).normal(0, 5, N_SAMPLES)
-CZ = FileChannel("Cz", unit="uV")
-
-
-def contents_of(*columns, sample_rate_hz=100.0, **facts):
-    """Each column is a channel and its values."""
-    values = np.array([values for _, values in columns], float)
-    return Contents(
-        name="planted",
-        channels=[channel for channel, _ in columns],
-        n_samples=N_SAMPLES,
-        sample_rate_hz=sample_rate_hz,
-        read=lambda indices, start, stop: values[list(indices), start:stop],
-        **facts,
-    )
 
 
 def test_channels_get_their_kind_and_unit():

@@ -1,0 +1,122 @@
+"""Trigger words as amplifiers give them, from files and live."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from assr_rig.recordings.contents import Annotation, FileChannel, MarkerStream
+from assr_rig.recordings.recording import make_recording
+from assr_rig.timing.triggers import EdgeFinder
+from tests.support.contents import CZ, contents_of
+
+RATE_HZ = 250
+SAMPLES = np.arange(5000)
+NOISE = np.random.default_rng(0).normal(0, 5, SAMPLES.size)
+SENT = [(100 + 200 * number, code) for number, code in enumerate([1, 17, 16, 3, 2, 49] * 4)]
+
+
+def pulses(n_samples=3):
+    words = np.zeros(SAMPLES.size, int)
+    for sample, code in SENT:
+        words[sample : sample + n_samples] = code
+    return words
+
+
+def skewed(words, random):
+    """At each change, any of the lines may be seen a sample late."""
+    late = random.integers(0, 256, words.size)
+    return words & ~late | np.roll(words, 1) & late
+
+
+def events_of(words, **facts):
+    contents = contents_of((CZ, NOISE), (FileChannel("Trigger"), words), sample_rate_hz=RATE_HZ, **facts)
+    return make_recording(contents).read_events()
+
+
+def with_sent_codes(events):
+    return [(sample, int(code)) for sample, code in events.markers if code in {str(code) for _, code in SENT}]
+
+
+def pressed(bit, start, stop):
+    return bit * ((start <= SAMPLES) & (stop > SAMPLES))
+
+
+WORDS = {
+    "plain": pulses(),
+    "one sample long": pulses(1),
+    "as long as the sound": pulses(150),
+    "BioSemi's status": pulses() + 0x980000 - 2**24 + pressed(2**16, 0, 250),
+    "upper byte idle high": pulses(150) + 0xFF00,
+    "a switch held down": pulses() + pressed(256, 1000, 3000),
+    "a switch pressed during a pulse": pulses() + pressed(512, 301, 400) + pressed(512, 450, 501),
+    "a switch that pulls down": pulses() + 0xFF00 - pressed(256, 1000, 3000),
+    "a switch in the lower byte": pulses() + pressed(64, 1000, 3000),
+    "a line that is not wired": pulses(150) + 128,
+    "a line stuck between the others": pulses() + 8,
+    "inverted": 255 - pulses(),
+    "inverted, sixteen lines": 65535 - pulses(),
+    "resting at 255": np.where(pulses(), pulses(), 255),
+    "-1 for no change": np.where(np.diff(pulses(), prepend=0), pulses(), -1),
+    "scaled like a voltage": pulses() * 1.0003 + 0.002,
+}
+
+
+@pytest.mark.parametrize("kind", WORDS)
+def test_every_sent_code_is_found_once_at_its_sample(kind):
+    events = events_of(WORDS[kind])
+    assert (with_sent_codes(events), events.notes) == (SENT, ())
+
+
+def test_a_raw_word_and_a_switch_can_be_asked_for():
+    assert (100, "65281") in events_of(WORDS["upper byte idle high"]).markers
+    for kind in ("a switch held down", "a switch that pulls down"):
+        assert [sample for sample, code in events_of(WORDS[kind]).markers if code == "256"] == [1000]
+
+
+@pytest.mark.parametrize("codes", [[1, 3, 1, 2, 3], [300, 301, 44, 300, 4096], [40.054, 45, 0, 45], [-2, 0, 100_001]])
+def test_codes_that_follow_each_other_with_no_rest_stay_whole(codes):
+    words = np.repeat(codes, SAMPLES.size // len(codes) + 1)[: SAMPLES.size]
+    assert [code for _, code in events_of(words).markers] == [str(code) for code in codes if code]
+
+
+def test_a_pulse_on_an_analog_input_is_one_event():
+    volts = 4.7 * (pulses() > 0) + np.random.default_rng(0).normal(0, 0.2, SAMPLES.size)
+    assert events_of(volts).markers == [(sample, "5") for sample, _ in SENT]
+
+
+def test_lines_that_may_be_inverted_are_said_to_be():
+    words = np.full(SAMPLES.size, 255)
+    words[[100, 300]] = 1, 254
+    assert "may be inverted" in events_of(words).notes[0]
+
+
+@given(st.integers(0, 2**32), st.sampled_from([0, 0xFF00]), st.integers(1, 300))
+def test_lines_that_settle_a_sample_apart_give_the_same_codes_in_a_file_and_live(seed, idle, chunk_samples):
+    words = skewed(pulses(), np.random.default_rng(seed)) + idle
+    in_file = with_sent_codes(events_of(words))
+    assert [code for _, code in in_file] == [code for _, code in SENT]
+    assert all(0 <= found - sent <= 1 for (found, _), (sent, _) in zip(in_file, SENT, strict=True))
+    finder = EdgeFinder(RATE_HZ)
+    chunks = np.split(words.astype(np.float32), range(chunk_samples, words.size, chunk_samples))
+    assert [edge for chunk in chunks for edge in finder.push(chunk)] == in_file
+
+
+def test_an_event_that_several_sources_hold_counts_once():
+    stamps_s = SAMPLES / RATE_HZ
+    listed = MarkerStream(np.array([sample / RATE_HZ + 0.008 for sample, _ in SENT]), [[code] for _, code in SENT])
+    annotations = [Annotation(sample / RATE_HZ, f"Stimulus/S{code:3d}") for sample, code in SENT]
+    events = events_of(pulses(), stamps_s=stamps_s, marker_streams=[listed, listed], annotations=annotations)
+    assert with_sent_codes(events) == SENT
+
+
+def test_a_stream_of_words_is_decoded_like_a_channel():
+    stamps_s = SAMPLES / RATE_HZ
+    stream = MarkerStream(stamps_s, WORDS["upper byte idle high"][:, None])
+    assert with_sent_codes(events_of(0 * SAMPLES, stamps_s=stamps_s, marker_streams=[stream])) == SENT
+
+
+def test_a_marker_between_samples_keeps_its_time():
+    stream = MarkerStream(np.array([1.0, 2.002]), [["a"], ["a"]])
+    events = events_of(0 * SAMPLES, stamps_s=SAMPLES / RATE_HZ, marker_streams=[stream])
+    assert events.markers == [(250, "a"), (500.5, "a")]
