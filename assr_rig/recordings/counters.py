@@ -81,9 +81,12 @@ def read_counter(values: Array, *, has_stamps: bool) -> Count | None:
     if round_samples:
         repeated = (runs.lengths[:-1] > pattern.repeats) & (n_lost < 0)
         n_lost = np.where(repeated, -1, n_lost % round_samples)
-    # The file may begin in the middle of a packet.
-    if 0 < n_lost[0] <= pattern.repeats - runs.lengths[0]:
-        n_lost[0] = 0
+    # A short packet lacks its first samples if it opens the file or follows a loss.
+    is_short = (n_lost > 0) & (n_lost == pattern.repeats - runs.lengths[:-1])
+    for run in np.flatnonzero(is_short & np.append(True, n_lost[:-1] > 0)):
+        if run:
+            n_lost[run - 1] += n_lost[run]
+        n_lost[run] = 0
     if np.mean(n_lost == 0) < _LEAST_REGULAR_SHARE or (round_samples or _SHORTEST_ROUND) < _SHORTEST_ROUND:
         return None
 

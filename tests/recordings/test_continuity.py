@@ -26,11 +26,10 @@ def opened(kept, *columns, sample_rate_hz=RATE_HZ, **facts):
     return make_recording(contents_of((CZ, EEG_UV[kept]), *columns, sample_rate_hz=sample_rate_hz, **facts))
 
 
-def assert_true_times(recording, kept, n_halved_packets=0):
-    """The half of a packet that is left cannot say which half it is."""
+def assert_true_times(recording, kept):
     assert recording.n_samples == TRUE.size
     assert len(recording.segments) == 1
-    assert np.sum(recording.read_uv([0], 0, TRUE.size)[0, kept] != EEG_UV[kept]) <= n_halved_packets
+    np.testing.assert_array_equal(recording.read_uv([0], 0, TRUE.size)[0, kept], EEG_UV[kept])
 
 
 def ganglion(second):
@@ -58,7 +57,7 @@ def test_a_counter_puts_later_samples_at_their_true_times(board):
     assert opened(TRUE, (COUNTER, COUNTERS[board])).warnings == ()
     kept = without((1003, 12), (4003, 24), (9991, 96))
     recording = opened(kept, (COUNTER, COUNTERS[board][kept]))
-    assert_true_times(recording, kept, 3 * board.startswith("Ganglion"))
+    assert_true_times(recording, kept)
     assert "132 samples were lost in 3 break(s), shown by the sample counter at 4.0, 16.0" in recording.warnings[0]
 
 
@@ -67,7 +66,7 @@ def test_a_counter_with_no_name_is_told_by_its_values(board):
     kept = without((1003, 12))
     recording = opened(kept, (FileChannel("2", unit="uV"), COUNTERS[board][kept]))
     assert recording.eeg_labels == ("Cz",)
-    assert_true_times(recording, kept, board == "Ganglion")
+    assert_true_times(recording, kept)
 
 
 @pytest.mark.parametrize("modulus", [256, 10**6])
