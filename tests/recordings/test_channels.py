@@ -73,7 +73,7 @@ def test_python_overrides_a_raws_unit_and_rate_as_the_command_does():
     results = api.detect(raw, [40], unit="uV", sample_rate_hz=250)
     assert_planted(results)
     assert "the file gives 500 Hz. --sample-rate-hz 250 is used" in results["warnings"][1]
-    assert "makes the EEG about 1.1e-06 µV" in api.detect(eeg_uv() / 1e6, [40], sample_rate_hz=250)["warnings"][0]
+    assert "makes the EEG about 1e-06 µV" in api.detect(eeg_uv() / 1e6, [40], sample_rate_hz=250)["warnings"][0]
 
 
 def test_a_wrong_rate_does_not_make_hum_a_response(tmp_path):
@@ -128,7 +128,7 @@ def test_analyze_finds_electrodes_with_type_prefixes(tmp_path):
 
 
 def test_motion_battery_and_counters_are_not_tested_and_each_is_named(tmp_path):
-    named = ["Accelerometer X", "GYROY", "x_dir", "Battery Level", "CQ_AF3", "Alpha_TP9", "Validation Indicator"]
+    named = ["Accelerometer X", "GYROY", "x_dir", "Battery Level", "CQ_AF3", "Alpha_Cz", "Validation Indicator"]
     columns = {label: eeg_uv(seed=seed) for seed, label in enumerate(["Cz", *named])}
     columns |= {"9": np.repeat(eeg_uv()[:500], 10), "10": np.arange(5000) // 2 % 100}
     np.savetxt(

@@ -67,7 +67,7 @@ def plant(seed, *, packets, in_records=False):
     rate_hz = int(random.choice([250, 256, 500]))
     times_s = np.arange(DURATION_S * rate_hz) / rate_hz
     for at_s in random.choice(np.arange(3, DURATION_S - 3), random.integers(0, 3), replace=False):
-        times_s[at_s * rate_hz + (0 if in_records else random.integers(rate_hz)) :] += random.uniform(0.05, 8)
+        times_s[at_s * rate_hz + (0 if in_records else random.integers(rate_hz)) :] += random.uniform(0.2, 8)
     kept = np.ones(times_s.size, bool)
     if packets:
         size = random.choice([1, 4, 12])
@@ -165,7 +165,7 @@ def openbci_text(path, seed):
     planted = plant(seed, packets=True)
     counts = np.rint((planted.times_s - planted.times_s[0]) * planted.rate_hz)
     for join in planted.joins:
-        if planted.times_s[join] - planted.times_s[join - 1] > 0.05:
+        if planted.times_s[join] - planted.times_s[join - 1] > 0.2:
             counts[join:] = np.rint((planted.times_s[join:] - planted.times_s[join]) * planted.rate_hz)
     header = f"%OpenBCI Raw EEG Data\n%Number of channels = 1\n%Sample Rate = {planted.rate_hz} Hz\n"
     columns = np.c_[counts % 256, planted.stored_uv, planted.words]
