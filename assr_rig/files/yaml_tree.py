@@ -22,6 +22,7 @@ MAX_NODES = 200_000
 MAX_DEPTH = 30
 _KEPT_CASE = ("vary", "where", "couplers", "work", "readings")
 """The keys of these mappings are names, and not the schema's words."""
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class Text(str):
@@ -61,7 +62,8 @@ def parse_yaml(text: str, path: Path) -> Mapping:
             f"{path}:{mark.line + 1}: this is not valid YAML: {error.problem}{opened}. "
             "Check brackets and quotes, and indent with spaces, not tabs."
         ) from None
-    except (YAMLError, RecursionError):
+    except (YAMLError, RecursionError, ValueError, OverflowError, KeyError, AssertionError):
+        # The parser raises the last four for an escape, a tag or a version that does not exist.
         raise InputError(f"{path}: this is not YAML that can be read. Is it the right file?") from None
     if not isinstance(root, MappingNode):
         found = "is empty" if root is None else "does not hold 'key: value' lines"
@@ -118,6 +120,8 @@ class _Builder:
             items = Sequence(self.build(item, depth + 1) for item in node.value)
             items.line = line
             return items
+        if _SURROGATE.search(node.value):
+            raise InputError(f"{self._path}:{line}: an escape such as \\ud800 is half a character. Type the character.")
         return None if str(node.tag).endswith(":null") else Text(node.value, line)
 
     def _mapping(self, node: Any, depth: int, users_keys: bool) -> Mapping:

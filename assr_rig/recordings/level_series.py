@@ -38,6 +38,8 @@ _MOST_TIME_ERROR_STEPS = 0.3
 _LONGEST_GAP_MS = 0.25
 """A judgement: well under a wave's width, so a straight line across it moves no mark."""
 _FEWEST_SAMPLES = 20
+_LARGEST_VALUE = 1e30
+"""No voltage or time in any unit. Some programs write such a number for a missing one, and so it is taken."""
 MAX_BYTES = 20_000_000
 """A judgement: some fifty times a series of twenty levels in both ears."""
 MAX_SAMPLES = 200_000
@@ -81,6 +83,7 @@ def read_level_file(path: Path, unit: str | None = None) -> LevelFile:
         raise InputError(f"{path}: has no row of headings, one for each column. {_LAYOUT}")
     _check_n_samples(path, table.rows.n_rows)
     columns = table.rows.read_all(0, table.rows.n_rows)
+    columns = np.where(np.abs(columns) < _LARGEST_VALUE, columns, np.nan)
     warnings = list(table.warnings)
     time_column = _time_column(path, table.headings)
     first_ms, step_ms, places = _time_grid(path, table.headings[time_column], columns[time_column])

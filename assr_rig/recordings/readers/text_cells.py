@@ -35,8 +35,9 @@ class Dialect:
     """`None` is any run of spaces."""
 
     def cells(self, line: str) -> list[str]:
+        """At least one."""
         if self.delimiter is None:
-            return [cell.strip('"') for cell in line.split()]
+            return [cell.strip('"') for cell in line.split()] or [""]
         if '"' in line and len(self.delimiter) == 1:
             with suppress(csv.Error):  # a quote that never closes
                 reader = csv.reader([line], delimiter=self.delimiter, skipinitialspace=True)
