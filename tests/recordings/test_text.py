@@ -19,6 +19,7 @@ N_SAMPLES = 500
 TIMES_S = np.arange(N_SAMPLES) / 250
 EEG_UV = np.random.default_rng(0).normal(0, 5, (2, N_SAMPLES)).round(2)
 ROWS = [f"{first:.2f},{second:.2f}" for first, second in EEG_UV.T]
+RATE_LINE = "# Sample rate = 250 Hz"
 STATED = {"sample_rate_hz": 250, "unit": "uV"}
 
 
@@ -78,6 +79,14 @@ def test_numbered_samples_above_the_rows_are_no_eeg(path, corner, prefix):
     np.testing.assert_array_equal(recording.read_uv([0, 1], 0, recording.n_samples), EEG_UV)
 
 
+@pytest.mark.parametrize("n_blank", [1, 2])
+def test_an_empty_first_cell_costs_no_channel(path, n_blank):
+    contents_of(
+        path, [",".join(["" if index < n_blank else "1.5", *map(str, row)]) for index, row in enumerate(EEG_UV)]
+    )
+    assert open_recording(path, **STATED).eeg_labels == ("1", "2")
+
+
 def test_a_short_row_is_left_out_only_if_it_is_the_last(path):
     lines = [",".join(map(str, row)) for row in (EEG_UV[0], EEG_UV[1], EEG_UV[1, :300])]
     contents = contents_of(path, lines, end="")
@@ -122,25 +131,37 @@ def test_stamps_are_seconds_across_midnight(path, form):
     assert open_recording(path, unit="uV").sample_rate_hz == 250
 
 
+def test_a_row_of_totals_is_no_sample(path):
+    rows = [f"10:00:{time_s:06.3f},{row}" for time_s, row in zip(TIMES_S, ROWS, strict=True)]
+    contents = contents_of(path, [*rows, "Total,812.5,77.25"])
+    assert contents.n_samples == N_SAMPLES
+    assert "a.csv:501: the last row" in contents.warnings[0]
+
+
 def test_stamps_in_whole_seconds_give_no_rate_but_show_a_pause(path):
     seconds = (TIMES_S + 5 * (TIMES_S >= 1.2)).astype(int)
     contents = contents_of(path, [f"10:00:{second:02},{row}" for second, row in zip(seconds, ROWS, strict=True)])
     assert (contents.channels[0].type, contents.joins) == (ChannelType.EMPTY, [300])
 
 
-@pytest.mark.parametrize("preamble", [[], ["# Sample rate = 250 Hz"]])
-def test_words_are_events_whether_or_not_the_file_has_a_rate(path, preamble):
+def test_words_are_events(path):
     words = {10: "tone", 11: "tone", 400: "7", 450: "rest"}
     rows = [f"S01,{row},{words.get(index, '')}" for index, row in enumerate(ROWS)]
-    contents_of(path, [*preamble, "subject,Cz,M2,what", *rows])
+    contents_of(path, [RATE_LINE, "subject,Cz,M2,what", *rows])
     recording = open_recording(path, **STATED)
     assert recording.eeg_labels == ("Cz", "M2")
     assert recording.read_markers() == [(10, "tone"), (400, "7"), (450, "rest")]
 
 
+def test_words_in_a_file_with_no_rate_get_a_warning(path):
+    contents = contents_of(path, ["Cz,M2,Event", *ROWS, "1.25,2.50,tone", *ROWS])
+    assert contents.annotations == []
+    assert "1 marker(s) that are words were not used" in contents.warnings[0]
+
+
 def test_a_row_with_only_an_event_is_no_sample(path):
     rows = [f"{time_s},{row}" for time_s, row in zip(TIMES_S, ROWS, strict=True)]
-    contents_of(path, ["time (s),Cz,M2,Event", "0,,,start", *rows[:50], "0.2,,,tone", *rows[50:]])
+    contents_of(path, [RATE_LINE, "time (s),Cz,M2,Event", "0,,,start", *rows[:50], "0.2,,,tone", *rows[50:]])
     recording = open_recording(path, unit="uV")
     assert (recording.eeg_labels, recording.n_samples) == (("Cz", "M2"), N_SAMPLES)
     assert recording.read_markers() == [(0, "start"), (50, "tone")]
@@ -212,7 +233,7 @@ def test_empty_rows_get_a_warning_where_they_may_be_lost_samples(path):
 
 
 def test_a_note_may_be_in_latin_1_anywhere(path):
-    rows = "\n".join(["Cz (µV),M2 (µV),note", *ROWS * 20]).encode()
+    rows = "\n".join([RATE_LINE, "Cz (µV),M2 (µV),note", *ROWS * 20]).encode()
     path.write_bytes(rows + "\n1.25,2.50,Störung\n".encode("latin-1"))
     assert open_recording(path, sample_rate_hz=250).read_markers() == [(20 * N_SAMPLES, "Störung")]
 

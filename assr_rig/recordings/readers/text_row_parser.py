@@ -74,7 +74,10 @@ class RowParser:
     def _is_plain(self, text: str) -> bool:
         if not 0 < len(text) <= MAX_ROW_CHARACTERS or text[0] in "#%\t" or '"' in text:
             return False
-        return len(text.split(self._layout.dialect.delimiter)) == self._layout.usual_n_cells
+        cells = text.split(self._layout.dialect.delimiter)
+        if len(cells) != self._layout.usual_n_cells:
+            return False
+        return not self.stamps or all(column < len(cells) and ":" in cells[column] for column in self.stamps)
 
     def parse_line(self, line: Line, row_index: int) -> list[float] | None:
         """The slow way copes with more, and can say where it fails. `None` for a row that only holds an event."""
@@ -87,6 +90,11 @@ class RowParser:
                 f"{self._path}:{number}: the row has {len(cells)} cells and the others {layout.usual_n_cells}. Mend it."
             )
         cells += [""] * (layout.n_columns - len(cells))
+        for column in self.stamps:
+            if ":" not in cells[column] and layout.dialect.number(cells[column]) is None:
+                raise DamagedRowError(
+                    f"{self._path}:{number}: {shown(cells[column])} in column {column + 1} is not a time. Mend it."
+                )
         row = [np.nan] * layout.n_columns
         for column in self._number_columns:
             value = layout.dialect.number(cells[column])

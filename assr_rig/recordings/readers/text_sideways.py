@@ -64,7 +64,7 @@ def find_sideways(path: Path, first_lines: Sequence[Line], *, is_whole_file: boo
             continue
         if dialect.is_data(start):
             check_n_channels(str(path), n_names)
-            return None if n_names else Sideways(dialect, number, has_corner)
+            return None if n_names else Sideways(dialect, number, has_corner or _numbers_samples(cells, dialect))
         if is_marker_name(cells[0]) and not any(map(is_marker_name, cells[1:3])):
             return Sideways(dialect, number, has_corner)
         if not all(_SAMPLE_NAME.fullmatch(cell) for cell in cells[1:-1]):
@@ -73,11 +73,19 @@ def find_sideways(path: Path, first_lines: Sequence[Line], *, is_whole_file: boo
     return None
 
 
+def _numbers_samples(cells: Sequence[str], dialect: Dialect) -> bool:
+    """As pandas writes its header: an empty corner, and then each sample's number or time."""
+    values = np.array([dialect.number(cell) for cell in cells[1:_FEWEST_SAMPLES]], float)
+    return not cells[0] and bool((values[1:] > values[:-1]).all())
+
+
 def read_sideways(file: TextFile, sideways: Sideways, first_lines: Sequence[Line]) -> Table:
     path = file.path
     dialect = sideways.dialect
     first_cells = _first_cells(file, sideways)
-    has_labels = sideways.has_corner or any(_is_label(cell, dialect) for cell in first_cells)
+    has_labels = sideways.has_corner or not any(first_cells) or any(_is_label(cell, dialect) for cell in first_cells)
+    if sideways.has_corner and first_cells and not first_cells[0] and any(first_cells):
+        first_cells[0] = "header"  # its number, 1, may be another row's label
     end_to_end = RowStore(1)
     stamp_rows = []
     notes = []
@@ -111,8 +119,7 @@ def read_sideways(file: TextFile, sideways: Sideways, first_lines: Sequence[Line
     turned = f"{path}: the table lies on its side, and was read as {n_channels} channel(s) of {n_samples} samples."
     return Table(
         preamble=[text[:MAX_ROW_CHARACTERS] for number, text in first_lines if number < sideways.first_data_line],
-        # pandas leaves the corner empty, before the numbers of the samples.
-        headings=[first_cells[0] or "index", *first_cells[1:n_channels]] if has_labels else None,
+        headings=first_cells[:n_channels] if has_labels else None,
         rows=_turned(end_to_end, n_channels, n_samples),
         stamp_columns=stamp_rows,
         notes=sorted(note for note in notes if note.row < n_samples),
@@ -143,7 +150,7 @@ def _n_cells(text: str, dialect: Dialect) -> int:
 
 
 def _is_label(cell: str, dialect: Dialect) -> bool:
-    return not cell or (dialect.number(cell) is None and not is_stamp(cell))
+    return dialect.number(cell) is None and not is_stamp(cell)
 
 
 def _last_cells(text: str, dialect: Dialect) -> list[str]:
