@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from assr_rig.recordings.breaks import Break
+from assr_rig.recordings.short_holes import MOST_LOST_SHARE
 
 _MOST_LISTED = 5
 _LEAST_MENTIONED_SHARE = 0.01
-"""Of the samples, lost. Less changes no amplitude by as much as its noise."""
+"""Of the samples, filled in. Less changes no amplitude by as much as its noise."""
 
 
 def break_warnings(name: str, breaks: Sequence[Break], sample_rate_hz: float, n_samples: int) -> list[str]:
@@ -14,13 +15,16 @@ def break_warnings(name: str, breaks: Sequence[Break], sample_rate_hz: float, n_
     unknown = [found for found in breaks if found.n_lost is None]
     warnings = []
     if bridged:
-        n_lost = sum(found.n_lost or 0 for found in bridged)
+        sizes = [found.n_lost or 0 for found in bridged]
         warning = (
-            f"{name}: {n_lost:.0f} samples were lost in {len(bridged)} break(s), {_where(bridged, sample_rate_hz)}. "
-            "The samples after each gap keep their true time."
+            f"{name}: {sum(sizes):.0f} samples were lost in {len(bridged)} break(s), "
+            f"{_where(bridged, sample_rate_hz)}. The samples after each gap keep their true time."
         )
-        if n_lost > _LEAST_MENTIONED_SHARE * n_samples:
-            warning += f" That is {100 * n_lost / n_samples:.0f} % of the recording, so amplitudes may be too small."
+        n_short = sum(size for size in sizes if size <= MOST_LOST_SHARE * sample_rate_hz)
+        if n_short > _LEAST_MENTIONED_SHARE * n_samples:
+            warning += (
+                f" Short gaps are filled in, which takes about {100 * n_short / n_samples:.0f} % from amplitudes."
+            )
         warnings.append(warning)
     if unknown:
         warnings.append(

@@ -101,6 +101,8 @@ class Conventions:
     """A channel in teslas makes the recording magnetic."""
     needs_eeg: bool = True
     """False where a recording with only auxiliary channels may be opened."""
+    may_be_padded: bool = True
+    """False where zeros are surely samples, or another record tells of the losses."""
     trigger_bits: int | None = None
     """Only this many low bits of a trigger word are inputs. With `None`, the values tell."""
     annotations_are_exact: bool = False

@@ -47,7 +47,7 @@ def find_count(contents: Contents, roles: Sequence[Role]) -> Count | None:
     return max(counts, key=lambda count: (len(count.breaks), bool(count.round_samples)), default=None)
 
 
-def find_breaks(contents: Contents, count: Count | None, clock: Clock) -> tuple[Break, ...]:
+def find_breaks(contents: Contents, count: Count | None, clock: Clock, padding: Sequence[Break]) -> tuple[Break, ...]:
     """In order, and each once. Where signs disagree, times count for more than marks, and marks than a counter."""
     counted = clock.stamps.breaks if clock.stamps else count.breaks if count else ()
     timed = [found for found in counted if found.sign is Sign.STAMPS]
@@ -55,7 +55,7 @@ def find_breaks(contents: Contents, count: Count | None, clock: Clock) -> tuple[
     timed_samples = {(found.sample or 0) + offset for found in timed for offset in (-1, 0, 1)}
     marked = [Break(sample) for sample in contents.joins] + _marked(contents, clock.file_rate_hz)
     # Two signs of one break may lie a sample apart, since a mark is put between two samples.
-    by_sample = {found.sample: found for found in counted}
+    by_sample = {found.sample: found for found in (*padding, *counted)}
     for found in sorted(marked, key=lambda found: found.n_lost is None):
         if found.sample not in timed_samples or found.n_padded:
             by_sample[found.sample] = found

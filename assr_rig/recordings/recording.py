@@ -24,6 +24,7 @@ from assr_rig.recordings.contents import (
 from assr_rig.recordings.continuity import find_breaks, find_count
 from assr_rig.recordings.events import find_events
 from assr_rig.recordings.markers import Events, Marker
+from assr_rig.recordings.padding import find_padding
 from assr_rig.recordings.roles import find_roles
 from assr_rig.recordings.short_holes import MOST_LOST_SHARE, ShortHoles, lost_before
 from assr_rig.recordings.timeline import Timeline
@@ -34,7 +35,7 @@ SHORTEST_S = 8.0
 _LONGEST_AVERAGE_S = 20
 """A judgement that tells an averaged sweep from continuous EEG whose time column happens to start below zero."""
 
-_ARRAY_CONVENTIONS = Conventions(names_tell_roles=False, n_inspected_samples=0, needs_eeg=False)
+_ARRAY_CONVENTIONS = Conventions(names_tell_roles=False, n_inspected_samples=0, needs_eeg=False, may_be_padded=False)
 
 
 @dataclass(frozen=True)
@@ -140,14 +141,21 @@ def make_recording(contents: Contents, *, sample_rate_hz: float | None = None, u
     count = find_count(contents, roles)
     clock = read_clock(contents, roles, count, sample_rate_hz)
     signals = Signals(contents, roles, unit, clock.rate_hz)
-    timeline = Timeline(find_breaks(contents, count, clock), contents.n_samples)
+    channels = signals.channels()
+    searched = [
+        row for row, channel in enumerate(channels) if channel.tested and channel.sample_rate_hz == clock.rate_hz
+    ]
+    if not contents.conventions.may_be_padded:
+        searched = []
+    padding = find_padding(signals.read_uv, searched, contents.n_samples, clock.rate_hz)
+    timeline = Timeline(find_breaks(contents, count, clock, padding), contents.n_samples)
     segment_edges = [0, *(segment.stop for segment in segments_between(timeline.breaks, timeline.n_samples))]
     short_holes = ShortHoles(timeline.holes, sorted({*segment_edges, timeline.n_samples}), clock.rate_hz)
     return Recording(
         name=contents.name,
         sample_rate_hz=clock.rate_hz,
         n_samples=timeline.n_samples,
-        channels=signals.channels(),
+        channels=channels,
         read_uv=short_holes.reader(timeline.reader(signals.read_uv)),
         read_events=partial(find_events, contents, roles, clock, timeline),
         breaks=timeline.breaks,

@@ -12,7 +12,7 @@ from assr_rig.storage.brainvision import DATA_FILE
 from assr_rig.storage.session_folder import SessionFolder
 
 _STORED = np.dtype("<f4")
-_CONVENTIONS = Conventions(n_inspected_samples=0, needs_eeg=False)
+_CONVENTIONS = Conventions(n_inspected_samples=0, needs_eeg=False, may_be_padded=False)
 """The channels were judged when the stream was opened."""
 
 

@@ -190,6 +190,16 @@ def test_padding_is_no_eeg_and_no_break_at_the_end():
     assert np.isnan(within.read_uv([0], 5000, 5500)).all()
 
 
+def test_zeros_in_every_channel_are_padding_though_nothing_marks_them():
+    kept = without((1000, 12), (5000, 300), (14_900, 100))
+    padded_uv = np.where(np.isin(TRUE, kept), 9000 + EEG_UV, 0)
+    recording = make_recording(contents_of((CZ, padded_uv), sample_rate_hz=RATE_HZ))
+    assert (recording.n_samples, [found.n_lost for found in recording.breaks]) == (14_900, [12, 300])
+    np.testing.assert_allclose(recording.read_uv([0], 1000, 1012), 9000, atol=50)
+    live = (FileChannel("Pz", unit="uV"), EEG_UV)
+    assert make_recording(contents_of((CZ, padded_uv), live, sample_rate_hz=RATE_HZ)).breaks == ()
+
+
 @pytest.mark.parametrize("pause_s", [7, 7.0013, 7.002, 3000.0013])
 def test_records_keep_their_times_even_between_samples(pause_s):
     times_s = TRUE / RATE_HZ + pause_s * (TRUE >= 5000)
