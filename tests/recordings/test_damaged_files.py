@@ -41,6 +41,9 @@ def write(path):
         case ".xdf":
             write_xdf(path, [(np.arange(2250) / RATE_HZ, VALUES)], RATE_HZ, list(EEG), [(2, "a")])
             return [*range(700), *range(-800, 0)]
+        case ".set":
+            eeg_files.write_eeglab(path, EEG, RATE_HZ, events=[("boundary", 9.5, 3)], fdt_name="a.fdt")
+            return range(path.stat().st_size)
         case ".fif":
             raw = mne.io.RawArray(1e-6 * VALUES, mne.create_info(list(EEG), RATE_HZ, "eeg"), verbose="error")
             raw.save(path, verbose="error")
@@ -61,7 +64,7 @@ def read_or_refuse(path):
         assert not PROGRAMMERS_WORDS.search(message.replace(str(path.parent), ""))
 
 
-@pytest.mark.parametrize("suffix", [".edf", ".bdf", ".gdf", ".vhdr", ".vmrk", ".cnt", ".EEG", ".xdf", ".fif"])
+@pytest.mark.parametrize("suffix", [".edf", ".bdf", ".gdf", ".vhdr", ".vmrk", ".cnt", ".EEG", ".xdf", ".set", ".fif"])
 def test_no_change_to_a_header_gives_a_traceback(tmp_path, suffix):
     path = tmp_path / f"a{suffix}"
     places = write(path)

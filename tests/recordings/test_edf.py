@@ -133,6 +133,11 @@ def test_a_crash_leaves_the_whole_records(tmp_path, n_records, damage, n_whole):
     np.testing.assert_allclose(samples_of(contents)[1], EEG["Fz"][: n_whole * RATE_HZ], atol=1e-3)
 
 
+def test_records_with_no_duration_are_taken_as_seconds_with_a_warning(tmp_path):
+    contents = contents_of(overwrite(write_edf(tmp_path / "a.edf", EEG, RATE_HZ), 244, b"0"))
+    assert (contents.sample_rate_hz, "1 s was assumed" in contents.warnings[0]) == (RATE_HZ, True)
+
+
 def test_a_bdf_with_the_wrong_ending_is_read_as_what_it_is(tmp_path):
     contents = contents_of(write_edf(tmp_path / "a.bdf", EEG, RATE_HZ).rename(tmp_path / "a.edf"))
     assert "is BDF" in contents.warnings[0]

@@ -13,8 +13,6 @@ from assr_rig.recordings.readers.file_bytes import before_nul, decode_unit, read
 from assr_rig.recordings.readers.records import INT24, Records, Signal, check_records, count_records, record_contents
 from assr_rig.recordings.readers.signatures import not_this_format
 
-ENDINGS = (".edf", ".bdf")
-
 # The header's layout, by the EDF specification.
 _BLOCK_BYTES = 256
 """Of its fixed part, and again for each signal."""
@@ -26,6 +24,8 @@ _N_SIGNALS = slice(252, 256)
 _SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
 """Label, transducer, unit, physical minimum and maximum, digital minimum and maximum, filters, samples a record."""
 
+_USUAL_RECORD_S = 1.0
+"""The specification recommends it, and MNE takes it where a header gives 0."""
 _INT16 = "<i2"
 _BDF_MARK = b"\xff"
 _DISCONTINUOUS = (b"EDF+D", b"BDF+D")
@@ -39,6 +39,11 @@ def read_edf(request: ReadRequest) -> Contents:
     n_claimed = int(claim) if math.isfinite(claim) else -1
     records = _read_layout(path, head, n_claimed)
     records, warnings = count_records(records, n_claimed, path.stat().st_size)
+    if _number(head[_RECORD_DURATION]) == 0:
+        warnings.append(
+            f"{path}: its header gives its records no duration, so {_USUAL_RECORD_S:g} s was assumed. If the rate is "
+            f"not {records.per_record / records.record_s:g} Hz, give it with --sample-rate-hz."
+        )
     is_bdf = records.signals[0].dtype == INT24
     if is_bdf != (path.suffix.lower() == ".bdf"):
         warnings.append(f"{path}: is {'BDF' if is_bdf else 'EDF'} in spite of its ending, and was read as that.")
@@ -82,7 +87,7 @@ def _read_layout(path: Path, head: bytes, n_claimed: int) -> Records:
     n_data_bytes = path.stat().st_size - n_header_bytes
     if _has_24_bits(path, head, n_values, n_data_bytes):
         signals = [replace(signal, dtype=INT24) for signal in signals]
-    records = Records(path, n_header_bytes, signals, _number(head[_RECORD_DURATION]))
+    records = Records(path, n_header_bytes, signals, _number(head[_RECORD_DURATION]) or _USUAL_RECORD_S)
     check_records(records)
     return records
 
@@ -127,4 +132,4 @@ def _count(path: Path, field: bytes, meaning: str) -> int:
     return int(number)
 
 
-FORMATS.add("edf", Format(ENDINGS, read_edf))
+FORMATS.add("edf", Format((".edf", ".bdf"), read_edf))

@@ -16,6 +16,7 @@ from assr_rig.recordings.readers import headers
 from assr_rig.recordings.readers.channel_types import type_named
 from assr_rig.recordings.readers.companions import find_companion
 from assr_rig.recordings.readers.epochs import as_epochs
+from assr_rig.recordings.readers.matlab_elements import check_elements
 from assr_rig.recordings.readers.matlab_variables import Struct, Value, number_in, read_variables, structs_in
 from assr_rig.recordings.readers.sample_file import SampleFile
 from assr_rig.recordings.readers.signatures import not_this_format, told_format
@@ -79,6 +80,7 @@ def read_eeglab(request: ReadRequest) -> Contents:
 def _load(path: Path) -> Struct:
     if told_format(path) not in (None, _WHAT):
         raise not_this_format(path, _WHAT)
+    check_elements(path)
     variables = read_variables(path)
     if len(structs_in(variables.get("EEG"))) > 1 or ("ALLEEG" in variables and "EEG" not in variables):
         raise InputError(f"{path}: holds a list of datasets. In EEGLAB, save the one that you want by itself.")
