@@ -8,7 +8,9 @@ import typer
 from assr_rig.cli.common import Json, SampleRate, Stream, Unit, finish, plain_errors, settings_from_flags
 from assr_rig.errors import InputError
 
-File = Annotated[Path, typer.Argument(help="BrainVision, EDF, BDF, FIF, EEGLAB, Neuroscan, Nihon Kohden, XDF or text.")]
+File = Annotated[
+    Path, typer.Argument(help="BrainVision, EDF, BDF, GDF, FIF, EEGLAB, MATLAB, Neuroscan, Nihon Kohden, XDF or text.")
+]
 
 
 def detect(

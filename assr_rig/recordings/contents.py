@@ -8,6 +8,7 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
+from assr_rig.recordings.markers import Marker
 from assr_rig.recordings.units import Scale
 
 MAX_CHANNELS = 1024
@@ -129,6 +130,8 @@ class Contents:
     """Each sample's time stamp, where the file keeps them apart from its channels."""
     annotations: Sequence[Annotation] = ()
     """Events and boundary marks alike."""
+    sample_annotations: Sequence[Marker] = ()
+    """The same, from a file that places them by sample and may not know its rate."""
     marker_streams: Sequence[MarkerStream] = ()
     event_table: EventTable | None = None
     """Added for any format, once its reader is done."""

@@ -1,7 +1,7 @@
 """A recording as the analyses see it, and the one path by which any source becomes one."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from assr_rig.recordings.breaks import Break, Segment, segments_between
 from assr_rig.recordings.channels import Channel, LeftOut, Signals, refuse_without_signal
 from assr_rig.recordings.clock import read_clock
 from assr_rig.recordings.contents import (
+    Annotation,
     ChannelType,
     Contents,
     Conventions,
@@ -140,6 +141,8 @@ def make_recording(contents: Contents, *, sample_rate_hz: float | None = None, u
         refuse_without_signal(contents)
     count = find_count(contents, roles)
     clock = read_clock(contents, roles, count, sample_rate_hz)
+    timed = [Annotation(found.sample / clock.file_rate_hz, found.code) for found in contents.sample_annotations]
+    contents = replace(contents, annotations=[*contents.annotations, *timed], sample_annotations=())
     signals = Signals(contents, roles, unit, clock.rate_hz)
     channels = signals.channels()
     searched = [

@@ -6,10 +6,8 @@ import pytest
 from scipy.io import savemat
 
 from assr_rig.errors import InputError
-from assr_rig.progress import ignore_progress
-from assr_rig.recordings.formats import ReadRequest
 from assr_rig.recordings.open_recording import open_recording
-from assr_rig.recordings.readers.matlab import read_matlab
+from assr_rig.recordings.readers.matlab_variables import read_variables
 from tests.support.tools import cli_json
 
 EEG_UV = np.random.default_rng(0).normal(0, 5, (2, 600))
@@ -125,24 +123,32 @@ def test_an_eeglab_struct_has_events_and_joins(save):
     events = ({"type": 7, "latency": 11}, {"type": "boundary", "latency": 300.5}, {"type": "tone", "latency": 401})
     path = save(EEG=eeglab(EEG_UV, event=events, times=np.arange(600)))
     recording = open_recording(path)
-    assert (recording.eeg_labels, recording.read_markers()) == (("Cz", "M2"), [(10, "7"), (400, "tone")])
+    assert recording.eeg_labels == ("Cz", "M2")
+    assert recording.read_markers() == [(10, "7"), (300, "boundary"), (400, "tone")]
     assert [segment.start for segment in recording.segments] == [0, 300]
     np.testing.assert_array_equal(everything(recording), EEG_UV)
 
 
+EPOCH_EVENTS = tuple({"type": code, "latency": 51 + 200 * epoch} for epoch, code in enumerate((7, 9, 7)))
+TRIALS = {"trial": EPOCHS_UV, "label": ["Cz", "M2"], "time": [np.arange(-50, 150) / 250] * 3}
+
+
 @pytest.mark.parametrize(
-    "struct",
+    ("struct", "codes"),
     [
-        eeglab(np.stack(EPOCHS_UV, axis=2), trials=3, xmin=-0.2),
-        {"trial": EPOCHS_UV, "label": ["Cz", "M2"], "time": [np.arange(-50, 150) / 250] * 3},
+        (eeglab(np.stack(EPOCHS_UV, axis=2), trials=3, xmin=-0.2, event=EPOCH_EVENTS), ["7", "9", "7"]),
+        (eeglab(np.stack(EPOCHS_UV, axis=2), xmin=-0.2), ["Time 0"] * 3),
+        ({**TRIALS, "trialinfo": np.array([[7, 0.31], [9, 0.28], [7, 0.4]])}, ["7", "9", "7"]),
+        (TRIALS, ["Time 0"] * 3),
     ],
-    ids=["EEGLAB", "FieldTrip"],
+    ids=["EEGLAB", "EEGLAB with no events", "FieldTrip", "FieldTrip with no trialinfo"],
 )
-def test_epochs_are_laid_end_to_end(save, struct):
-    contents = read_matlab(ReadRequest(save(data=struct), None, ignore_progress))
-    assert (contents.epoched, contents.joins, contents.sample_rate_hz) == (True, [200, 400], 250)
-    assert [(onset.sample(250), onset.text) for onset in contents.annotations] == [(50, "1"), (250, "1"), (450, "1")]
-    np.testing.assert_array_equal(contents.read([0, 1], 0, 600), EEG_UV)
+def test_epochs_are_laid_end_to_end_and_keep_their_own_codes(save, struct, codes):
+    recording = open_recording(save(data=struct), unit="uV")
+    assert (recording.epoched, recording.sample_rate_hz) == (True, 250)
+    assert [segment.start for segment in recording.segments] == [0, 200, 400]
+    assert recording.read_markers() == list(zip((50, 250, 450), codes, strict=True))
+    np.testing.assert_array_equal(everything(recording), EEG_UV)
 
 
 def test_one_fieldtrip_trial_is_a_continuous_recording(save):
@@ -158,7 +164,7 @@ def test_one_fieldtrip_trial_is_a_continuous_recording(save):
         ({"data": np.ones((1, 200, 3))}, "is 1 × 200 × 3 and seems to hold epochs"),
         ({"data": np.ones((1025, 1030), "i1")}, "1025 channels are over the limit of 1024"),
         ({"fs": 250, "name": "S01"}, "no variable could be EEG"),
-        ({"EEG": eeglab("a.fdt")}, "Give the .set file"),
+        ({"EEG": eeglab("a.fdt")}, "its data file, a.fdt, is not there"),
     ],
 )
 def test_what_cannot_be_read_is_refused_with_its_reason(save, variables, message):
@@ -173,6 +179,20 @@ def test_a_file_that_is_cut_short_is_refused_in_our_words(save):
         path.write_bytes(content[:size])
         with pytest.raises(InputError, match=r"is cut short or damaged|no variable"):
             open_recording(path)
+
+
+def test_no_wrong_byte_crashes_the_loader(tmp_path):
+    path = tmp_path / "a.mat"
+    savemat(path, {"data": EEG_UV[:, :100].astype("i2"), "fs": 250, "labels": np.array(["Cz", "M2"], object)})
+    content = path.read_bytes()
+    outcomes = set()
+    for at in range(128, len(content)):
+        path.write_bytes(content[:at] + b"\x7f" + content[at + 1 :])
+        try:
+            outcomes.add(type(read_variables(path)))
+        except InputError:
+            outcomes.add(InputError)
+    assert outcomes == {dict, InputError}
 
 
 def test_text_may_be_named_mat(tmp_path):

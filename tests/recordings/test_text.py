@@ -153,10 +153,11 @@ def test_words_are_events(path):
     assert recording.read_markers() == [(10, "tone"), (400, "7"), (450, "rest")]
 
 
-def test_words_in_a_file_with_no_rate_get_a_warning(path):
-    contents = contents_of(path, ["Cz,M2,Event", *ROWS, "1.25,2.50,tone", *ROWS])
-    assert contents.annotations == []
-    assert "1 marker(s) that are words were not used" in contents.warnings[0]
+def test_words_keep_their_rows_in_a_file_with_no_rate(path):
+    contents_of(path, ["Cz,M2,Event", *ROWS, "1.25,2.50,tone", *ROWS, "1.25,2.50,recording paused", *ROWS])
+    recording = open_recording(path, **STATED)
+    assert recording.read_markers()[0] == (N_SAMPLES, "tone")
+    assert [segment.start for segment in recording.segments] == [0, 2 * N_SAMPLES + 1]
 
 
 def test_a_row_with_only_an_event_is_no_sample(path):

@@ -16,7 +16,6 @@ from assr_rig.recordings.readers import headers
 from assr_rig.recordings.readers.channel_types import type_named
 from assr_rig.recordings.readers.companions import find_companion
 from assr_rig.recordings.readers.epochs import as_epochs
-from assr_rig.recordings.readers.matlab_elements import check_elements
 from assr_rig.recordings.readers.matlab_variables import Struct, Value, number_in, read_variables, structs_in
 from assr_rig.recordings.readers.sample_file import SampleFile
 from assr_rig.recordings.readers.signatures import not_this_format, told_format
@@ -38,18 +37,27 @@ class _Samples(NamedTuple):
 
 
 def read_eeglab(request: ReadRequest) -> Contents:
-    path = request.path
-    dataset = _load(path)
+    return read_dataset(_load(request.path), request.path)
+
+
+def is_dataset(struct: Struct) -> bool:
+    return {"data", "srate"} <= struct.keys() and "nbchan" in struct
+
+
+def read_dataset(dataset: Struct, path: Path) -> Contents:
+    """`path` is the .set or .mat file that it came from."""
     n_channels = _count(path, dataset, "nbchan")
     headers.check_channel_count(path, n_channels)
     rate_hz = _number(dataset["srate"])
     headers.check_rate(path, rate_hz)
-    n_in_epoch = _count(path, dataset, "pnts")
-    n_epochs = _count(path, dataset, "trials")
-    if isinstance(dataset["data"], str):
-        samples = _samples_beside(path, dataset["data"], n_channels, n_in_epoch * n_epochs, rate_hz)
+    data = dataset["data"]
+    n_stored, n_layers = np.atleast_3d(data).shape[1:3] if isinstance(data, np.ndarray) else (1, 1)
+    n_in_epoch = _count(path, dataset, "pnts", n_stored)
+    n_epochs = _count(path, dataset, "trials", n_layers)
+    if isinstance(data, str):
+        samples = _samples_beside(path, data, n_channels, n_in_epoch * n_epochs, rate_hz)
     else:
-        samples = _samples_inside(path, dataset["data"], n_channels, n_in_epoch * n_epochs)
+        samples = _samples_inside(path, data, n_channels, n_in_epoch * n_epochs)
     n_samples = samples.n_samples
     if n_epochs > 1:
         n_samples -= n_samples % n_in_epoch if n_in_epoch else n_samples
@@ -80,7 +88,6 @@ def read_eeglab(request: ReadRequest) -> Contents:
 def _load(path: Path) -> Struct:
     if told_format(path) not in (None, _WHAT):
         raise not_this_format(path, _WHAT)
-    check_elements(path)
     variables = read_variables(path)
     if len(structs_in(variables.get("EEG"))) > 1 or ("ALLEEG" in variables and "EEG" not in variables):
         raise InputError(f"{path}: holds a list of datasets. In EEGLAB, save the one that you want by itself.")
@@ -99,8 +106,8 @@ def _number(value: Value) -> float:
     return math.nan if number is None else number
 
 
-def _count(path: Path, dataset: Struct, field: str) -> int:
-    number = _number(dataset[field]) if field in dataset else 1.0
+def _count(path: Path, dataset: Struct, field: str, default: int = 1) -> int:
+    number = _number(dataset[field]) if field in dataset else float(default)
     if not (number >= 0 and number.is_integer()):
         raise headers.bad_header(path, field, number)
     return int(number)

@@ -72,7 +72,8 @@ def _read_parts(path: Path, folder: Path) -> Contents:
 
     with mne_failures(InputError(f"{path}: is a FIF file, but is damaged or cut short. Copy or export it again.")):
         if has_epochs:
-            contents = _epochs_contents(mne.read_epochs(readable, proj=False, preload=False, verbose="error"), path)
+            # Read on demand, they would keep their file open for as long as the recording lives.
+            contents = _epochs_contents(mne.read_epochs(readable, proj=False, preload=True, verbose="error"), path)
         else:
             raw = mne.io.read_raw_fif(readable, on_split_missing="ignore", verbose="error")
             contents = replace(raw_contents(raw, str(path)), joins=_joins_between_parts(raw))

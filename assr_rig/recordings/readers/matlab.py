@@ -13,8 +13,9 @@ from assr_rig.errors import InputError, suggest
 from assr_rig.files.text import encoding_of
 from assr_rig.recordings.contents import Contents
 from assr_rig.recordings.formats import FORMATS, Format, ReadRequest
+from assr_rig.recordings.readers.eeglab import is_dataset, read_dataset
+from assr_rig.recordings.readers.fieldtrip import is_fieldtrip, read_fieldtrip
 from assr_rig.recordings.readers.matlab_matrix import read_matrix
-from assr_rig.recordings.readers.matlab_toolboxes import is_eeglab, is_fieldtrip, read_eeglab, read_fieldtrip
 from assr_rig.recordings.readers.matlab_variables import Struct, Value, read_variables
 from assr_rig.recordings.readers.text import read_text
 
@@ -30,8 +31,7 @@ class _Candidate:
     name: str
     """As in `data` or `subjects.2.eeg`."""
     description: str
-    read: Callable[[str], Contents]
-    """Takes the name for messages."""
+    read: Callable[[Path], Contents]
     is_likely: bool = True
     """False for what its name or its values show to be times or codes. It can still be chosen."""
 
@@ -42,7 +42,7 @@ def read_matlab(request: ReadRequest) -> Contents:
             raise InputError(f"{request.path}: is a table of text, which has no variables. Leave out --stream.")
         return read_text(request)
     candidates = list(_candidates("", read_variables(request.path), []))
-    return _choose(request, candidates).read(str(request.path))
+    return _choose(request, candidates).read(request.path)
 
 
 def _is_text(path: Path) -> bool:
@@ -66,8 +66,8 @@ def _candidates(name: str, value: Value, scopes: Sequence[Struct]) -> Iterator[_
         for number, entry in enumerate(value, 1):
             yield from _candidates(f"{name}.{number}", entry, scopes)
     elif isinstance(value, dict):
-        if is_eeglab(value):
-            yield _Candidate(name or "EEG", "EEGLAB", partial(read_eeglab, value))
+        if is_dataset(value):
+            yield _Candidate(name or "EEG", "EEGLAB", partial(read_dataset, value))
         elif is_fieldtrip(value):
             yield _Candidate(name or "data", "FieldTrip", partial(read_fieldtrip, value))
         else:

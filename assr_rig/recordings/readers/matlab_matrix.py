@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -23,8 +24,9 @@ _EPOCHS = re.compile(r"epoch|trial|sweep", re.IGNORECASE)
 _COMPANION_ROLES = (Role.TIME, Role.COUNTER, Role.TRIGGER)
 
 
-def read_matrix(variable: str, values: Array, scopes: Sequence[Struct], name: str) -> Contents:
+def read_matrix(variable: str, values: Array, scopes: Sequence[Struct], path: Path) -> Contents:
     """`scopes` are the structs that it lies in, from the nearest to the file itself."""
+    name = str(path)
     size = " × ".join(map(str, values.shape))
     field = variable.rpartition(".")[2]
     if values.size != np.prod(values.shape[:2]) or (_EPOCHS.search(field) and min(values.shape) > 1):

@@ -8,6 +8,7 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError
+from assr_rig.recordings.readers.matlab_elements import check_elements
 
 Value: TypeAlias = "Array | str | list[Value] | dict[str, Value] | None"
 """Real numbers in MATLAB's order of axes; text; a cell or struct array; a struct; or anything else."""
@@ -28,6 +29,7 @@ def read_variables(path: Path) -> Struct:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     is_hdf5 = head.startswith(_HDF5_SIGNATURE) or head.endswith(_HDF5_SIGNATURE)
+    check_elements(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about variables that are of no use here

@@ -7,8 +7,9 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.detection.columns import Role, role_by_name
-from assr_rig.recordings.contents import Annotation, ChannelType, Contents, Conventions, FileChannel, numbered_labels
+from assr_rig.recordings.contents import ChannelType, Contents, Conventions, FileChannel, numbered_labels
 from assr_rig.recordings.formats import ANY_ENDING, FORMATS, Format, ReadRequest
+from assr_rig.recordings.markers import Marker
 from assr_rig.recordings.readers.table import Table
 from assr_rig.recordings.readers.text_cells import is_marker_name
 from assr_rig.recordings.readers.text_devices import Columns, find_device
@@ -24,8 +25,6 @@ _CONVENTIONS = Conventions(
     unit_tells_meg=False,
     no_signal_refusal="no column holds EEG, only time, counts or triggers",
 )
-_JOIN_MARK = "boundary"
-"""As EEGLAB marks a join."""
 _LONGEST_COARSE_STEP_S = 2
 """Stamps in whole seconds step by one. A step of this many shows that a second or more is missing."""
 
@@ -52,13 +51,6 @@ def read_text(request: ReadRequest) -> Contents:
     if table.empty_rows_warning and not any(map(_keeps_time, channels)):
         warnings.append(table.empty_rows_warning)
 
-    events = [note for note in table.notes if note.text != _JOIN_MARK]
-    if events and not rate_hz:
-        warnings.append(
-            f"{name}: the {len(events)} marker(s) that are words were not used, since the file does not declare its "
-            "rate. To use them, add a first line such as '# Sample rate = 250 Hz'."
-        )
-    marked_joins = [note.row for note in table.notes if note.text == _JOIN_MARK and note.row]
     return Contents(
         name=name,
         channels=channels,
@@ -66,8 +58,8 @@ def read_text(request: ReadRequest) -> Contents:
         sample_rate_hz=rate_hz,
         read=table.rows.read,
         read_whole=table.rows.column,
-        annotations=[Annotation(note.row / rate_hz, note.text) for note in events] if rate_hz else [],
-        joins=sorted({*table.joins, *marked_joins, *_coarse_jumps(table, channels)}),
+        sample_annotations=[Marker(note.row, note.text) for note in table.notes],
+        joins=sorted({*table.joins, *_coarse_jumps(table, channels)}),
         warnings=warnings,
         conventions=conventions,
     )

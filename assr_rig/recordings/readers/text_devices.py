@@ -132,6 +132,8 @@ def _mind_monitor(columns: Columns) -> Device | None:
     if not {"raw_tp9", "delta_tp9", "alpha_tp9"} & set(labels):
         return None
     if not any(label.startswith("raw_") for label in labels):
+        if "tp9" in labels:  # someone's own table, with the EEG beside its band powers
+            return None
         raise InputError(
             f"{columns.name}: this Mind Monitor file holds band powers but no RAW_ column, and only those are EEG. "
             "Record again with raw EEG included."
