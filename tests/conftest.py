@@ -32,9 +32,18 @@ def pytest_addoption(parser):
     parser.addoption("--all", action="store_true", help="also run the slow tests")
 
 
+def shares_a_fixture(item):
+    definitions = item._fixtureinfo.name2fixturedefs.values()  # pytest has no public way to their scopes
+    return any(found[-1].scope == "module" for found in definitions)
+
+
+@pytest.hookimpl(tryfirst=True)  # xdist reads the groups in its own hook
 def pytest_collection_modifyitems(config, items):
-    """Tests that must keep up with a sound card run last, away from those that fill a processor."""
+    # Tests that must keep up with a sound card run last, away from those that fill a processor.
     items.sort(key=lambda item: item.get_closest_marker("realtime") is not None)
+    for item in items:
+        if shares_a_fixture(item) and not item.get_closest_marker("realtime"):  # or each worker would build it
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
     if not config.getoption("--all"):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
         items[:] = [item for item in items if not item.get_closest_marker("slow")]

@@ -33,7 +33,7 @@ def test_a_code_is_placed_half_a_sample_before_it_shows_even_across_chunks():
     samples = np.zeros((2, 100))
     samples[1, 48:53] = 130
     samples[1, 80:85] = 7
-    channel = TriggerChannel(row=1)
+    channel = TriggerChannel(row=1, sample_rate_hz=1000)
     assert channel.read_channels(samples[:, :50]) == [Echo(130, 47.5)]
     assert channel.read_channels(samples[:, 50:]) == [Echo(7, 79.5)]
 

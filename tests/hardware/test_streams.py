@@ -67,8 +67,8 @@ def test_hum_is_no_reason_to_doubt_and_counters_are_no_voltage():
 
 def test_codes_are_read_from_any_makers_channel():
     status = -(2**23) + 0x12FF00  # BioSemi's upper bits, with its unwired inputs high
-    assert EdgeFinder(1000).push(np.float32([0, 130, 130, 0, 7]) + status) == [(1, 130), (4, 7)]
-    assert EdgeFinder(1000).push(np.float32([-1, 130, -1, 0, -1, 130])) == [(1, 130), (5, 130)]  # Brain Products
+    assert EdgeFinder(1000).push(np.float32([0, 130, 130, 0, 7, 7]) + status) == [(1, 130), (4, 7)]
+    assert EdgeFinder(1000).push(np.float32([-1, 130, -1, 0, -1, 130, -1])) == [(1, 130), (5, 130)]  # Brain Products
 
 
 @contextmanager
