@@ -26,8 +26,9 @@ from assr_rig.paradigms.loader import load_protocol
 from assr_rig.protocol.analyses import Cleaning, OnSweeps
 from assr_rig.recordings.contents import MAX_CHANNELS
 from assr_rig.recordings.open_recording import check_stated, open_recording
+from assr_rig.recordings.readers.mne_epochs import epochs_contents
 from assr_rig.recordings.readers.mne_formats import raw_recording, scale_of
-from assr_rig.recordings.recording import Recording, array_recording
+from assr_rig.recordings.recording import Recording, array_recording, make_recording
 from assr_rig.results.table import Row, Table
 from assr_rig.stimuli.envelopes import Sweep
 from assr_rig.storage.session_folder import SessionFolder
@@ -56,7 +57,7 @@ def detect(
     window_s: tuple[float, float] | None = None,
     **settings: Any,
 ) -> dict[str, Any]:
-    """As `assr-rig detect --json`, for a Raw, a path or (n_channels, n_samples). `settings` are a protocol's."""
+    """As `assr-rig detect --json`, for Raw, Epochs, a path or (n_channels, n_samples). `settings` are a protocol's."""
     codes = [str(events)] if isinstance(events, int | str) else [str(code) for code in events]
     if bool(codes) != (window_s is not None):
         raise InputError("events and window_s go together. Give both, as in events=[1], window_s=(0, 3).")
@@ -186,6 +187,10 @@ def _recording(eeg: Any, sample_rate_hz: float | None, unit: str | None, stream:
     if isinstance(eeg, mne.io.BaseRaw):
         check_stated(sample_rate_hz, unit)
         return raw_recording(eeg, "raw", sample_rate_hz=sample_rate_hz, unit=unit)
+    if isinstance(eeg, mne.BaseEpochs):
+        check_stated(sample_rate_hz, unit)
+        contents = epochs_contents(eeg.copy().load_data(), "epochs")
+        return make_recording(contents, sample_rate_hz=sample_rate_hz, unit=unit)
     check_stated(None, unit)
     samples = _samples(np.atleast_2d(eeg), 2, sample_rate_hz).samples_uv
     if len(samples) > max(samples.shape[1], MAX_CHANNELS):

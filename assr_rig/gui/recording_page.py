@@ -104,7 +104,7 @@ class RecordingPage(Page):
     def _show(self, analysed: _Analysed) -> None:
         results = analysed.results
         self.results = results
-        remarks = list(results.warnings)
+        remarks = [_with_field_names(warning) for warning in results.warnings]
         if isinstance(results, AnalysisResults):
             self.analyses.offer(analysed.tables, Path(results.out))
             self.views.setCurrentWidget(self.analyses)
@@ -128,9 +128,14 @@ class RecordingPage(Page):
 def _analyse(file: str, typed: _Typed, stop: Any, on_progress: Progress) -> _Analysed:
     try:
         return _analyse_as_a_command(file, typed, stop, on_progress)
-    except InputError as error:  # the messages name the command's flags; here those are fields
-        fields = {f"--{name}": f"'{text.replace('&', '')}'" for name, (text, _) in _FIELDS.items()}
-        raise InputError(re.sub(r"--[a-z-]+", lambda flag: fields.get(flag[0], flag[0]), str(error))) from None
+    except InputError as error:
+        raise InputError(_with_field_names(str(error))) from None
+
+
+def _with_field_names(message: str) -> str:
+    """The messages name the command's flags; here those are fields."""
+    fields = {f"--{name}": f"'{text.replace('&', '')}'" for name, (text, _) in _FIELDS.items()}
+    return re.sub(r"--[a-z-]+", lambda flag: fields.get(flag[0], flag[0]), message)
 
 
 def _analyse_as_a_command(file: str, typed: _Typed, stop: Any, on_progress: Progress) -> _Analysed:

@@ -86,6 +86,7 @@ class MarkerStream:
     """On the clock of `Contents.stamps_s`."""
     rows: Array | Sequence[Sequence[str]]
     """The values that were sent with each stamp."""
+    name: str = "markers"
 
 
 @dataclass(frozen=True)

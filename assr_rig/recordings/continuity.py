@@ -20,6 +20,14 @@ _PAUSE_MARK = re.compile(
     re.IGNORECASE,
 )
 """As EEGLAB, MNE, BrainVision and clinical recorders mark a pause or a join."""
+_PAUSE_NOTE = re.compile(
+    r"(\w+/)?(paused?|resumed?|(recording|acquisition|rec)[ _](start|stop)(s|ed|ped)?"
+    r"|(start|stop|pause|resume)[ _](recording|acquisition|rec))",
+    re.IGNORECASE,
+)
+"""As people note one. If it was only the sound that paused, its phase is lost just as well."""
+_NOTE_MARGIN_SHARE = 0.05
+"""Such a note this near an end of the recording opens or closes it. A judgement: so little can cancel a tenth."""
 _CUT_MARK = "boundary"
 """EEGLAB's own. Its duration is that of the samples that were cut out."""
 _LOST_SAMPLES = re.compile(r"new segment/lost ?samples:? *(\d{1,9})", re.IGNORECASE)
@@ -91,11 +99,15 @@ def _marked(contents: Contents, rate_hz: float) -> list[Break]:
     for annotation in (*contents.annotations, *listed):
         text = annotation.text.strip()
         is_padding = _PADDING_MARK.fullmatch(text)
-        if not (is_padding or _PAUSE_MARK.fullmatch(text)):
+        is_mark = is_padding or _PAUSE_MARK.fullmatch(text)
+        # In our own files, every break has a mark.
+        if not is_mark and (contents.conventions.annotations_are_exact or not _PAUSE_NOTE.fullmatch(text)):
             continue
         record = max(int(np.searchsorted(start_times_s, annotation.onset_s, "right")) - 1, 0)
         since_start = round((annotation.onset_s - starts[record].time_s) * rate_hz)
         sample = min(max(starts[record].sample + since_start, 0), stops[record])
+        if not is_mark and min(sample, contents.n_samples - sample) < _NOTE_MARGIN_SHARE * contents.n_samples:
+            continue
         n_padded = min(round(annotation.duration_s * rate_hz), stops[record] - sample) if is_padding else 0
         if n_padded > 0:
             breaks.append(Break(sample + n_padded, n_padded, Sign.PADDING, n_padded))

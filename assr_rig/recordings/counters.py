@@ -21,6 +21,8 @@ _LARGEST_EXACT = 2**24
 """Single precision cannot count past this."""
 _NEAR_TOP_SHARE = 0.99
 """A counter that gets this near a power of two and then falls has come round, in the midst of a loss."""
+_MOST_ROUND_SHARE = 0.75
+"""A judgement: a loss of more of a round may as well be a packet that came twice."""
 _SHORTEST_ROUND = 16
 """In samples. A judgement: a shorter round numbers the samples within a packet, and shows no lost packet."""
 
@@ -96,9 +98,11 @@ def read_counter(values: Array, *, has_stamps: bool) -> Count | None:
     sizes_elsewhere = n_lost[jumps[~to_first_number]]
     # A board that is stopped and started counts from its first number again, however long the pause was.
     restarts = to_first_number & ~np.isin(n_lost[jumps], sizes_elsewhere) & (not has_stamps)
+    steps_back = (n_lost[jumps] > _MOST_ROUND_SHARE * (round_samples or np.inf)) & (not has_stamps)
+    are_known = (n_lost[jumps] > 0) & ~restarts & ~steps_back
     breaks = [
-        Break(sample, None if size < 0 or restart else size, Sign.COUNTER)
-        for sample, size, restart in zip(runs.starts[jumps + 1].tolist(), n_lost[jumps].tolist(), restarts, strict=True)
+        Break(sample, size if known else None, Sign.COUNTER)
+        for sample, size, known in zip(runs.starts[jumps + 1].tolist(), n_lost[jumps].tolist(), are_known, strict=True)
     ]
     return Count(tuple(breaks), round_samples)
 
@@ -143,6 +147,8 @@ def _pattern(runs: _Runs) -> _Pattern | None:
     size = 2 ** highest.bit_length()
     if highest + step >= _NEAR_TOP_SHARE * size and lowest >= 0:
         return _Pattern(step, repeats, highest % step, size - step + highest % step, comes_round=True)
+    if highest + step >= _NEAR_TOP_SHARE * size and -size <= lowest <= -_NEAR_TOP_SHARE * size:  # it has a sign
+        return _Pattern(step, repeats, highest % step - size, size - step + highest % step, comes_round=True)
     is_decimal_round = str(highest - lowest + step).strip("0") == "1" and (top, bottom) == (highest, lowest)
     return _Pattern(step, repeats, lowest, highest, comes_round=is_decimal_round)
 

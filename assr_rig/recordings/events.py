@@ -1,15 +1,17 @@
 """Gathers a recording's events from its trigger channels, annotations, marker streams and table of events."""
 
 import bisect
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from assr_rig.arrays import Array
-from assr_rig.detection.columns import Role
+from assr_rig.detection.columns import Role, role_by_name
 from assr_rig.recordings.clock import Clock
-from assr_rig.recordings.contents import Annotation, Contents, EventTable, MarkerStream
+from assr_rig.recordings.contents import Annotation, ChannelType, Contents, EventTable, FileChannel, MarkerStream
+from assr_rig.recordings.event_sources import Rank, Source, markers_by_code, merge_sources
 from assr_rig.recordings.event_times import place_events, record_times
 from assr_rig.recordings.markers import Events, Marker, Unplaced, plain_code
 from assr_rig.recordings.roles import indices_of
@@ -21,6 +23,9 @@ _SAME_EVENT_S = 0.025
 """A judgement: two records of one code are one event within this, which allows for software's lag."""
 _LONGEST_DELAY_S = 0.25
 """A judgement, from a trigger to its sound at the ear: longer than any sound card's."""
+_ALL_LINES_LABEL = re.compile(r"STI ?(101|014)|Status", re.IGNORECASE)
+"""As Neuromag, MNE and BioSemi name it."""
+_MARKER_TYPES = ("Comment/", "Stimulus/")
 _LONGEST_WORD_STEP_S = 0.05
 _LEAST_RESTING_SHARE = 0.5
 """A stream of numbers that come faster than that, and mostly repeat, is a trigger channel and not a list of events."""
@@ -33,14 +38,17 @@ class _Gathering:
     timeline: Timeline
     unplaced: list[Unplaced] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    code_notes: dict[str, str] = field(default_factory=dict)
     other_readings: list[Marker] = field(default_factory=list)
 
-    def from_channel(self, index: int) -> list[Marker]:
-        words = self.contents.whole_channel(index) * self.contents.channels[index].codes_per_unit
+    def from_channel(self, index: int) -> Source:
+        channel = self.contents.channels[index]
+        words = self.contents.whole_channel(index) * channel.codes_per_unit
         triggers = decode_triggers(words, self.clock.rate_hz, self.contents.conventions.trigger_bits)
         self.notes += triggers.warnings
+        self.code_notes |= triggers.code_warnings
         self.other_readings += self._on_timeline(triggers.other_readings)
-        return self._on_timeline(triggers.markers)
+        return Source(channel.label, _rank(channel), self._on_timeline(triggers.markers))
 
     def from_annotations(self, annotations: Sequence[Annotation]) -> list[Marker]:
         rate_hz = self.clock.file_rate_hz
@@ -58,6 +66,7 @@ class _Gathering:
     def from_stream(self, stream: MarkerStream) -> list[Marker]:
         triggers = _stream_triggers(stream)
         self.notes += triggers.warnings
+        self.code_notes |= triggers.code_warnings
         self.other_readings += self._by_stamps(stream, triggers.other_readings)[0]
         markers, unplaced = self._by_stamps(stream, triggers.markers)
         self.unplaced += unplaced
@@ -80,26 +89,43 @@ class _Gathering:
 def find_events(contents: Contents, roles: Sequence[Role], clock: Clock, timeline: Timeline) -> Events:
     gathering = _Gathering(contents, clock, timeline)
     reach = _SAME_EVENT_S * clock.rate_hz
-    triggered: list[Marker] = []
-    for index in indices_of(Role.TRIGGER, roles):
-        triggered += _without_twins(gathering.from_channel(index), triggered, reach)
+    channels = [gathering.from_channel(index) for index in indices_of(Role.TRIGGER, roles)]
     annotated = gathering.from_annotations(contents.annotations)
-    for stream in contents.marker_streams:
-        annotated += _without_twins(gathering.from_stream(stream), annotated, reach)
+    gathering.other_readings += _without_types(annotated)
+    streams = [Source(stream.name, Rank.LIST, gathering.from_stream(stream)) for stream in contents.marker_streams]
     if contents.event_table:
-        annotated = _with_table(gathering, contents.event_table, annotated, triggered)
+        elsewhere = [marker for source in (*channels, *streams) for marker in source.markers]
+        annotated = _with_table(gathering, contents.event_table, annotated, elsewhere)
 
     if contents.conventions.annotations_are_exact:
+        triggered, disputes = merge_sources(channels, reach)
         markers = annotated + _onto_annotations(triggered, annotated, clock.rate_hz)
-    else:  # hardware keeps the better time
-        markers = triggered + _without_twins(annotated, triggered, reach)
-    markers += dict.fromkeys(_with_new_codes(gathering.other_readings, markers))
-    return Events(sorted(markers), tuple(gathering.unplaced), tuple(gathering.notes))
+        for code in markers_by_code(annotated):
+            disputes.pop(code, None)
+    else:
+        markers, disputes = merge_sources([*channels, Source("annotations", Rank.LIST, annotated), *streams], reach)
+    other_readings = [marker for marker in gathering.other_readings if marker.code not in disputes]
+    markers += dict.fromkeys(_with_new_codes(other_readings, markers))
+    return Events(sorted(markers), tuple(gathering.unplaced), tuple(gathering.notes), gathering.code_notes | disputes)
+
+
+def _rank(channel: FileChannel) -> Rank:
+    if _ALL_LINES_LABEL.fullmatch(channel.label):
+        return Rank.ALL_LINES
+    if channel.type is ChannelType.TRIGGER or role_by_name(channel.label) is Role.TRIGGER:
+        return Rank.TRIGGER_CHANNEL
+    return Rank.OTHER_CHANNEL
 
 
 def _code_in(text: str) -> str:
     """BrainVision's `Stimulus/S  7` is code 7."""
     return plain_code(text) if "S" in text else text
+
+
+def _without_types(markers: Sequence[Marker]) -> list[Marker]:
+    """A converter puts a BrainVision type before each name, as in `Comment/tone`."""
+    typed = [marker for marker in markers if marker.code.startswith(_MARKER_TYPES)]
+    return [Marker(marker.sample, marker.code.partition("/")[2]) for marker in typed]
 
 
 def _stream_triggers(stream: MarkerStream) -> Triggers:
@@ -153,23 +179,9 @@ def _with_new_codes(candidates: Sequence[Marker], markers: Sequence[Marker]) -> 
     return [marker for marker in candidates if marker.code in new]
 
 
-def _without_twins(markers: Sequence[Marker], others: Sequence[Marker], reach: float) -> list[Marker]:
-    """An event that another source also holds would otherwise be counted twice."""
-    others_by_code = _samples_by_code(others)
-    twins: set[tuple[float, str]] = set()
-    for code, samples in _samples_by_code(markers).items():
-        if code in others_by_code:
-            paired = has_twin(samples, others_by_code[code], reach)
-            twins.update((sample, code) for sample in samples[paired].tolist())
-    return [marker for marker in markers if (marker.sample, plain_code(marker.code)) not in twins]
-
-
 def _samples_by_code(markers: Sequence[Marker]) -> dict[str, Array]:
     """By plain code. Each rises, and has no sample twice."""
-    samples: dict[str, list[float]] = {}
-    for marker in markers:
-        samples.setdefault(plain_code(marker.code), []).append(marker.sample)
-    return {code: np.unique(own) for code, own in samples.items()}
+    return {code: np.unique([marker.sample for marker in own]) for code, own in markers_by_code(markers).items()}
 
 
 def _onto_annotations(triggered: Sequence[Marker], annotated: Sequence[Marker], rate_hz: float) -> list[Marker]:

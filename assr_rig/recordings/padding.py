@@ -1,4 +1,4 @@
-"""Finds the zeros that a recorder wrote in place of samples that never came, and did not mark."""
+"""Finds the zeros or NaNs that a recorder wrote in place of samples that never came, and did not mark."""
 
 from collections.abc import Sequence
 
@@ -10,39 +10,52 @@ from assr_rig.recordings.timeline import Read
 
 _SHORTEST_S = 0.04
 _FEWEST_SAMPLES = 8
-"""A judgement: under a usual packet, and longer than coarse EEG holds one value by chance."""
+"""Of zeros. A judgement: under a usual packet, and longer than coarse EEG holds one value by chance."""
 _STARTING_S = 1.0
 """Zeros that begin this early are those of an amplifier that is starting, as in Nihon Kohden's files."""
 _ZERO_WITHIN_UV = 0.5
 """A file's scaling may leave a stored zero a count away from it."""
-_MOST_PADDED_SHARE = 0.25
-"""A judgement: a channel that is zero for longer is dead, or was never EEG."""
 _BLOCK_SAMPLES = 100_000
-_MOST_CHECKED_CHANNELS = 8
 
 
 def find_padding(read_uv: Read, rows: Sequence[int], n_samples: int, sample_rate_hz: float) -> list[Break]:
-    """Stretches in which the EEG of `rows` is all zero. Only the first row is searched, and the others confirm."""
+    """Stretches in which all of `rows` are NaN, or in which all stand still and one of them at zero."""
     if not rows or not n_samples:
         return []
-    starts = range(0, n_samples, _BLOCK_SAMPLES)
-    is_held = np.concatenate([_is_held_zero(read_uv, rows[0], start, n_samples) for start in starts])
-    edges = np.flatnonzero(np.diff(is_held, prepend=False, append=False)).reshape(-1, 2)
-    edges[:, 0] -= 1  # the first zero repeats nothing
-    edges = edges[edges[:, 1] - edges[:, 0] >= max(_FEWEST_SAMPLES, _SHORTEST_S * sample_rate_hz)]
-    edges = edges[edges[:, 0] > _STARTING_S * sample_rate_hz]
-    if np.diff(edges).sum() > _MOST_PADDED_SHARE * n_samples:
-        return []
-    breaks = []
-    for start, stop in edges.tolist():
-        others_uv = read_uv(rows[:_MOST_CHECKED_CHANNELS], start, start + _FEWEST_SAMPLES)
-        if (others_uv == others_uv[:, :1]).all():
-            breaks.append(Break(stop, stop - start, Sign.PADDING, n_padded=stop - start))
-    return breaks
+    n_least_held = max(_FEWEST_SAMPLES, _SHORTEST_S * sample_rate_hz) - 1
+    is_blank = np.ones(n_samples, bool)
+    is_held = np.ones(n_samples, bool)
+    for row in rows:  # in most files the first rules out everything
+        for start in range(0, n_samples, _BLOCK_SAMPLES):
+            block = slice(start, min(start + _BLOCK_SAMPLES, n_samples))
+            if is_blank[block].any() or is_held[block].any():
+                values_uv = read_uv([row], max(start - 1, 0), block.stop)[0]
+                values_uv = values_uv if start else np.append(np.nan, values_uv)
+                is_blank[block] &= np.isnan(values_uv[1:])
+                is_held[block] &= values_uv[1:] == values_uv[:-1]
+        is_held = _without_short_runs(is_held, n_least_held)
+        if not (is_blank.any() or is_held.any()):
+            return []
+
+    stretches = _runs(is_blank).tolist()
+    for start, stop in _runs(is_held).tolist():
+        if (np.abs(read_uv(rows, start, start + 1)) < _ZERO_WITHIN_UV).any():
+            stretches.append([start - 1, stop])  # the first zero repeats nothing
+    return [
+        Break(stop, stop - start, Sign.PADDING, n_padded=stop - start)
+        for start, stop in sorted(stretches)
+        if start > _STARTING_S * sample_rate_hz
+    ]
 
 
-def _is_held_zero(read_uv: Read, row: int, start: int, n_samples: int) -> Array:
-    """For each sample of the block at `start`."""
-    values_uv = read_uv([row], max(start - 1, 0), min(start + _BLOCK_SAMPLES, n_samples))[0]
-    is_held = (values_uv[1:] == values_uv[:-1]) & (np.abs(values_uv[1:]) < _ZERO_WITHIN_UV)
-    return is_held if start else np.append(False, is_held)
+def _runs(is_so: Array) -> Array:
+    """(n_runs, 2): the start and stop of each."""
+    return np.flatnonzero(np.diff(is_so, prepend=False, append=False)).reshape(-1, 2)
+
+
+def _without_short_runs(is_so: Array, n_least: float) -> Array:
+    runs = _runs(is_so)
+    kept = np.zeros(is_so.size, bool)
+    for start, stop in runs[runs[:, 1] - runs[:, 0] >= n_least].tolist():
+        kept[start:stop] = True
+    return kept

@@ -26,7 +26,7 @@ from assr_rig.recordings.continuity import find_breaks, find_count
 from assr_rig.recordings.events import find_events
 from assr_rig.recordings.markers import Events, Marker
 from assr_rig.recordings.padding import find_padding
-from assr_rig.recordings.roles import find_roles
+from assr_rig.recordings.roles import find_roles, with_disguised_words
 from assr_rig.recordings.short_holes import MOST_LOST_SHARE, ShortHoles, lost_before
 from assr_rig.recordings.timeline import Timeline
 from assr_rig.recordings.units import MICROVOLT
@@ -139,7 +139,8 @@ def make_recording(contents: Contents, *, sample_rate_hz: float | None = None, u
     roles = find_roles(contents)
     if not any(role in SIGNALS for role in roles):
         refuse_without_signal(contents)
-    count = find_count(contents, roles)
+    word_roles = with_disguised_words(contents, roles)
+    count = find_count(contents, word_roles)
     clock = read_clock(contents, roles, count, sample_rate_hz)
     timed = [Annotation(found.sample / clock.file_rate_hz, found.code) for found in contents.sample_annotations]
     contents = replace(contents, annotations=[*contents.annotations, *timed], sample_annotations=())
@@ -160,7 +161,7 @@ def make_recording(contents: Contents, *, sample_rate_hz: float | None = None, u
         n_samples=timeline.n_samples,
         channels=channels,
         read_uv=short_holes.reader(timeline.reader(signals.read_uv)),
-        read_events=partial(find_events, contents, roles, clock, timeline),
+        read_events=partial(find_events, contents, word_roles, clock, timeline),
         breaks=timeline.breaks,
         notes=(*contents.warnings, *signals.warnings, *clock.warnings),
         magnetic=signals.magnetic,

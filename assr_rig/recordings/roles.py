@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from assr_rig.arrays import Array
 from assr_rig.detection.columns import SIGNALS, Role, is_slow_sensor, role_by_name, role_by_values
 from assr_rig.recordings.contents import ChannelType, Contents, FileChannel
@@ -27,6 +29,10 @@ _FINAL_TYPES = (
     ChannelType.EMPTY,
 )
 """No file gives a channel one of these for want of a better, so no name overrules them."""
+_LOOSE_TYPES = (ChannelType.EEG, ChannelType.ANY_VOLTAGE, ChannelType.OTHER_VOLTAGE, ChannelType.MISCELLANEOUS)
+_LARGEST_WORD = 2**53
+_WHOLE_WITHIN = 0.05
+"""A judgement: scaled like a voltage, whole numbers stay this near."""
 
 
 def find_roles(contents: Contents) -> list[Role]:
@@ -42,6 +48,26 @@ def find_roles(contents: Contents) -> list[Role]:
         for index, values in zip(undecided, first_samples, strict=True):
             roles[index] = _role_of_unnamed(values)
     return roles
+
+
+def with_disguised_words(contents: Contents, roles: Sequence[Role]) -> list[Role]:
+    """Most formats call any channel EEG. One that holds counts or codes still tells of losses and events."""
+    typed = [
+        index
+        for index, channel in enumerate(contents.channels)
+        if channel.type in _LOOSE_TYPES and not channel.sample_rate_hz and role_by_name(channel.label) is Role.EEG
+    ]
+    found = list(roles)
+    first_samples = read_first_samples(contents, typed)
+    if first_samples is None:
+        return found
+    for index, values in zip(typed, first_samples, strict=True):
+        words = values[np.abs(values) < _LARGEST_WORD] * contents.channels[index].codes_per_unit
+        if (np.abs(words - np.rint(words)) < _WHOLE_WITHIN).all():
+            role = role_by_values(np.rint(words))
+            if role is Role.COUNTER or (role is Role.TRIGGER and roles[index] is Role.EEG):
+                found[index] = role
+    return found
 
 
 def indices_of(role: Role, roles: Sequence[Role]) -> list[int]:

@@ -30,6 +30,9 @@ _SURE_ERRORS = 4
 _WANDER_BLOCK_S = 4.0
 _WANDER_MARGIN = 5
 """Over the root of the number of blocks, this is about five standard errors of their spread against its estimate."""
+_FEWEST_TURNS = 8
+_POWER_WITHIN = 1e-3
+"""Of a step's logarithm, from a whole number. It allows for the precision of Unix times."""
 _LEAST_WANDER_S = 0.001
 """A judgement: less than this costs under a seventh of a response at 90 Hz."""
 
@@ -66,6 +69,29 @@ def with_blanks_filled(stamps: Array) -> Array:
 
 
 def read_stamps(stamps_s: Array, rough_step_s: float, count: Count | None) -> Stamps:
+    stamps = _fitted(stamps_s, rough_step_s, count)
+    if (stamps.breaks or stamps.wander_s) and (finer_s := _unrounded(stamps_s, rough_step_s)) is not None:
+        finer = _fitted(finer_s, rough_step_s, count)
+        if not (finer.breaks or finer.wander_s):  # the rounding explains it all
+            return finer
+    return stamps
+
+
+def _unrounded(stamps_s: Array, step_s: float) -> Array | None:
+    """For stamps with too few digits to tell one sample from the next: the time is known where the last one turns."""
+    steps_s = np.diff(stamps_s)
+    is_shared = np.append(steps_s == 0, False) | np.append(False, steps_s == 0)
+    turns = np.flatnonzero((steps_s > 0) & is_shared[:-1] & is_shared[1:])
+    powers = np.log10(steps_s[turns])
+    is_last_digit = np.abs(powers - np.rint(powers)) < _POWER_WITHIN
+    if turns.size < _FEWEST_TURNS or not is_last_digit.all():
+        return None
+    finer_s = np.where(is_shared, np.nan, stamps_s)
+    finer_s[turns + 1] = stamps_s[turns + 1] - (steps_s[turns] - step_s) / 2
+    return with_blanks_filled(finer_s)
+
+
+def _fitted(stamps_s: Array, rough_step_s: float, count: Count | None) -> Stamps:
     first_s = float(np.median(stamps_s[:3]))
     elapsed_s = stamps_s - first_s
     counted = {found.sample: found for found in count.breaks if found.sample} if count else {}

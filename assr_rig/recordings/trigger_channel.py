@@ -1,5 +1,7 @@
 """The codes in a file's trigger channel, apart from lines that idle high or carry a switch."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,6 +24,13 @@ _LEAST_PULSE_SPREADS = 10
 _LONGEST_PULSE_S = 0.5
 _HELD_PULSES = 4
 """A judgement: a line that stays high through a pulse on the others, and this many times as long, is no part of it."""
+_LEAST_ZERO_SHARE = 0.15
+"""Of the words. A judgement: with fewer, each code is held until the next, and 1, 3, 1 are three of them."""
+_MOST_COINCIDING_SHARE = 0.05
+"""Of a button's presses, those that fall on a code's first sample by chance. A judgement."""
+_UV_PER_VOLT = 1e6
+_LARGEST_SCALED_CODE = 10_000
+"""So that a number such as 0.05 is not taken for a code in volts."""
 _LEAST_REST_SHARE = 0.4
 """Of the words, those that are the resting one. With a return to rest after every code it is a half."""
 
@@ -32,6 +41,7 @@ class Triggers:
     other_readings: list[Marker] = field(default_factory=list)
     """The same events as the raw words have them, or inverted. Such a code counts only if no marker has it."""
     warnings: tuple[str, ...] = ()
+    code_warnings: Mapping[str, str] = field(default_factory=dict)
 
 
 def decode_triggers(values: Array, sample_rate_hz: float, n_bits: int | None = None) -> Triggers:
@@ -39,6 +49,7 @@ def decode_triggers(values: Array, sample_rate_hz: float, n_bits: int | None = N
     values = np.nan_to_num(values, posinf=0, neginf=0)
     if not values.size:
         return Triggers([])
+    values = _unscaled(values)
     if (np.abs(values - np.rint(values)) > _WHOLE_WITHIN).any():
         if np.unique(values).size > _MOST_LEVELS:
             values = _pulses_in(values)
@@ -49,12 +60,29 @@ def decode_triggers(values: Array, sample_rate_hz: float, n_bits: int | None = N
     if n_bits is None and (usual >= 2**_INPUT_LINES or usual < -(2**_INPUT_LINES)):
         n_bits = _INPUT_LINES
 
-    reader = WordReader(sample_rate_hz, n_bits)
+    reader = WordReader(sample_rate_hz, n_bits, settles=not _is_list(values))
     changes = [(0, 0), *reader.push(values), *reader.flush()]
     samples, words = np.array(changes[1:] if changes[1:2] and changes[1][0] == 0 else changes).T
     if (words < 0).any():  # no lines give these
         return Triggers(_markers(samples, words))
     return _without_held_lines(samples, words, np.diff(samples, append=values.size) / sample_rate_hz)
+
+
+def _unscaled(values: Array) -> Array:
+    """A converter may take codes for volts and write them as microvolts, or the reverse."""
+    levels = np.unique(values)
+    for factor in (1 / _UV_PER_VOLT, _UV_PER_VOLT):
+        scaled = levels[np.abs(levels) < 1e100] * factor
+        whole = np.rint(scaled)
+        are_codes = 0 in whole and np.unique(whole).size == levels.size and np.abs(whole).max() < _LARGEST_SCALED_CODE
+        if are_codes and (np.abs(scaled - whole) <= _WHOLE_WITHIN).all():
+            return whole[np.searchsorted(levels, values)]
+    return values
+
+
+def _is_list(values: Array) -> bool:
+    """A program writes each marker into one row. It has no lines to settle, so neighbours are two events."""
+    return not ((values[1:] == values[:-1]) & (np.abs(values[1:]) > _WHOLE_WITHIN)).any()
 
 
 def _pulses_in(values: Array) -> Array:
@@ -75,11 +103,39 @@ def _markers(samples: Array, words: Array) -> list[Marker]:
 
 
 def _without_held_lines(samples: Array, words: Array, durations_s: Array) -> Triggers:
+    raw = _markers(samples, words)
+    n_lines = int(words.max()).bit_length()
+    codes, switches = _without_switches(samples, words, durations_s, range(_CODE_LINES, n_lines))
+    if rest := _high_rest(codes, durations_s):
+        return _resting_high(samples, codes, rest, switches, raw)
+    overlaid = _overlaid_lines(codes[_changes(codes)])
+    markers = []
+    for part in (codes & ~overlaid, codes & overlaid):
+        starts = _changes(part)
+        part_durations_s = np.add.reduceat(durations_s, starts)
+        own, held = _without_switches(samples[starts], part[starts], part_durations_s, range(_CODE_LINES))
+        markers += _markers(samples[starts], own)
+        switches += held
+    taken = {marker.code for marker in markers}
+    # A switch on a line that codes use too must not pass for one of them.
+    markers += [marker for marker in switches if marker.code not in taken]
+    warnings = {
+        code: f"the trigger line {code} stays high through other codes {n_times} time(s). There it was taken for a "
+        "switch, and not for that code."
+        for code, n_times in Counter(marker.code for marker in switches if marker.code in taken).items()
+    }
+    return Triggers(sorted(markers), raw, code_warnings=warnings)
+
+
+def _changes(words: Array) -> Array:
+    return np.flatnonzero(np.diff(words, prepend=-1))
+
+
+def _without_switches(samples: Array, words: Array, durations_s: Array, lines: range) -> tuple[Array, list[Marker]]:
+    """The words without those of `lines` that are held, and a marker wherever a switch is pressed."""
     codes = words.copy()
     switches: list[Marker] = []
-    for line in range(int(words.max()).bit_length() - 1, -1, -1):
-        if line == _CODE_LINES - 1 and (rest := _high_rest(codes, durations_s)):
-            return _resting_high(samples, codes, rest, switches, _markers(samples, words))
+    for line in reversed(lines):
         bit = 1 << line
         held = _held_stretches(codes, bit, durations_s)
         codes[held] &= ~bit
@@ -87,13 +143,20 @@ def _without_held_lines(samples: Array, words: Array, durations_s: Array) -> Tri
             is_usually_high = durations_s[held].sum() > durations_s.sum() / 2
             pressed = (words & bit == 0) if is_usually_high else held
             switches += [marker for marker in _markers(samples, pressed * bit) if marker.sample]
-    if words.max() < 2 ** (_CODE_LINES - 1) and (rest := _high_rest(words, durations_s)):
-        return _resting_high(samples, words, rest, [], _markers(samples, words))
-    markers = _markers(samples, codes)
-    taken = {marker.code for marker in markers}
-    # A switch on a line that codes use too must not pass for one of them.
-    markers += [marker for marker in switches if marker.code not in taken]
-    return Triggers(sorted(markers), _markers(samples, words))
+    return codes, switches
+
+
+def _overlaid_lines(words: Array) -> int:
+    """Those of a second sender, such as a button box: they come and go within a code, and never rise with it."""
+    before = words[:-2]
+    within = words[1:-1]
+    is_nested = (before != 0) & (before == words[2:]) & (within & before == before)
+    lines = int(np.bitwise_or.reduce(within[is_nested] ^ before[is_nested]))
+    if not lines or np.mean(words == 0) < _LEAST_ZERO_SHARE:
+        return 0
+    rising = words[1:] & ~words[:-1]
+    own_rising = rising[rising & lines != 0]
+    return lines if np.mean(own_rising & ~lines != 0) <= _MOST_COINCIDING_SHARE else 0
 
 
 def _held_stretches(words: Array, bit: int, durations_s: Array) -> Array:

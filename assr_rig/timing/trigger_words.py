@@ -18,9 +18,9 @@ class WordReader:
     then begins where the passage did.
     """
 
-    def __init__(self, sample_rate_hz: float, n_lines: int | None) -> None:
-        """Lines above `n_lines` are not looked at."""
-        self._n_brief = max(round(_SETTLING_S * sample_rate_hz), 1)
+    def __init__(self, sample_rate_hz: float, n_lines: int | None, *, settles: bool = True) -> None:
+        """Lines above `n_lines` are not looked at. Unless it `settles`, every word counts."""
+        self._n_brief = max(round(_SETTLING_S * sample_rate_hz), 1) if settles else 0
         self._mask = -1 if n_lines is None else 2**n_lines - 1
         self._n_samples = 0
         self._settled = 0

@@ -125,7 +125,8 @@ def analyze_recording(
     warnings = prepared.warnings + analysed.warnings
     analyses = printed_rows(analysed.tables)
     if not (analyses and has_tables(out)):
-        raise InputError(*(f"{prepared.name}: {warning}" for warning in warnings))
+        place = f"{prepared.name}: "
+        raise InputError(*(place + warning.removeprefix(place) for warning in warnings))
     warnings += _write_page(prepared, analysed, warnings, out)
     return AnalysisResults(
         status=prepared.status,

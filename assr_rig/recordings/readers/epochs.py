@@ -32,9 +32,18 @@ def as_epochs(
     if not events:  # the epochs were not cut around these events
         events = list(contents.annotations)
     unmarked = [Annotation(zero / rate_hz, TIME_ZERO) for epoch, zero in enumerate(zeros) if epoch not in marked]
-    annotations = sorted([*events, *unmarked, *kept], key=lambda annotation: annotation.onset_s)
+    events += unmarked
+    warnings = list(contents.warnings)
+    if len(zeros) == len(joins) + 1 and not -0.5 < zeros[0] < (*joins, contents.n_samples)[0]:
+        # There it would seem to belong to a neighbour.
+        events = [replace(event, onset_s=event.onset_s - zeros[0] / rate_hz) for event in events]
+        warnings.append(
+            f"{contents.name}: its epochs begin {-zeros[0] / rate_hz:+.4g} s from their events and do not hold them, "
+            "so windows and phases count from each epoch's first sample."
+        )
+    annotations = sorted([*events, *kept], key=lambda annotation: annotation.onset_s)
     channels = [_without_triggers(channel) for channel in contents.channels] if marked else contents.channels
-    return replace(contents, channels=channels, annotations=annotations, joins=joins, epoched=True)
+    return replace(contents, channels=channels, annotations=annotations, joins=joins, epoched=True, warnings=warnings)
 
 
 def _without_triggers(channel: FileChannel) -> FileChannel:

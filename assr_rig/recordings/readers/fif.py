@@ -7,26 +7,23 @@ import tempfile
 import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
 
-from assr_rig.arrays import Array
 from assr_rig.errors import InputError
-from assr_rig.recordings.contents import Annotation, Contents
+from assr_rig.recordings.contents import Contents
 from assr_rig.recordings.formats import FORMATS, Format, ReadRequest, file_in_any_case
 from assr_rig.recordings.readers import fif_tags, headers
-from assr_rig.recordings.readers.epochs import as_epochs
 from assr_rig.recordings.readers.fif_tags import Outline, read_outline, whole_part
 from assr_rig.recordings.readers.file_bytes import is_gzipped, no_room, unpack_gzip
-from assr_rig.recordings.readers.mne_formats import mne_channels, mne_conventions, mne_failures, raw_contents
+from assr_rig.recordings.readers.mne_epochs import epochs_contents
+from assr_rig.recordings.readers.mne_formats import mne_failures, raw_contents
 
 _ENDING = re.compile(r"\.fif(\.gz)?$", re.IGNORECASE)
 _BIDS_PART = re.compile(r"_split-(\d+)")
 _NUMBERED_PART = re.compile(r"-(\d+)(?=\.fif(\.gz)?$)", re.IGNORECASE)
-_NAME_WITH_CODE = re.compile(r"(Stimulus/S\s*)?\d+")
 _MOST_SKIPPED_PER_BUFFER = 1000
 """MNE fills a pause with zeros, which cost time and take no room in the file. A judgement that only damage passes."""
 
@@ -73,7 +70,7 @@ def _read_parts(path: Path, folder: Path) -> Contents:
     with mne_failures(InputError(f"{path}: is a FIF file, but is damaged or cut short. Copy or export it again.")):
         if has_epochs:
             # Read on demand, they would keep their file open for as long as the recording lives.
-            contents = _epochs_contents(mne.read_epochs(readable, proj=False, preload=True, verbose="error"), path)
+            contents = epochs_contents(mne.read_epochs(readable, proj=False, preload=True, verbose="error"), str(path))
         else:
             raw = mne.io.read_raw_fif(readable, on_split_missing="ignore", verbose="error")
             contents = replace(raw_contents(raw, str(path)), joins=_joins_between_parts(raw))
@@ -174,38 +171,6 @@ def _joins_between_parts(raw: Any) -> list[int]:
     firsts, lasts = raw._first_samps, raw._last_samps  # MNE has no public way to these
     starts = np.cumsum(lasts - firsts + 1)[:-1]
     return starts[firsts[1:] != lasts[:-1] + 1].tolist()
-
-
-def _epochs_contents(epochs: Any, path: Path) -> Contents:
-    rate_hz = float(epochs.info["sfreq"])
-    n_in_epoch = len(epochs.times)
-    starts = range(0, len(epochs.events) * n_in_epoch, n_in_epoch)
-    if not starts:
-        raise headers.no_samples(path)
-    zeros = [start - round(epochs.tmin * rate_hz) for start in starts]
-    # MNE numbers annotations afresh, so a name that holds a code is the code that was sent.
-    sent = {code: name for name, code in epochs.event_id.items() if _NAME_WITH_CODE.fullmatch(name)}
-    codes = [sent.get(code, str(code)) for code in epochs.events[:, 2].tolist()]
-    contents = Contents(
-        name=str(path),
-        channels=mne_channels(str(path), epochs.info, {}, {}),
-        n_samples=starts.stop,
-        sample_rate_hz=rate_hz,
-        read=partial(_read_epochs, epochs, path),
-        annotations=[Annotation(zero / rate_hz, code) for zero, code in zip(zeros, codes, strict=True)],
-        conventions=mne_conventions(epochs.info),
-    )
-    return as_epochs(contents, starts[1:], zeros)
-
-
-def _read_epochs(epochs: Any, path: Path, indices: Sequence[int], start: int, stop: int) -> Array:
-    if stop <= start:
-        return np.zeros((len(indices), 0))
-    first, skip = divmod(start, len(epochs.times))
-    last = (stop - 1) // len(epochs.times)
-    with mne_failures(InputError(f"{path}: epoch {first + 1} cannot be read. Check that the file is whole.")):
-        trials = epochs.get_data(list(indices), item=slice(first, last + 1), verbose="error")
-    return np.hstack(list(trials))[:, skip : skip + stop - start]
 
 
 FORMATS.add("fif", Format((".fif", ".fif.gz"), read_fif))

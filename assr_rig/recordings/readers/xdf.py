@@ -84,7 +84,8 @@ def _read_unpacked(request: ReadRequest, source: Path) -> Contents:
     for stream in markers:
         marker_stamps_s = _stamps_s(path, stream)
         parts = numbers[stream.header.number]
-        marker_streams.append(MarkerStream(marker_stamps_s, np.concatenate(parts) if parts else stream.texts))
+        rows = np.concatenate(parts) if parts else stream.texts
+        marker_streams.append(MarkerStream(marker_stamps_s, rows, stream.header.name))
     return Contents(
         name=str(path),
         channels=_channels(chosen),
