@@ -32,6 +32,8 @@ class _Sign(NamedTuple):
 
     start: SegmentStart
     reach_samples: float
+    is_late_stamp: bool = False
+    """Two of these are two losses, however close."""
 
 
 class _Doubted(NamedTuple):
@@ -49,6 +51,7 @@ class Segments:
         self._clock = clock
         self._sample_rate_hz = sample_rate_hz
         self._signs: list[_Sign] = []
+        self._settled: list[_Sign] = []
         self._n_slips_seen = 0
         self._doubted: deque[_Doubted] = deque(maxlen=KEPT_CHUNKS)
         self._last_stamp_s: float | None = None
@@ -65,15 +68,19 @@ class Segments:
         self._last_stamp_s = float(chunk.stamps_s[-1]) + chunk.offset_s
 
     def note_stamp_jumps(self, cause: Cause, tolerance_s: float) -> None:
-        """The chunks in doubt hold a jump, or in a backlog several. Each is at its chunk's largest step."""
+        """The chunks in doubt hold a jump, or in a backlog several. One is at its chunk's largest step."""
         for first_sample, chunk, previous_stamp_s in self._doubted:
             stamps_s = np.append(previous_stamp_s, chunk.stamps_s + chunk.offset_s)
             if not np.isfinite(stamps_s).all():  # the later ones say no more
                 self.note(first_sample, cause, chunk.stamps_s.size)
                 return
             steps_s = np.diff(stamps_s) - 1 / self._sample_rate_hz
-            if abs(steps_s.sum()) > tolerance_s:
-                self.note(first_sample + int(np.argmax(np.abs(steps_s))), cause, chunk.stamps_s.size)
+            if abs(steps_s.sum()) <= tolerance_s:
+                continue
+            largest = int(np.argmax(np.abs(steps_s)))
+            for step in sorted({largest, *np.flatnonzero(steps_s > tolerance_s).tolist()}):
+                start = SegmentStart(first_sample + step, cause)
+                self._signs.append(_Sign(start, chunk.stamps_s.size, is_late_stamp=steps_s[step] > tolerance_s))
 
     def settle(self, n_samples: int, *, stamps_in_doubt: bool) -> list[SegmentStart]:
         """The new starts among the samples so far. A slip waits for the stamps, which may place it exactly."""
@@ -86,6 +93,7 @@ class Segments:
             if sign.start.sample >= n_samples:
                 self._signs.append(sign)
             elif sign.start.sample > 0 and not self._is_known(sign):
+                self._settled.append(sign)
                 self.starts.append(sign.start)
         return self.starts[n_known:]
 
@@ -95,4 +103,8 @@ class Segments:
         self._n_slips_seen = len(self._clock.slips)
 
     def _is_known(self, sign: _Sign) -> bool:
-        return any(abs(start.sample - sign.start.sample) <= sign.reach_samples for start in reversed(self.starts))
+        for known in reversed(self._settled):
+            reach_samples = 0 if known.is_late_stamp and sign.is_late_stamp else sign.reach_samples
+            if abs(known.start.sample - sign.start.sample) <= reach_samples:
+                return True
+        return False

@@ -209,11 +209,12 @@ def export(
             from assr_rig.workflows.export import export_bids
 
             exported = export_bids(folder, bids, label, on_progress, visit=visit)
-            written += exported.paths
+            written += exported.written
             notices = exported.notices
     for notice in notices:
         typer.echo(f"Warning: {notice}", err=True)
-    typer.echo("\n".join(f"Wrote {path}" for path in written))
+    for path in written:
+        typer.echo(f"Wrote {path}")
 
 
 def group(

@@ -18,8 +18,10 @@ def break_warnings(name: str, breaks: Sequence[Break], sample_rate_hz: float, n_
         sizes = [found.n_lost or 0 for found in bridged]
         warning = (
             f"{name}: {sum(sizes):.0f} samples were lost in {len(bridged)} break(s), "
-            f"{_where(bridged, sample_rate_hz)}. The samples after each gap keep their true time."
+            f"{_where(bridged, sample_rate_hz)}. The samples after each gap keep their true time"
         )
+        is_padded = any(found.n_padded for found in bridged)
+        warning += ", if the padding is as long as the loss." if is_padded else "."
         n_short = sum(size for size in sizes if size <= MOST_LOST_SHARE * sample_rate_hz)
         if n_short > _LEAST_MENTIONED_SHARE * n_samples:
             warning += (

@@ -44,6 +44,10 @@ _MOST_BRIDGED_TIMES = 10
 """Of the samples that are there. It keeps the time that a file takes in proportion to its size."""
 
 
+def marks_break(text: str) -> bool:
+    return bool(_PADDING_MARK.fullmatch(text) or _PAUSE_MARK.fullmatch(text))
+
+
 def find_count(contents: Contents, roles: Sequence[Role]) -> Count | None:
     """Of several counters, the one that shows most: a program's own row numbers show no loss at all."""
     has_stamps = contents.stamps_s is not None or Role.TIME in roles
@@ -98,8 +102,7 @@ def _marked(contents: Contents, rate_hz: float) -> list[Break]:
     listed = contents.event_table.named if contents.event_table else ()
     for annotation in (*contents.annotations, *listed):
         text = annotation.text.strip()
-        is_padding = _PADDING_MARK.fullmatch(text)
-        is_mark = is_padding or _PAUSE_MARK.fullmatch(text)
+        is_mark = marks_break(text)
         # In our own files, every break has a mark.
         if not is_mark and (contents.conventions.annotations_are_exact or not _PAUSE_NOTE.fullmatch(text)):
             continue
@@ -108,6 +111,7 @@ def _marked(contents: Contents, rate_hz: float) -> list[Break]:
         sample = min(max(starts[record].sample + since_start, 0), stops[record])
         if not is_mark and min(sample, contents.n_samples - sample) < _NOTE_MARGIN_SHARE * contents.n_samples:
             continue
+        is_padding = _PADDING_MARK.fullmatch(text)
         n_padded = min(round(annotation.duration_s * rate_hz), stops[record] - sample) if is_padding else 0
         if n_padded > 0:
             breaks.append(Break(sample + n_padded, n_padded, Sign.PADDING, n_padded))

@@ -32,6 +32,9 @@ _LONG_LAG_S = 4.0
 """Spans several chunks, within which stamps may be spaced by a wrong rate."""
 _STEADY_LAG_SHARE = 0.1
 """A lag is long enough when its jitter is under this share of it."""
+_NEAR_S = 0.5
+_LEAST_SUDDEN_SHARE = 0.4
+"""Of a jump. A judgement that allows for two losses that were taken for one."""
 _MANY_STEPS = 10
 _MOST_LOST_SHARE = 0.1
 """A judgement: if more than this is lost at even intervals, the rate is wrong and nothing is lost."""
@@ -109,10 +112,21 @@ def _with_sure_steps(stamps_s: Array, counts: Array, steps: Array, step_s: float
         line = fit_line(stamps_s, counts, steps, step_s)
         sizes = np.abs(line.jumps)
         sure = (sizes > _LEAST_JUMP_SAMPLES) & (sizes > _SURE_ERRORS * line.jump_errors())
-        sure &= ~_are_undone(line)
+        sure &= ~_are_undone(line) & _are_sudden(line, stamps_s, counts)
         if sure.all():
             return line
         steps = steps[sure]
+
+
+def _are_sudden(line: StampLine, stamps_s: Array, counts: Array) -> Array:
+    """For each step: two stamps near it lie that much further apart. If they only slide, the sender's pace wanders."""
+    n_near = round(_NEAR_S / line.step_s)
+    are_sudden = []
+    for start, jump in zip(line.starts[1:].tolist(), line.jumps.tolist(), strict=True):
+        near = slice(max(start - n_near - 1, 0), start + n_near + 1)
+        excess = np.diff(stamps_s[near]) / line.step_s - np.diff(counts[near])
+        are_sudden.append((excess * np.sign(jump)).max() >= _LEAST_SUDDEN_SHARE * abs(jump))
+    return np.array(are_sudden, bool)
 
 
 def _are_undone(line: StampLine) -> Array:

@@ -69,12 +69,12 @@ def with_blanks_filled(stamps: Array) -> Array:
 
 
 def read_stamps(stamps_s: Array, rough_step_s: float, count: Count | None) -> Stamps:
-    stamps = _fitted(stamps_s, rough_step_s, count)
-    if (stamps.breaks or stamps.wander_s) and (finer_s := _unrounded(stamps_s, rough_step_s)) is not None:
+    finer_s = _unrounded(stamps_s, rough_step_s)
+    if finer_s is not None:
         finer = _fitted(finer_s, rough_step_s, count)
-        if not (finer.breaks or finer.wander_s):  # the rounding explains it all
+        if not (finer.breaks or finer.wander_s):  # a loss would have been smeared
             return finer
-    return stamps
+    return _fitted(stamps_s, rough_step_s, count)
 
 
 def _unrounded(stamps_s: Array, step_s: float) -> Array | None:

@@ -3,13 +3,12 @@
 import re
 
 from assr_rig.protocol.model import Condition, Protocol
+from assr_rig.recordings.continuity import marks_break
 from assr_rig.session.sounds import MASKER_ONSET
 
 UNMATCHED = "BAD_break"
 SOUND_GAP = "BAD_sound_gap"
-_MISREAD = re.compile(
-    rf'n/a|((bad|edge)[ _])?boundary|new segment.*|bad_acq_skip|{UNMATCHED}|{SOUND_GAP}|".*|\s.*|.*\s', re.IGNORECASE
-)
+_MISREAD = re.compile(rf'n/a|{UNMATCHED}|{SOUND_GAP}|".*|\s.*|.*\s', re.IGNORECASE)
 """Names that readers drop, take for a break or for a quoted cell, or strip."""
 
 
@@ -21,7 +20,7 @@ class EventNames:
         self.renamed = {
             condition.name: self._free(f"condition-{condition.name.strip()}", "condition-")
             for condition in protocol.conditions
-            if _MISREAD.fullmatch(condition.name)
+            if _MISREAD.fullmatch(condition.name) or marks_break(condition.name)
         }
         """The conditions that cannot keep their names, each with the one that it gets."""
         self.silence = self._free("silence", "rig-")

@@ -1,6 +1,7 @@
 """A session as EEG-BIDS: what was played, when it reached the ear, and where the recording breaks."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from assr_rig import __version__
@@ -38,7 +39,7 @@ def export_bids(
     notices = [*exported.notices, *_protocol_notices(replayed.plan.protocol)]
     for part in parts:
         notices += _part_notices(part)
-    return Exported(exported.paths, list(dict.fromkeys(notices)))
+    return replace(exported, notices=list(dict.fromkeys(notices)))
 
 
 def _run(part: ReplayedPart) -> Run:

@@ -40,8 +40,8 @@ class Timeline:
     def take(self, engine: Engine, event: Event) -> None:
         if isinstance(event, SoundOn | TokenOn):
             at_s = engine.cutter.seconds(event.frame)
-            while self._provisional and self._provisional[-1].at_s >= at_s:  # tokens that were called off
-                self._provisional.pop()
+            # The gate calls off what is waiting a whole ramp before the new sound is at its level.
+            self._call_off(at_s, engine.plan.protocol.ramp_s if isinstance(event, SoundOn) else 0.0)
             self._provisional.append(_Onset(at_s, self._sound_event(engine, event, engine.cutter.sample_at(at_s))))
         n_faults = len(engine.health.faults)
         if self._n_faults is not None and n_faults > self._n_faults:
@@ -65,6 +65,14 @@ class Timeline:
         faults = [RecordedEvent(sample, 0, fault, _FAULT_CODE) for sample in self._fault_samples if sample >= 0]
         events = [*_with_durations(sounds, n_samples, engine.plan.eeg.sample_rate_hz), *faults]
         return sorted(events, key=lambda event: event.sample)
+
+    def _call_off(self, from_s: float, tokens_sooner_s: float) -> None:
+        while self._provisional:
+            latest = self._provisional[-1]
+            is_token = latest.event.polarity is not None
+            if latest.at_s < from_s - is_token * tokens_sooner_s:
+                return
+            self._provisional.pop()
 
     def _settle(self, engine: Engine, before_s: float) -> None:
         while self._provisional and self._provisional[0].at_s < before_s:

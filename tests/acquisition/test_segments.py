@@ -39,6 +39,11 @@ def test_each_loss_starts_one_segment_at_its_own_sample(counter):
     assert [start.sample for start in found] == [4021, 4310, 6937]
 
 
+@pytest.mark.parametrize("second", [4080, 4100])
+def test_two_losses_within_a_chunk_of_each_other_are_two(second):
+    assert [start.sample for start in starts_of(without((4021, 40), (second, 30)))] == [4021, second - 40]
+
+
 def test_a_counter_shows_a_loss_too_small_for_the_stamps():
     assert starts_of(without((4021, 1)), counter=True) == [SegmentStart(4021, Cause.LOST_SAMPLES)]
 

@@ -10,6 +10,7 @@ from assr_rig.gui.plots import EegPlot
 from assr_rig.gui.theme import theme
 from assr_rig.gui.window import Window
 from assr_rig.session.snapshot import Trace
+from tests.support.eeg_files import write_brainvision
 from tests.support.tools import SAMPLES, cli, cli_json, picture, wait_for, write_protocol
 
 NAME = "=Zoë <b>../Иван 李"
@@ -168,6 +169,22 @@ def test_someone_elses_recording(click, on, window, tmp_path):
     on(page, "recording")
     assert [page.table.item(0, n).text() for n in (1, 2)] == ["40.5", "present"]
     assert [one.amplitude_nv for one in page.results.responses] == pytest.approx([1000, 0], abs=200)
+
+
+def test_a_broken_recording_says_what_was_left_out_in_the_pages_own_words(click, on, window, tmp_path):
+    page, times_s = window.recording, np.arange(10_000) / 250
+    eeg_uv = np.random.default_rng(0).normal(0, 3, times_s.size) + np.sin(2 * np.pi * 40 * times_s)
+    pause = [("New Segment", "", 4000)]
+    path = write_brainvision(tmp_path / "a.vhdr", {"Cz": eeg_uv, "ECG": eeg_uv}, 250, markers=pause)
+    on(window.welcome)
+    click(window.tabs[page])
+    page.file.setText(str(path))
+    page.fields["rate"].setText("40 43")
+    click(page.run_button)
+    on(page, "recording-broken")
+    assert [one.decision for one in page.results.responses] == ["present", "inconclusive"]
+    assert "with 'From (s)' and 'To (s)': 0.0 to 16.0 s" in page.notice.text()
+    assert "ECG" in page.notice.text()
 
 
 def test_a_curve_is_really_painted_and_survives_many_updates(qtbot):  # pyqtgraph#3323 and #3390

@@ -6,7 +6,7 @@ import pytest
 from assr_rig.analysis.detect.recording import detect_in
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.errors import InputError
-from assr_rig.recordings.contents import Annotation, FileChannel, MarkerStream, RecordStart
+from assr_rig.recordings.contents import Annotation, ChannelType, FileChannel, MarkerStream, RecordStart
 from assr_rig.recordings.recording import make_recording
 from tests.support.contents import CZ, contents_of
 
@@ -47,6 +47,7 @@ COUNTERS = {
     "from one": TRUE % 250 + 1,
     "Muse's packets": (TRUE + 5) // 12 + 700,
     "sixteen bits, round once": (TRUE + 65536 - 4010) % 65536,
+    "sixteen bits with a sign": (TRUE + 30_000).astype("i2"),
     "a million, round once": (TRUE + 995_000) % 1_000_000 + 1,
     "never round": TRUE + 10**7,
 }
@@ -62,9 +63,10 @@ def test_a_counter_puts_later_samples_at_their_true_times(board):
 
 
 @pytest.mark.parametrize("board", ["Cyton", "Ganglion", "Muse's packets"])
-def test_a_counter_with_no_name_is_told_by_its_values(board):
+@pytest.mark.parametrize("kind", [ChannelType.UNSTATED, ChannelType.EEG, ChannelType.MISCELLANEOUS])
+def test_a_counter_with_no_name_is_told_by_its_values(board, kind):
     kept = without((1003, 12))
-    recording = opened(kept, (FileChannel("2", unit="uV"), COUNTERS[board][kept]))
+    recording = opened(kept, (FileChannel("2", kind, "uV"), COUNTERS[board][kept]))
     assert recording.eeg_labels == ("Cz",)
     assert_true_times(recording, kept)
 
@@ -73,6 +75,11 @@ def test_a_counter_with_no_name_is_told_by_its_values(board):
 def test_a_counter_that_starts_again_shows_a_pause_of_unknown_length(modulus):
     counts = np.append(np.arange(5000), np.arange(TRUE.size - 5000)) % modulus
     assert [segment.start for segment in opened(TRUE, (COUNTER, counts)).segments] == [0, 5000]
+
+
+def test_a_packet_that_comes_twice_is_no_loss_of_nearly_a_round():
+    kept = np.r_[:5006, 5000 : TRUE.size]
+    assert [(found.sample, found.n_lost) for found in opened(kept, (COUNTER, kept % 256)).breaks] == [(5006, None)]
 
 
 def test_a_loss_that_ends_on_zero_is_no_restart_where_others_have_its_size():
@@ -145,6 +152,20 @@ def test_chunks_spaced_by_a_wrong_rate_are_no_losses():
     assert (recording.breaks, recording.sample_rate_hz) == ((), pytest.approx(200, rel=1e-5))
 
 
+@pytest.mark.parametrize(
+    "stamps_s", [np.floor(TRUE / RATE_HZ), [float(f"{950 + sample / RATE_HZ:g}") for sample in TRUE]], ids=["s", "%g"]
+)
+def test_stamps_with_too_few_digits_show_no_fault(stamps_s):
+    recording = opened(TRUE, (TIME, stamps_s))
+    assert (recording.warnings, recording.doubts, recording.stamp_error) == ((), (), 0)
+
+
+def test_stamps_that_slide_are_doubted_and_nothing_is_called_lost():
+    recording = opened(TRUE, stamps_s=TRUE / RATE_HZ + np.interp(TRUE, [7000, 7500], [0, 0.1]))
+    assert recording.breaks == ()
+    assert "wander" in recording.doubts[0]
+
+
 def test_stamps_that_wander_are_doubted():
     random = np.random.default_rng(0)
     stamps_s = TRUE / RATE_HZ + 0.003 * np.sin(TRUE / 1500) + random.normal(0, 0.002, TRUE.size)
@@ -174,6 +195,12 @@ def test_a_mark_parts_segments(text):
     assert opened(TRUE, annotations=[Annotation(20, text)]).n_breaks == 1
 
 
+@pytest.mark.parametrize("text", ["Pause", "Comment/resumed", "Recording stopped", "Start Recording"])
+def test_a_note_of_a_pause_is_a_break_unless_it_opens_or_closes_the_file(text):
+    notes = [Annotation(at_s, text) for at_s in (1.5, 20, 59)]
+    assert [(found.sample, found.n_lost) for found in opened(TRUE, annotations=notes).breaks] == [(5000, None)]
+
+
 @pytest.mark.parametrize("mark", [Annotation(20, "boundary", 0.5), Annotation(20, "New Segment/LostSamples: 125")])
 def test_a_mark_may_give_the_length(mark):
     kept = without((5000, 125))
@@ -198,6 +225,14 @@ def test_zeros_in_every_channel_are_padding_though_nothing_marks_them():
     np.testing.assert_allclose(recording.read_uv([0], 1000, 1012), 9000, atol=50)
     live = (FileChannel("Pz", unit="uV"), EEG_UV)
     assert make_recording(contents_of((CZ, padded_uv), live, sample_rate_hz=RATE_HZ)).breaks == ()
+
+
+@pytest.mark.parametrize(("filler", "n_lost"), [(0, 12), (0, 7000), (np.nan, 1), (np.nan, 500)])
+def test_padding_is_found_beside_a_flat_channel_and_at_any_length(filler, n_lost):
+    is_kept = np.isin(TRUE, without((5000, n_lost)))
+    columns = [(FileChannel("A1", unit="uV"), np.where(is_kept, 0, filler)), (CZ, np.where(is_kept, EEG_UV, filler))]
+    recording = make_recording(contents_of(*columns, sample_rate_hz=RATE_HZ))
+    assert [(found.sample, found.n_lost) for found in recording.breaks] == [(5000 + n_lost, n_lost)]
 
 
 @pytest.mark.parametrize("pause_s", [7, 7.0013, 7.002, 3000.0013])

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from assr_rig.recordings.contents import Annotation, ChannelType
+from assr_rig.recordings.open_recording import open_recording
 from tests.support.eeg_files import write_edf, write_gdf
 from tests.support.reading import RATE_HZ, assert_detected, contents_of, eeg_uv, events_of, refusal_of, samples_of
 
@@ -173,3 +174,12 @@ def test_a_gdf_that_is_cut_short_gives_what_is_whole(tmp_path):
         path.write_bytes(whole[:-n_lost])
         contents = contents_of(path)
         assert (contents.n_samples, "cut short" in contents.warnings[0]) == (n_samples, True)
+
+
+@pytest.mark.parametrize(("record_s", "n_decimals"), [(0.0625, 3), (0.125, 2), (0.5, 0)])
+@pytest.mark.parametrize("pause_s", [0, 7])
+def test_record_times_that_are_rounded_hold_no_break_but_the_true_one(tmp_path, record_s, n_decimals, pause_s):
+    starts_s = record_s * np.arange(40) + pause_s * (np.arange(40) >= 16)
+    signals = {"Cz": eeg_uv(40)[: round(40 * record_s * 256)]}
+    path = write_edf(tmp_path / "a.edf", signals, 256, record_s=record_s, record_starts_s=starts_s.round(n_decimals))
+    assert [found.n_lost for found in open_recording(path).breaks] == [7 * 256] * (pause_s > 0)

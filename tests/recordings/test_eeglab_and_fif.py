@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pytest
 
+from assr_rig import api
 from assr_rig.recordings.contents import Annotation, ChannelType
 from assr_rig.recordings.readers.mne_formats import raw_contents, raw_recording
 from tests.support.eeg_files import write_brainvision, write_edf, write_eeglab
@@ -76,6 +77,19 @@ def test_epochs_are_laid_end_to_end_with_their_codes_at_time_zero(tmp_path, name
     samples_uv = contents.read([0], 300, 1100)[0] * (1e6 if contents.channels[0].unit == "V" else 1)
     np.testing.assert_allclose(samples_uv, TRIALS.ravel()[300:1100], atol=1e-5)
     assert_detected(tmp_path / name, "--window", 0, 1, "--event", 1, amplitude_nv=1000)
+
+
+@pytest.mark.parametrize("first_s", [-0.2, 0.1, -1.6])
+def test_epochs_in_python_answer_to_their_names_and_never_give_a_neighbours_samples(first_s):
+    is_tone = np.arange(20) % 2 == 0
+    trials_uv = np.where(is_tone[:, None], TRIALS, [eeg_uv(1.4, response_uv=0, seed=seed) for seed in range(20)])
+    events = np.c_[1000 * np.arange(1, 21), np.zeros(20, int), 2 - is_tone]
+    info = mne.create_info(["Cz"], RATE_HZ, "eeg")
+    epochs = mne.EpochsArray(1e-6 * trials_uv[:, None], info, events, first_s, {"tone": 1, "off": 2}, verbose="error")
+    tone, off = (api.detect(epochs, [40], events=[name], window_s=(0, 1)) for name in ("tone", "off"))
+    assert (tone["responses"][0]["decision"], tone["responses"][0]["n_trials"]) == ("present", 10)
+    assert off["responses"][0]["decision"] != "present"
+    assert any("each epoch's first sample" in warning for warning in tone["warnings"]) == (first_s != -0.2)
 
 
 def test_averages_are_refused(tmp_path):

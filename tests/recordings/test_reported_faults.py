@@ -1,13 +1,16 @@
 """Files of the kinds that gave wrong answers in other programs, through the commands."""
 
+import shutil
+
 import mne
 import numpy as np
 import pytest
 
 from assr_rig import api
+from assr_rig.recordings.open_recording import open_recording
 from tests.support.eeg_files import write_brainvision, write_edf
 from tests.support.studies import write_trials
-from tests.support.tools import cli, cli_json, tone
+from tests.support.tools import SAMPLES, cli, cli_json, tone
 from tests.support.xdf import write_xdf
 
 MARKED = ["--rate", 40, "--window", 0, 1, "--event"]
@@ -126,3 +129,16 @@ def test_a_real_boards_restarts_are_all_found(shared):
     warnings = api.detect(shared / "data" / "formats" / "openbci-lost-packets.txt", [40], channels=["2"])["warnings"]
     assert "11 break(s) of unknown" in warnings[0]
     assert "37.4 to 202.6 s" in warnings[1]
+
+
+def test_a_real_sender_whose_pace_wanders_has_only_its_one_break(shared):
+    recording = open_recording(shared / "data" / "formats" / "clock_resets.xdf", unit="uV")
+    assert (recording.n_breaks, len(recording.read_markers())) == (1, 175)
+
+
+def test_a_fault_in_a_session_of_the_first_release_counts_as_a_break(tmp_path):
+    session = shutil.copytree(SAMPLES / "format-1" / "continued-session", tmp_path / "session")
+    assert open_recording(session).breaks == ()
+    with (session / "eeg.vmrk").open("a") as markers:
+        markers.write("Mk99=Comment,Fault: About 100 EEG samples were lost.,1001,1,0\n")
+    assert [found.sample for found in open_recording(session).breaks] == [1000]

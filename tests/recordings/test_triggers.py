@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assr_rig.recordings.contents import Annotation, FileChannel, MarkerStream
+from assr_rig.recordings.contents import Annotation, ChannelType, FileChannel, MarkerStream
 from assr_rig.recordings.recording import make_recording
 from assr_rig.timing.triggers import EdgeFinder
 from tests.support.contents import CZ, contents_of
@@ -120,3 +120,71 @@ def test_a_marker_between_samples_keeps_its_time():
     stream = MarkerStream(np.array([1.0, 2.002]), [["a"], ["a"]])
     events = events_of(0 * SAMPLES, stamps_s=SAMPLES / RATE_HZ, marker_streams=[stream])
     assert events.markers == [(250, "a"), (500.5, "a")]
+
+
+@pytest.mark.parametrize(("after", "n_samples"), [(40, 20), (40, 100), (120, 45), (-10, 30)])
+def test_a_button_that_is_pressed_during_a_held_code_costs_no_trial_and_adds_none(after, n_samples):
+    words = pulses(150) + pressed(64, 520, 540)
+    for sample, _ in SENT[::3]:
+        words |= pressed(64, sample + after, sample + after + n_samples)
+    events = events_of(words)
+    assert with_sent_codes(events) == SENT
+    assert (100 + after, "64") in events.markers
+
+
+def test_a_code_that_was_taken_for_a_switch_is_said_to_be():
+    words = pulses(150)
+    words[140:150] = 3
+    assert "stays high through other codes 1 time(s)" in events_of(words).warnings("planted", ["1"])[0]
+    assert events_of(words).warnings("planted", ["17"]) == []
+
+
+def test_a_programs_markers_in_neighbouring_rows_are_two_events():
+    words = pulses(1) + np.roll(pulses(1) > 0, 1) * 127
+    assert with_sent_codes(events_of(words)) == SENT
+
+
+@pytest.mark.parametrize("factor", [1e6, 1e-6])
+def test_codes_that_a_converter_took_for_volts(factor):
+    assert with_sent_codes(events_of(np.float32(pulses() * factor))) == SENT
+
+
+def events_in(*columns, **facts):
+    return make_recording(contents_of((CZ, NOISE), *columns, sample_rate_hz=RATE_HZ, **facts)).read_events()
+
+
+def samples_of(events, code):
+    return [sample for sample, found in events.markers if found == code]
+
+
+def sent(code):
+    return [sample for sample, found in SENT if found == code]
+
+
+@pytest.mark.parametrize(("own", "other"), [("STI101", "STI001"), ("marker", "is_target")])
+def test_another_channels_events_are_not_pooled_with_a_code(own, other):
+    events = events_in((FileChannel(other), pulses() & 1), (FileChannel(own), pulses()))
+    assert samples_of(events, "1") == sent(1)
+    assert len(samples_of(events, f"{other}:1")) == 16
+    assert f"taken from {own}" in events.warnings("planted", ["1"])[0]
+    assert events.warnings("planted", ["17"]) == []
+
+
+def test_a_code_that_two_equal_sources_use_is_refused_with_both_names():
+    events = events_in((FileChannel("Trig1"), pulses() == 1), (FileChannel("Trig2"), pulses() == 2))
+    assert (samples_of(events, "1"), samples_of(events, "Trig2:1")) == ([], sent(2))
+    assert "Ask for 'Trig1:1' (4 events) or 'Trig2:1' (4 events)" in events.why_missing(["1"])
+
+
+@pytest.mark.parametrize(("second", "expected"), [("sounds", [250, 2500]), ("keys", [])])
+def test_marker_streams_are_one_source_only_under_one_name(second, expected):
+    streams = [MarkerStream(np.array([1.0]), [["1"]], "sounds"), MarkerStream(np.array([10.0]), [["1"]], second)]
+    assert samples_of(events_in(stamps_s=SAMPLES / RATE_HZ, marker_streams=streams), "1") == expected
+
+
+def test_codes_in_a_channel_that_the_file_calls_eeg():
+    assert with_sent_codes(events_in((FileChannel("Ch9", ChannelType.EEG, "uV"), pulses()))) == SENT
+
+
+def test_a_comment_answers_to_its_own_text():
+    assert samples_of(events_in(annotations=[Annotation(1, "Comment/tone")]), "tone") == [250]

@@ -15,7 +15,7 @@ import mne_bids
 import numpy as np
 import pytest
 
-from assr_rig.hardware.events import Note, Stop
+from assr_rig.hardware.events import Note, Pause, Resume, Stop
 from assr_rig.paradigms.loader import load_protocol
 from tests.support.faults import with_faults
 from tests.support.scripted import run_scripted
@@ -261,3 +261,15 @@ def test_a_listening_task_is_refused_for_having_no_eeg(tmp_path):
     refused = cli("export", SAMPLES / "format-1" / "rating-session", "--bids", tmp_path / "bids", status=2)
     assert "holds no EEG" in refused.output
     assert not (tmp_path / "bids").exists()
+
+
+def test_a_token_that_a_pause_called_off_has_no_event(tmp_path):
+    protocol = write_trials(
+        tmp_path, {"count": 30, "interval_s": 0.5}, conditions=[{"name": "a", "stimuli": [burst()]}]
+    )
+    session = run_scripted(tmp_path, protocol, [(10, Pause()), (12, Resume()), (14, Stop())])
+    cli("export", session.path, "--bids", tmp_path / "bids")
+    with next(tmp_path.rglob("*_events.tsv")).open(encoding="utf-8") as file:
+        onsets_s = [float(row["onset"]) for row in csv.DictReader(file, delimiter="\t") if row["trial_type"] == "a"]
+    assert len(onsets_s) > 10
+    assert all(session.sound[round(48_000 * onset_s) :][:2400].any() for onset_s in onsets_s)

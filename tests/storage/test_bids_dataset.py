@@ -164,3 +164,16 @@ def test_odd_labels_become_names_of_their_own_with_their_types(session, root):
     assert raw.ch_names[:5] == ["EXG_1", "EXG_2", "Cz", "Ch_4", "a\N{FULLWIDTH EQUALS SIGN}b, 1.5"]
     assert raw.get_channel_types()[5:] == ["eog", "ecg", "eeg", "stim"]
     assert "Channel 2, labelled 'EXG', is exported as 'EXG_2'" in printed
+
+
+def test_only_what_was_written_is_said_to_be(session, root):
+    path = session()
+    assert "Wrote" in export(path, root)
+    assert "Wrote" not in export(path, root)
+    next(root.rglob("*.vhdr")).unlink()
+    assert "is missing, though its run's other files are there" in export(path, root, status=2)
+
+
+def test_one_patient_under_two_labels_is_warned_of(session, root):
+    export(session(), root, "--label", "P7")
+    assert "has other runs as sub-P7" in export(session(at="2026-04-07T12:00:00"), root)

@@ -93,9 +93,8 @@ def onsets_s(recording: Recording, trials: MarkedTrials) -> tuple[list[float], l
         reasons.append(f"{n_broken} of {len(marked_s)} windows {cause}")
     if len(kept_s) < FEWEST_TRIALS:
         why = "; ".join(reasons) or f"there are {len(marked_s)} such markers"
-        raise InputError(
-            *warnings, f"{recording.name}: {why}, and {FEWEST_TRIALS} trials are needed. Change --window or --event."
-        )
+        refusal = f"{recording.name}: {why}, and {FEWEST_TRIALS} trials are needed. Change --window or --event."
+        raise InputError(*recording.notes, *warnings, refusal)
     return kept_s, [*warnings, *(f"{reason}, and were left out." for reason in reasons)]
 
 

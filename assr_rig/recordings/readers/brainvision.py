@@ -39,6 +39,7 @@ _OWN_STEM = "$b"
 _EOG_LABELS = ("HEOGL", "HEOGR", "VEOGb")
 """As in Brain Products' example workspace."""
 _SOME_VOLTAGE = re.compile(r".*v(olts?)?", re.IGNORECASE)
+_FAULT_NOTE = "Fault: "
 _BAD_INTERVAL = "Bad Interval"
 _LARGEST_RESOLUTION = 1e30
 """No resolution is near this, and squares of larger values overflow."""
@@ -74,6 +75,7 @@ def read_brainvision(request: ReadRequest) -> Contents:
         sample_rate_hz=rate_hz,
         read=partial(_read, samples, np.array(resolutions)),
         annotations=annotations,
+        joins=_unmarked_breaks(marks) if is_own else (),
         simulated=is_simulated(data.path) if is_own else None,
         warnings=[*data.warnings, *channel_warnings, *samples.warnings, *mark_warnings],
         conventions=headers.amplifier_conventions(labels, is_our_own=is_own),
@@ -121,6 +123,13 @@ def _read_markers(header: Header, data_path: Path) -> tuple[list[Mark], list[str
         ]
     marks, warnings = read_marks(found.path)
     return sorted(marks, key=lambda mark: mark.sample), [*found.warnings, *warnings]
+
+
+def _unmarked_breaks(marks: Sequence[Mark]) -> list[int]:
+    """A session of the first release has no `New Segment`. Any fault that it noted may have been a break."""
+    if any(mark.type == NEW_SEGMENT for mark in marks):
+        return []
+    return sorted({mark.sample for mark in marks if mark.description.startswith(_FAULT_NOTE)})
 
 
 def _annotation(mark: Mark, rate_hz: float) -> Annotation:

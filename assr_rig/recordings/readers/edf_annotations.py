@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from assr_rig.arrays import Array
 from assr_rig.recordings.contents import Annotation
 from assr_rig.recordings.readers.file_bytes import BLOCK_BYTES, decode_text
 from assr_rig.recordings.readers.records import Records
@@ -18,6 +19,8 @@ _CHANNEL_MARK = "@@"
 """MNE writes an annotation once for each channel that it concerns, with this and the label after the text."""
 _ROUNDING_S = 1e-4
 """A judgement: record times that are written to four decimals differ from the true ones by less."""
+_COARSE_DIGITS_S = (1.0, 0.1, 0.01, 0.001)
+_N_JUDGED_RECORDS = 8
 
 
 @dataclass
@@ -41,11 +44,14 @@ def read_timeline(records: Records) -> Timeline:
     stated_s = {start_s for start_s, _ in parsed if start_s is not None}
     is_timed = len(stated_s) > 1 or len(parsed) == 1  # some writers give every record the same time
     shift_s = -(parsed[0][0] or 0.0) if parsed else 0.0
+    rounding_s = _rounding_s(sorted(stated_s), records.record_s)
     timeline = Timeline(n_untimed=records.n_records - len(parsed))
     for record, (start_s, annotations) in enumerate(parsed):
         follows_s = timeline.starts_s[-1] + records.record_s if record else 0.0
         if start_s is None or not is_timed:
             timeline.n_untimed += 1
+            timeline.starts_s.append(follows_s)
+        elif abs(start_s + shift_s - follows_s) < rounding_s:
             timeline.starts_s.append(follows_s)
         else:
             if record and start_s + shift_s <= timeline.starts_s[-1]:
@@ -55,6 +61,19 @@ def read_timeline(records: Records) -> Timeline:
         timeline.annotations += [replace(found, onset_s=found.onset_s + shift_s) for found in annotations]
     timeline.annotations.sort(key=lambda annotation: annotation.onset_s)
     return timeline
+
+
+def _rounding_s(starts_s: Sequence[float], record_s: float) -> float:
+    """The last digit of the records' times, if it is too coarse for their length. The latest have fewest decimals."""
+    latest_s = np.array(starts_s[-_N_JUDGED_RECORDS:])
+    for digit_s in _COARSE_DIGITS_S:
+        if latest_s.size == _N_JUDGED_RECORDS and _are_multiples(latest_s, digit_s):
+            return 0.0 if _are_multiples(np.array(record_s), digit_s) else digit_s
+    return 0.0
+
+
+def _are_multiples(times_s: Array, digit_s: float) -> bool:
+    return bool(np.allclose(times_s / digit_s, np.rint(times_s / digit_s), rtol=0, atol=1e-6))
 
 
 def _texts_by_record(records: Records) -> Iterator[list[bytes]]:

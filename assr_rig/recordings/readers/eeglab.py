@@ -64,7 +64,11 @@ def read_dataset(dataset: Struct, path: Path) -> Contents:
     if not n_samples:
         raise headers.no_samples(path)
 
-    channels = _channels(path, structs_in(dataset.get("chanlocs")), n_channels)
+    locations = structs_in(dataset.get("chanlocs"))
+    channels = _channels(locations, n_channels)
+    warnings = list(samples.warnings)
+    if len(locations) not in (0, n_channels):
+        warnings.append(f"{path}: has {len(locations)} labels for {n_channels} channels, so they are numbered instead.")
     annotations = [found for found in _annotations(dataset, rate_hz) if found.onset_s * rate_hz <= n_samples]
     contents = Contents(
         name=str(path),
@@ -73,7 +77,7 @@ def read_dataset(dataset: Struct, path: Path) -> Contents:
         sample_rate_hz=rate_hz,
         read=samples.read,
         annotations=annotations,
-        warnings=samples.warnings,
+        warnings=warnings,
         conventions=headers.amplifier_conventions([channel.label for channel in channels]),
     )
     if n_epochs <= 1:
@@ -164,14 +168,9 @@ def _samples_beside(path: Path, named: str, n_channels: int, n_claimed: int, rat
     return _Samples(file.read, n_samples, notes)
 
 
-def _channels(path: Path, locations: Sequence[Struct], n_channels: int) -> list[FileChannel]:
-    if not locations:  # as MNE names them
+def _channels(locations: Sequence[Struct], n_channels: int) -> list[FileChannel]:
+    if len(locations) != n_channels:  # as MNE names them
         return [FileChannel(f"EEG {index:03d}", ChannelType.EEG, MICROVOLT) for index in range(n_channels)]
-    if len(locations) != n_channels:
-        raise InputError(
-            f"{path}: has {len(locations)} labels for {n_channels} channels, so which is which cannot be told. "
-            "Correct the channel locations in EEGLAB."
-        )
     labels = headers.unique_labels([_text(location.get("labels")) for location in locations])
     channels = []
     for label, location, position_m in zip(labels, locations, _positions_m(locations), strict=True):

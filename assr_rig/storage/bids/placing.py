@@ -84,6 +84,11 @@ class Placer:
         if self._given.subject not in (None, run.subject):
             self.notices.append(f"{run.header_path}: holds this recording too, under another subject. Remove one.")
             return None
+        if not run.header_path.is_file():
+            raise InputError(
+                f"{run.header_path}: is missing, though its run's other files are there. Put it back, or remove every "
+                f"{run.header_path.stem.removesuffix('eeg')}* and export again."
+            )
         self.notices.append(
             f"{run.header_path}: holds this recording already, and was left as it is. To export it afresh, remove that "
             "run's files."
@@ -123,6 +128,11 @@ class Placer:
             raise InputError(
                 f"{self._dataset.root}: has a subject '{other}', and '{label}' differs from that only in case, which "
                 f"BIDS forbids. Give --label {other} if they are one person, or else another label."
+            )
+        if others := sorted({run.subject for _, run in self._exported} - {label}):
+            self.notices.append(
+                f"{self._dataset.root}: this patient is sub-{label} now, and has other runs as sub-{others[0]}. For "
+                f"one subject, remove the new run and export with --label {others[0]}."
             )
         return label
 

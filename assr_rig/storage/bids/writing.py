@@ -44,6 +44,8 @@ _PARTICIPANT_COLUMNS = {
 class Exported:
     paths: list[Path]
     """Each run's header, earliest first."""
+    written: list[Path]
+    """Those that were not there before."""
     notices: list[str]
 
 
@@ -79,7 +81,7 @@ def _add_runs(dataset: Dataset, session: SessionFolder, runs: Sequence[Run], lab
             for run, place in new:
                 _stage_rows(place, staging)
                 stage_run(run, place, staging)
-    return Exported(paths, placer.notices)
+    return Exported(paths, [dataset.root / place.header_path for _, place in new], placer.notices)
 
 
 def _stage_top_files(dataset: Dataset, staging: Staging) -> None:
