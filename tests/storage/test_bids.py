@@ -267,7 +267,7 @@ def test_a_token_that_a_pause_called_off_has_no_event(tmp_path):
     protocol = write_trials(
         tmp_path, {"count": 30, "interval_s": 0.5}, conditions=[{"name": "a", "stimuli": [burst()]}]
     )
-    session = run_scripted(tmp_path, protocol, [(10, Pause()), (12, Resume()), (14, Stop())])
+    session = run_scripted(tmp_path, protocol, [(10, Pause()), (12, Resume()), (18, Stop())])
     cli("export", session.path, "--bids", tmp_path / "bids")
     with next(tmp_path.rglob("*_events.tsv")).open(encoding="utf-8") as file:
         onsets_s = [float(row["onset"]) for row in csv.DictReader(file, delimiter="\t") if row["trial_type"] == "a"]
