@@ -30,6 +30,8 @@ _SURE_ERRORS = 4
 _WANDER_BLOCK_S = 4.0
 _WANDER_MARGIN = 5
 """Over the root of the number of blocks, this is about five standard errors of their spread against its estimate."""
+_LARGEST_STAMP = 1e20
+"""Unix time in nanoseconds is less, so a larger one is damage."""
 _FEWEST_TURNS = 8
 _POWER_WITHIN = 1e-3
 """Of a step's logarithm, from a whole number. It allows for the precision of Unix times."""
@@ -60,6 +62,7 @@ def rough_step(stamps: Array) -> float | None:
 
 
 def with_blanks_filled(stamps: Array) -> Array:
+    stamps = np.where(np.abs(stamps) < _LARGEST_STAMP, stamps, np.nan)
     known = np.flatnonzero(np.isfinite(stamps))
     if known.size < 2 or known.size == stamps.size:
         return stamps

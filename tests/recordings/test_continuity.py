@@ -160,6 +160,10 @@ def test_stamps_with_too_few_digits_show_no_fault(stamps_s):
     assert (recording.warnings, recording.doubts, recording.stamp_error) == ((), (), 0)
 
 
+def test_a_damaged_stamp_is_passed_over():
+    assert opened(TRUE[:90], (TIME, np.where(TRUE == 5, 1e308, TRUE / RATE_HZ)[:90])).warnings == ()
+
+
 def test_stamps_that_slide_are_doubted_and_nothing_is_called_lost():
     recording = opened(TRUE, stamps_s=TRUE / RATE_HZ + np.interp(TRUE, [7000, 7500], [0, 0.1]))
     assert recording.breaks == ()
