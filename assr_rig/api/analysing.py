@@ -191,6 +191,8 @@ def _recording(eeg: Any, sample_rate_hz: float | None, unit: str | None, stream:
         check_stated(sample_rate_hz, unit)
         contents = epochs_contents(eeg.copy().load_data(), "epochs")
         return make_recording(contents, sample_rate_hz=sample_rate_hz, unit=unit)
+    if isinstance(eeg, mne.Evoked):
+        raise InputError("an Evoked is an average, whose noise cannot be measured. Give its Raw or its Epochs.")
     check_stated(None, unit)
     samples = _samples(np.atleast_2d(eeg), 2, sample_rate_hz).samples_uv
     if len(samples) > max(samples.shape[1], MAX_CHANNELS):

@@ -39,30 +39,38 @@ def _read(path: Path) -> EventTable:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
     text = content.decode(encoding_of(content), "replace")
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter="\t")
+    heading_line, *lines = io.StringIO(text or "\n", newline=None)
+    headings = [heading.strip().strip('"').lower() for heading in heading_line.split("\t")]
+    if "onset" not in headings:
+        raise InputError(f"{path}:1: there is no column 'onset'. Separate the columns by tabs.")
+    onset_column = headings.index("onset")
+    duration_column = _column(headings, "duration")
+    code_column = _column(headings, *_CODE_COLUMNS)
+    name_column = _column(headings, "trial_type")
     coded = []
     named = []
-    try:
-        headings = [heading.strip().lower() for heading in next(reader, [])]
-        if "onset" not in headings:
-            raise InputError(f"{path}:1: there is no column 'onset'. Separate the columns by tabs.")
-        onset_column = headings.index("onset")
-        duration_column = _column(headings, "duration")
-        code_column = _column(headings, *_CODE_COLUMNS)
-        name_column = _column(headings, "trial_type")
-        for row in reader:
-            onset = _cell(row, onset_column)
-            if not onset:
-                continue
-            onset_s = _seconds(onset, f"{path}:{reader.line_num}")
-            duration_s = _seconds(_cell(row, duration_column) or "0", f"{path}:{reader.line_num}")
-            if code := _cell(row, code_column):
-                coded.append(Annotation(onset_s, code, duration_s))
-            if name := _cell(row, name_column):
-                named.append(Annotation(onset_s, name, duration_s))
-    except csv.Error:
-        raise InputError(f"{path}:{reader.line_num}: this is no row of a table. Check its quotation marks.") from None
+    for number, line in enumerate(lines, 2):
+        row = _cells(line, len(headings))
+        onset = _cell(row, onset_column)
+        if not onset:
+            continue
+        onset_s = _seconds(onset, f"{path}:{number}")
+        duration_s = _seconds(_cell(row, duration_column) or "0", f"{path}:{number}")
+        if code := _cell(row, code_column):
+            coded.append(Annotation(onset_s, code, duration_s))
+        if name := _cell(row, name_column):
+            named.append(Annotation(onset_s, name, duration_s))
     return EventTable(path.name, coded, named)
+
+
+def _cells(line: str, n_columns: int) -> list[str]:
+    """Quotation marks may hold a tab. One that is never closed is only text, and must not swallow what follows."""
+    plain = line.split("\t")
+    try:
+        quoted = next(csv.reader([line], delimiter="\t"), [])
+    except csv.Error:
+        return plain
+    return quoted if len(quoted) >= min(n_columns, len(plain)) else plain
 
 
 def _column(headings: list[str], *names: str) -> int | None:

@@ -13,6 +13,7 @@ class Sign(Enum):
     STAMPS = "the time stamps"
     RECORDS = "the times of the records"
     MARK = "a pause or boundary mark"
+    NOTE = "a note of a pause"
     PADDING = "padding"
     HEADER = "the header"
 

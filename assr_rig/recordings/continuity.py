@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from assr_rig.detection.columns import Role
+from assr_rig.detection.columns import Role, role_by_name
 from assr_rig.recordings.breaks import Break, Sign
 from assr_rig.recordings.clock import Clock
-from assr_rig.recordings.contents import Annotation, Contents, RecordStart
+from assr_rig.recordings.contents import Annotation, ChannelType, Contents, RecordStart
 from assr_rig.recordings.counters import Count, read_counter
 from assr_rig.recordings.roles import indices_of
 
@@ -36,6 +36,9 @@ _PADDING_MARK = re.compile(r"(\w+/)?bad_acq_skip", re.IGNORECASE)
 _OPENING_S = 0.1
 """A break this near an end only opens or closes the file, as BrainVision's first mark or OpenBCI's first row of zeros
 does. The length is a judgement."""
+_FEWEST_SLIPS = 3
+_MOST_SLIP_UNEVENNESS = 1.35
+"""The longest wait over the shortest. It allows for three frames and then four."""
 _LEAST_RECORD_GAP = 0.5
 """In samples. Less is the rounding of a record's time."""
 _LONGEST_BRIDGED_S = 60.0
@@ -54,9 +57,20 @@ def find_count(contents: Contents, roles: Sequence[Role]) -> Count | None:
     counts = []
     for index in indices_of(Role.COUNTER, roles):
         values = contents.whole_channel(index) * contents.channels[index].codes_per_unit
-        if count := read_counter(values, has_stamps=has_stamps):
+        count = read_counter(values, has_stamps=has_stamps)
+        channel = contents.channels[index]
+        is_declared = channel.type is ChannelType.COUNTER or role_by_name(channel.label) is Role.COUNTER
+        if count and (is_declared or not _is_another_clock(count, contents.n_samples)):
             counts.append(count)
     return max(counts, key=lambda count: (len(count.breaks), bool(count.round_samples)), default=None)
+
+
+def _is_another_clock(count: Count, n_samples: int) -> bool:
+    """A camera's frames or an eye tracker's milliseconds slip by a sample at even intervals, from end to end."""
+    if len(count.breaks) < _FEWEST_SLIPS or any((found.n_lost or 0) > 1 for found in count.breaks):
+        return False
+    waits = np.diff([0, *(found.sample or 0 for found in count.breaks), n_samples])
+    return bool(waits.max() <= _MOST_SLIP_UNEVENNESS * waits[1:-1].min())
 
 
 def find_breaks(contents: Contents, count: Count | None, clock: Clock, padding: Sequence[Break]) -> tuple[Break, ...]:
@@ -69,7 +83,8 @@ def find_breaks(contents: Contents, count: Count | None, clock: Clock, padding: 
     # Two signs of one break may lie a sample apart, since a mark is put between two samples.
     by_sample = {found.sample: found for found in (*padding, *counted)}
     for found in sorted(marked, key=lambda found: found.n_lost is None):
-        if found.sample not in timed_samples or found.n_padded:
+        is_only_note = found.sign is Sign.NOTE and found.sample in by_sample
+        if (found.sample not in timed_samples or found.n_padded) and not is_only_note:
             by_sample[found.sample] = found
     by_sample |= {found.sample: found for found in timed}
 
@@ -99,7 +114,8 @@ def _marked(contents: Contents, rate_hz: float) -> list[Break]:
     start_times_s = np.maximum.accumulate([start.time_s for start in starts])
     stops = [*(start.sample for start in starts[1:]), contents.n_samples]
     breaks = []
-    listed = contents.event_table.named if contents.event_table else ()
+    table = contents.event_table
+    listed = (*table.coded, *table.named) if table else ()
     for annotation in (*contents.annotations, *listed):
         text = annotation.text.strip()
         is_mark = marks_break(text)
@@ -116,7 +132,7 @@ def _marked(contents: Contents, rate_hz: float) -> list[Break]:
         if n_padded > 0:
             breaks.append(Break(sample + n_padded, n_padded, Sign.PADDING, n_padded))
         else:
-            breaks.append(Break(sample, _marked_length(annotation, rate_hz)))
+            breaks.append(Break(sample, _marked_length(annotation, rate_hz), Sign.MARK if is_mark else Sign.NOTE))
     return breaks
 
 

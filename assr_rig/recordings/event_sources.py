@@ -4,7 +4,7 @@ A button's 1 is not the stimulus's 1, and pooling them puts one condition's resp
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 
 import numpy as np
@@ -15,6 +15,10 @@ from assr_rig.recordings.twins import has_twin
 
 _LEAST_PAIRED_SHARE = 0.5
 """Of the shorter list. A judgement: markers and a trigger channel are one record, though each may miss some."""
+_LATE_REACHES = 4
+"""A list's events that find no partner are given this many times as long, since a program's lag varies."""
+_LEAST_OTHER_SHARE = 0.1
+"""Of a source's events of one code. A judgement: fewer fall on another source's other codes by chance."""
 
 
 class Rank(IntEnum):
@@ -42,6 +46,12 @@ class _Use:
 
     source: Source
     markers: list[Marker]
+    is_blind: bool = False
+    """It gives this code to trials that another source tells apart, as a line that pulses for every sound does."""
+
+    @property
+    def standing(self) -> tuple[bool, Rank]:
+        return self.is_blind, self.source.rank
 
     @property
     def samples(self) -> Array:
@@ -57,14 +67,15 @@ def merge_sources(sources: Sequence[Source], reach: float) -> tuple[list[Marker]
     markers = []
     notes = {}
     for code, found in uses.items():
-        first, *others = sorted(found, key=lambda use: (use.source.rank, -len(use.markers)))
+        judged = [replace(use, is_blind=any(_is_blind(use, other, reach) for other in found)) for use in found]
+        first, *others = sorted(judged, key=lambda use: (use.standing, -len(use.markers)))
         rivals = []
         for use in others:
             if joined := _joined(first, use, reach):
                 first = joined
             else:
                 rivals.append(use)
-        is_undecided = any(use.source.rank is first.source.rank for use in rivals)
+        is_undecided = any(use.standing == first.standing for use in rivals)
         if not is_undecided:
             markers += first.markers
         if rivals:
@@ -82,17 +93,29 @@ def markers_by_code(markers: Sequence[Marker]) -> dict[str, list[Marker]]:
     return by_code
 
 
+def _is_blind(use: _Use, other: _Use, reach: float) -> bool:
+    if use is other:
+        return False
+    unpaired = use.samples[~has_twin(use.samples, other.samples, reach)]
+    other_events = np.setdiff1d([marker.sample for marker in other.source.markers], other.samples)
+    return bool(has_twin(unpaired, other_events, reach).sum() > _LEAST_OTHER_SHARE * use.samples.size)
+
+
 def _joined(first: _Use, other: _Use, reach: float) -> _Use | None:
     """`None` unless they record the same thing."""
+    own = first.samples
     samples = other.samples
-    is_paired = has_twin(samples, first.samples, reach)
-    is_list = Rank.LIST in (first.source.rank, other.source.rank) and other.source.rank is not Rank.OTHER_CHANNEL
-    mostly_pair = is_paired.sum() >= _LEAST_PAIRED_SHARE * min(samples.size, first.samples.size)
-    is_restarted = is_list and first.source.name == other.source.name
-    if not (is_paired.all() or (is_list and mostly_pair) or is_restarted):
+    is_paired = has_twin(samples, own, reach)
+    ranks = (first.source.rank, other.source.rank)
+    if other.is_blind or Rank.LIST not in ranks or Rank.OTHER_CHANNEL in ranks:
+        is_copy = is_paired.all() and (samples.size == own.size or first.standing != other.standing)
+        return first if is_copy else None
+    left_over = own[~has_twin(own, samples, reach)]
+    is_paired[~is_paired] = has_twin(samples[~is_paired], left_over, _LATE_REACHES * reach)
+    if is_paired.sum() < _LEAST_PAIRED_SHARE * min(samples.size, own.size):
         return None
     unpaired = set(samples[~is_paired].tolist())
-    return _Use(first.source, first.markers + [marker for marker in other.markers if marker.sample in unpaired])
+    return replace(first, markers=first.markers + [marker for marker in other.markers if marker.sample in unpaired])
 
 
 def _dispute_text(code: str, first: _Use, rivals: Sequence[_Use], is_undecided: bool) -> str:

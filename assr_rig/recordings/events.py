@@ -92,7 +92,7 @@ def find_events(contents: Contents, roles: Sequence[Role], clock: Clock, timelin
     channels = [gathering.from_channel(index) for index in indices_of(Role.TRIGGER, roles)]
     annotated = gathering.from_annotations(contents.annotations)
     gathering.other_readings += _without_types(annotated)
-    streams = [Source(stream.name, Rank.LIST, gathering.from_stream(stream)) for stream in contents.marker_streams]
+    streams = _stream_sources(gathering, contents.marker_streams)
     if contents.event_table:
         elsewhere = [marker for source in (*channels, *streams) for marker in source.markers]
         annotated = _with_table(gathering, contents.event_table, annotated, elsewhere)
@@ -109,8 +109,18 @@ def find_events(contents: Contents, roles: Sequence[Role], clock: Clock, timelin
     return Events(sorted(markers), tuple(gathering.unplaced), tuple(gathering.notes), gathering.code_notes | disputes)
 
 
+def _stream_sources(gathering: _Gathering, streams: Sequence[MarkerStream]) -> list[Source]:
+    """A stream that begins after one of its name has ended is the same program, started again."""
+    by_name: dict[str, list[Marker]] = {}
+    placed = [(sorted(gathering.from_stream(stream)), stream.name) for stream in streams]
+    for number, (markers, name) in enumerate(sorted(pair for pair in placed if pair[0]), 1):
+        goes_on = name not in by_name or by_name[name][-1].sample < markers[0].sample
+        by_name.setdefault(name if goes_on else f"{name}-{number}", []).extend(markers)
+    return [Source(name, Rank.LIST, markers) for name, markers in by_name.items()]
+
+
 def _rank(channel: FileChannel) -> Rank:
-    if _ALL_LINES_LABEL.fullmatch(channel.label):
+    if channel.type is not ChannelType.UNSTATED and _ALL_LINES_LABEL.fullmatch(channel.label):
         return Rank.ALL_LINES
     if channel.type is ChannelType.TRIGGER or role_by_name(channel.label) is Role.TRIGGER:
         return Rank.TRIGGER_CHANNEL

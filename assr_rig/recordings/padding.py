@@ -19,7 +19,7 @@ _BLOCK_SAMPLES = 100_000
 
 
 def find_padding(read_uv: Read, rows: Sequence[int], n_samples: int, sample_rate_hz: float) -> list[Break]:
-    """Stretches in which all of `rows` are NaN, or in which all stand still and one of them at zero."""
+    """Stretches in which all of `rows` are NaN, or in which all stand still and one of them has gone to zero."""
     if not rows or not n_samples:
         return []
     n_least_held = max(_FEWEST_SAMPLES, _SHORTEST_S * sample_rate_hz) - 1
@@ -39,8 +39,10 @@ def find_padding(read_uv: Read, rows: Sequence[int], n_samples: int, sample_rate
 
     stretches = _runs(is_blank).tolist()
     for start, stop in _runs(is_held).tolist():
-        if (np.abs(read_uv(rows, start, start + 1)) < _ZERO_WITHIN_UV).any():
-            stretches.append([start - 1, stop])  # the first zero repeats nothing
+        first = start - 1  # the first zero repeats nothing
+        values_uv = read_uv(rows, max(first - 1, 0), start)
+        if ((np.abs(values_uv[:, -1]) < _ZERO_WITHIN_UV) & (values_uv[:, 0] != values_uv[:, -1])).any():
+            stretches.append([first, stop])
     return [
         Break(stop, stop - start, Sign.PADDING, n_padded=stop - start)
         for start, stop in sorted(stretches)

@@ -10,7 +10,7 @@ from assr_rig.arrays import Array
 from assr_rig.detection.columns import SIGNALS, Role
 from assr_rig.errors import InputError
 from assr_rig.recordings.break_text import break_warnings
-from assr_rig.recordings.breaks import Break, Segment, segments_between
+from assr_rig.recordings.breaks import Break, Segment, Sign, segments_between
 from assr_rig.recordings.channels import Channel, LeftOut, Signals, refuse_without_signal
 from assr_rig.recordings.clock import read_clock
 from assr_rig.recordings.contents import (
@@ -72,6 +72,10 @@ class Recording:
     def warnings(self) -> tuple[str, ...]:
         breaks = [found for found in self.breaks if found.n_lost is not None or not self.epoched]
         return (*self.notes, *break_warnings(self.name, breaks, self.sample_rate_hz, self.n_samples))
+
+    def without_noted_pauses(self) -> "Recording":
+        """For trials that each have a marker. To them, an experiment's `pause` is one more event."""
+        return replace(self, breaks=tuple(found for found in self.breaks if found.sign is not Sign.NOTE))
 
     def read_markers(self) -> list[Marker]:
         return self.read_events().markers

@@ -117,7 +117,7 @@ def _fitted(stamps_s: Array, rough_step_s: float, count: Count | None) -> Stamps
     return Stamps(
         rate_hz=1 / whole.step_s,
         uncertainty=float(_SURE_ERRORS * standard_error),
-        breaks=tuple(breaks[sample] for sample in sorted(breaks)),
+        breaks=tuple(breaks[sample] for sample in sorted(breaks) if breaks[sample].n_lost != 0),
         wander_s=0.0 if round_samples else _wander_s(whole),
         times_s=_smoother(whole, counts, first_s),
     )

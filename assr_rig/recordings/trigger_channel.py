@@ -108,7 +108,7 @@ def _without_held_lines(samples: Array, words: Array, durations_s: Array) -> Tri
     codes, switches = _without_switches(samples, words, durations_s, range(_CODE_LINES, n_lines))
     if rest := _high_rest(codes, durations_s):
         return _resting_high(samples, codes, rest, switches, raw)
-    overlaid = _overlaid_lines(codes[_changes(codes)])
+    overlaid, interrupted = _overlaid_lines(codes[_changes(codes)])
     markers = []
     for part in (codes & ~overlaid, codes & overlaid):
         starts = _changes(part)
@@ -124,6 +124,11 @@ def _without_held_lines(samples: Array, words: Array, durations_s: Array) -> Tri
         "switch, and not for that code."
         for code, n_times in Counter(marker.code for marker in switches if marker.code in taken).items()
     }
+    for code, n_times in Counter(interrupted.tolist()).items():
+        warnings[str(code)] = (
+            f"other trigger lines come and go during the code {code}, {n_times} time(s). They were taken for a button, "
+            "and the code for going on."
+        )
     return Triggers(sorted(markers), raw, code_warnings=warnings)
 
 
@@ -146,17 +151,21 @@ def _without_switches(samples: Array, words: Array, durations_s: Array, lines: r
     return codes, switches
 
 
-def _overlaid_lines(words: Array) -> int:
-    """Those of a second sender, such as a button box: they come and go within a code, and never rise with it."""
+def _overlaid_lines(words: Array) -> tuple[int, Array]:
+    """The lines of a second sender, such as a button box, and the code that each of its pulses lay within.
+
+    Such lines come and go within a code, and never rise with it.
+    """
     before = words[:-2]
     within = words[1:-1]
     is_nested = (before != 0) & (before == words[2:]) & (within & before == before)
     lines = int(np.bitwise_or.reduce(within[is_nested] ^ before[is_nested]))
-    if not lines or np.mean(words == 0) < _LEAST_ZERO_SHARE:
-        return 0
-    rising = words[1:] & ~words[:-1]
-    own_rising = rising[rising & lines != 0]
-    return lines if np.mean(own_rising & ~lines != 0) <= _MOST_COINCIDING_SHARE else 0
+    if lines and np.mean(words == 0) >= _LEAST_ZERO_SHARE:
+        rising = words[1:] & ~words[:-1]
+        own_rising = rising[rising & lines != 0]
+        if np.mean(own_rising & ~lines != 0) <= _MOST_COINCIDING_SHARE:
+            return lines, before[is_nested]
+    return 0, np.zeros(0, int)
 
 
 def _held_stretches(words: Array, bit: int, durations_s: Array) -> Array:

@@ -16,6 +16,8 @@ def has_twin(annotated: Array, triggered: Array, reach: float) -> Array:
 
     A trigger has one twin at most, so events that are closer together than `reach` stay apart.
     """
+    if not triggered.size:
+        return np.zeros(annotated.size, bool)
     if _all_can_be_paired(annotated, triggered, reach):  # as is usual, and then the lag may wander as it likes
         return np.ones(annotated.size, bool)
     lag = _lag(annotated, triggered, reach)

@@ -77,6 +77,8 @@ def prepare(
     design = paradigm_of(recorded.protocol).trial_design
     if design is None or not protocol.analyses:
         raise InputError(f"'{protocol.name}' has no analyses of trials. Choose another protocol, or use detect.")
+    if all(condition.duration_s for condition in protocol.conditions):
+        origin = origin.without_noted_pauses()
     trials, warnings = trials_in(origin, design, codes, delay_s=delay_s)
     source = AnalysisInput(recorded.protocol, trials, on_progress=on_progress)
     return Prepared(

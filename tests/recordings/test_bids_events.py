@@ -24,6 +24,11 @@ def test_an_event_answers_to_its_value_and_its_name(tmp_path, encoding):
     assert events(opened(tmp_path, table, encoding=encoding)) == [(500.25, "7.0"), (500.25, "tön"), (1000, "8")]
 
 
+def test_a_stray_quotation_mark_swallows_no_row(tmp_path):
+    table = 'onset;note;value\n2;"so;1\n4;"a;b";2\n6;said";3\n'
+    assert events(opened(tmp_path, table)) == [(500, "1"), (1000, "2"), (1500, "3")]
+
+
 def test_the_table_gives_finer_times_to_the_recordings_own_markers(tmp_path):
     recording = opened(tmp_path, "onset;value\n2.0015;7\n", [("Stimulus", "S  7", 500)])
     assert events(recording) == [(500.38, "7")]

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
+from assr_rig.analysis.detect.marked import MarkedTrials
 from assr_rig.analysis.detect.recording import detect_in
 from assr_rig.detection.settings import DetectionSettings
 from assr_rig.errors import InputError
-from assr_rig.recordings.contents import Annotation, ChannelType, FileChannel, MarkerStream, RecordStart
+from assr_rig.recordings.contents import Annotation, ChannelType, EventTable, FileChannel, MarkerStream, RecordStart
 from assr_rig.recordings.recording import make_recording
 from tests.support.contents import CZ, contents_of
 
@@ -75,6 +76,12 @@ def test_a_counter_with_no_name_is_told_by_its_values(board, kind):
 def test_a_counter_that_starts_again_shows_a_pause_of_unknown_length(modulus):
     counts = np.append(np.arange(5000), np.arange(TRUE.size - 5000)) % modulus
     assert [segment.start for segment in opened(TRUE, (COUNTER, counts)).segments] == [0, 5000]
+
+
+@pytest.mark.parametrize("per_s", [1000.5, 999.5, 24.99, 25.01, 24])
+def test_another_devices_counter_invents_no_loss(per_s):
+    counts = np.floor(TRUE / RATE_HZ * per_s)
+    assert opened(TRUE, (FileChannel("tracker", ChannelType.MISCELLANEOUS), counts)).breaks == ()
 
 
 def test_a_packet_that_comes_twice_is_no_loss_of_nearly_a_round():
@@ -279,6 +286,24 @@ def test_regular_losses_cost_little_and_turn_no_hum_into_a_response(every, n_los
     found, *others = detected(kept, eeg_uv, [87.3, 30, 40, 44, 56, 60, 70, 80], stamps_s=kept / RATE_HZ).responses
     assert (found.decision, found.amplitude_nv) == ("present", pytest.approx(300, rel=0.15))
     assert min(response.p for response in others) > 0.001
+
+
+def test_an_experiments_own_pause_marker_costs_no_trial():
+    sounds = [Annotation(at_s, "1") for at_s in range(1, 59, 2)]
+    recording = opened(TRUE, annotations=sounds + [Annotation(sound.onset_s + 0.9, "pause") for sound in sounds])
+    results = detect_in(recording, [20], DetectionSettings(), trials=MarkedTrials(["1"], 0, 1))
+    assert (results.responses[0].n_trials, results.warnings) == (29, ())
+
+
+def test_a_boundary_in_either_column_of_an_event_table():
+    table = EventTable("events.tsv", coded=[Annotation(20, "boundary")], named=[Annotation(40, "boundary")])
+    assert [found.sample for found in opened(TRUE, event_table=table).breaks] == [5000, 10_000]
+
+
+def test_clipping_beside_a_flat_channel_is_no_padding():
+    clipped_uv = np.where(np.abs(TRUE - 5000) < 20, 3000, EEG_UV)
+    columns = [(FileChannel("A1", unit="uV"), 0 * TRUE), (CZ, clipped_uv)]
+    assert make_recording(contents_of(*columns, sample_rate_hz=RATE_HZ)).breaks == ()
 
 
 def test_segments_are_not_averaged_as_one():

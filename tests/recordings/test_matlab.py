@@ -151,6 +151,18 @@ def test_epochs_are_laid_end_to_end_and_keep_their_own_codes(save, struct, codes
     np.testing.assert_array_equal(everything(recording), EEG_UV)
 
 
+def test_fieldtrips_times_show_a_loss(save):
+    times_s = (np.arange(600) + 7 * (np.arange(600) >= 300)) / 250
+    path = save(data={"trial": [EEG_UV], "label": ["Cz", "M2"], "fsample": 250, "time": [times_s]})
+    assert [(found.sample, found.n_lost) for found in open_recording(path, unit="uV").breaks] == [(307, 7)]
+
+
+def test_fieldtrip_epochs_that_begin_after_their_events(save):
+    recording = open_recording(save(data={**TRIALS, "time": [np.arange(50, 250) / 250] * 3}), unit="uV")
+    assert [sample for sample, _ in recording.read_markers()] == [0, 200, 400]
+    assert "begin +0.2 s from their events" in recording.warnings[0]
+
+
 def test_one_fieldtrip_trial_is_a_continuous_recording(save):
     header = {"label": ["M2", "Cz"], "chanunit": ["mV", "uV"]}
     recording = open_recording(save(data={"trial": [EEG_UV], "label": ["Cz", "M2"], "fsample": 250, "hdr": header}))

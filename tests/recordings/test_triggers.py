@@ -130,6 +130,7 @@ def test_a_button_that_is_pressed_during_a_held_code_costs_no_trial_and_adds_non
     events = events_of(words)
     assert with_sent_codes(events) == SENT
     assert (100 + after, "64") in events.markers
+    assert "taken for a button" in events.warnings("planted", ["16"])[0]
 
 
 def test_a_code_that_was_taken_for_a_switch_is_said_to_be():
@@ -176,10 +177,33 @@ def test_a_code_that_two_equal_sources_use_is_refused_with_both_names():
     assert "Ask for 'Trig1:1' (4 events) or 'Trig2:1' (4 events)" in events.why_missing(["1"])
 
 
-@pytest.mark.parametrize(("second", "expected"), [("sounds", [250, 2500]), ("keys", [])])
-def test_marker_streams_are_one_source_only_under_one_name(second, expected):
-    streams = [MarkerStream(np.array([1.0]), [["1"]], "sounds"), MarkerStream(np.array([10.0]), [["1"]], second)]
-    assert samples_of(events_in(stamps_s=SAMPLES / RATE_HZ, marker_streams=streams), "1") == expected
+@pytest.mark.parametrize(
+    ("name", "times_s", "expected"),
+    [("sounds", [10.0], [250, 1250, 2500]), ("keys", [10.0], []), ("sounds", [3.0, 10.0], [])],
+    ids=["started again", "another name", "side by side"],
+)
+def test_marker_streams_are_one_source_only_under_one_name_and_in_turn(name, times_s, expected):
+    first = MarkerStream(np.array([1.0, 5.0]), [["1"]] * 2, "sounds")
+    second = MarkerStream(np.array(times_s), [["1"]] * len(times_s), name)
+    assert samples_of(events_in(stamps_s=SAMPLES / RATE_HZ, marker_streams=[first, second]), "1") == expected
+
+
+@pytest.mark.parametrize("in_channel", [True, False])
+def test_a_line_that_pulses_for_every_sound_does_not_make_them_all_code_one(in_channel):
+    line = (FileChannel("TTL"), pulses() > 0)
+    if in_channel:
+        events = events_in(line, (FileChannel("Trigger"), pulses()))
+    else:
+        events = events_in(line, annotations=[Annotation(sample / RATE_HZ, str(code)) for sample, code in SENT])
+    assert samples_of(events, "1") == sent(1)
+    assert len(samples_of(events, "TTL:1")) == len(SENT)
+
+
+def test_markers_whose_lag_varies_count_once():
+    lags_s = np.random.default_rng(0).uniform(0.01, 0.06, len(SENT))
+    late = [Annotation(sample / RATE_HZ + lag_s, str(code)) for (sample, code), lag_s in zip(SENT, lags_s, strict=True)]
+    events = events_of(pulses(), annotations=late)
+    assert (with_sent_codes(events), events.code_notes) == (SENT, {})
 
 
 def test_codes_in_a_channel_that_the_file_calls_eeg():

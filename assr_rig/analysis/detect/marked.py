@@ -161,7 +161,8 @@ def _marker_times_s(recording: Recording, codes: Sequence[str]) -> tuple[list[fl
     wanted = {plain_code(code) for code in codes}
     missing = sorted(wanted.difference(plain_code(marker.code) for marker in events.markers))
     if missing:
-        raise InputError(f"{recording.name}: no marker has the code '{missing[0]}'. {events.why_missing(missing[:1])}")
+        refusal = f"{recording.name}: no marker has the code '{missing[0]}'. {events.why_missing(missing[:1])}"
+        raise InputError(*recording.notes, refusal)
     samples = dict.fromkeys(marker.sample for marker in events.markers if plain_code(marker.code) in wanted)
     return [sample / recording.sample_rate_hz for sample in samples], events.warnings(recording.name, wanted)
 

@@ -38,7 +38,7 @@ def detect_in(
     on_progress: Progress = ignore_progress,
 ) -> DetectionResults:
     """With `start_s` or `end_s`, that part is tested as if it were the whole recording."""
-    recording = part_between(recording, start_s, end_s)
+    recording = part_between(recording.without_noted_pauses() if trials else recording, start_s, end_s)
     rates_hz = list(dict.fromkeys(rates_hz))
     _check(rates_hz, mains_hz)
     montage = choose_montage(recording, channels, reference, max(rates_hz))

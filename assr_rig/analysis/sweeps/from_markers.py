@@ -183,8 +183,9 @@ def _markers(
     known = _one_for_each_sound(((sample, plain_code(code)) for sample, code in events.markers), meanings)
     if not known:
         raise InputError(
+            *recording.notes,
             f"{recording.name}: no marker has a code of '{design.protocol.name}', such as '{next(iter(meanings))}'. "
-            f"Give each condition's with --marker NAME=CODE. {events.why_missing(meanings)}"
+            f"Give each condition's with --marker NAME=CODE. {events.why_missing(meanings)}",
         )
     next_samples = [*(sample for sample, _ in known[1:]), recording.n_samples]
     n_seen: Counter[str] = Counter()

@@ -44,7 +44,7 @@ def read_fieldtrip(struct: Struct, path: Path) -> Contents:
         conventions=CONVENTIONS,
     )
     if len(trials) == 1:
-        return contents
+        return replace(contents, stamps_s=times_s[0] if times_s else None)
     if not times_s:
         raise InputError(f"{path}: its FieldTrip trials have no times, so their onsets are unknown. Save 'time' too.")
     starts = [0, *accumulate(trial.shape[1] for trial in trials[:-1])]
@@ -52,7 +52,8 @@ def read_fieldtrip(struct: Struct, path: Path) -> Contents:
     events = []
     for start, times, code in zip(starts, times_s, _codes(struct, len(trials)), strict=True):
         n_before = -float(times[0]) * rate_hz
-        if -0.5 < n_before < times.size:  # the pieces of a long recording have no time zero of their own
+        # The pieces of a long recording have no time zero of their own.
+        if -0.5 < n_before < times.size or times[0] == times_s[-1][0] == times_s[0][0]:
             zeros.append(start + n_before)
             events += [Annotation(zeros[-1] / rate_hz, code)] if code else []
     return as_epochs(replace(contents, annotations=events), starts[1:], zeros)
