@@ -94,7 +94,8 @@ def find_events(contents: Contents, roles: Sequence[Role], clock: Clock, timelin
     gathering.other_readings += _without_types(annotated)
     streams = _stream_sources(gathering, contents.marker_streams)
     if contents.event_table:
-        elsewhere = [marker for source in (*channels, *streams) for marker in source.markers]
+        sure = [source for source in (*channels, *streams) if source.rank is not Rank.OTHER_CHANNEL]
+        elsewhere = [marker for source in sure for marker in source.markers]
         annotated = _with_table(gathering, contents.event_table, annotated, elsewhere)
 
     if contents.conventions.annotations_are_exact:

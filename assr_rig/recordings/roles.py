@@ -65,7 +65,9 @@ def with_disguised_words(contents: Contents, roles: Sequence[Role]) -> list[Role
         words = values[np.abs(values) < _LARGEST_WORD] * contents.channels[index].codes_per_unit
         if (np.abs(words - np.rint(words)) < _WHOLE_WITHIN).all():
             role = role_by_values(np.rint(words))
-            if role is Role.COUNTER or (role is Role.TRIGGER and roles[index] is Role.EEG):
+            # A setting or a battery also holds whole numbers, but does not return to zero.
+            has_codes = role is Role.TRIGGER and roles[index] is Role.EEG and 0 in np.rint(words)
+            if role is Role.COUNTER or has_codes:
                 found[index] = role
     return found
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assr_rig.recordings.contents import Annotation, ChannelType, FileChannel, MarkerStream
+from assr_rig.recordings.contents import Annotation, ChannelType, EventTable, FileChannel, MarkerStream
 from assr_rig.recordings.recording import make_recording
 from assr_rig.timing.triggers import EdgeFinder
 from tests.support.contents import CZ, contents_of
@@ -208,6 +208,11 @@ def test_markers_whose_lag_varies_count_once():
 
 def test_codes_in_a_channel_that_the_file_calls_eeg():
     assert with_sent_codes(events_in((FileChannel("Ch9", ChannelType.EEG, "uV"), pulses()))) == SENT
+
+
+def test_a_flag_column_does_not_overrule_a_table_of_events():
+    table = EventTable("events.tsv", coded=[Annotation(1, "1")], named=[])
+    assert samples_of(events_in((FileChannel("blink"), pulses() == 2), event_table=table), "1") == [250]
 
 
 def test_a_comment_answers_to_its_own_text():
