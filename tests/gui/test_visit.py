@@ -17,13 +17,18 @@ _SESSION_MS = 280_000
 
 @pytest.fixture
 def run_to_the_end(qtbot, click, on, window):
+    # Noted as the page comes up, since at this speed a screening is over within a second.
+    is_named = {}
+    window.pages.currentChanged.connect(lambda _: is_named.update({window.page: window.bar.name.isVisible()}))
+
     def run_to_the_end(name):
+        is_named.clear()
         qtbot.waitUntil(lambda: window.check.sound_button.isVisible(), timeout=60_000)
         assert (window.bar.name.text(), window.bar.age.text()) == ("Ada Example", "5 weeks")
         reminder = window.reminder.text()
         click(window.check.sound_button)
         on(window.running)
-        assert window.bar.name.isVisible()
+        assert is_named[window.running]
         qtbot.waitUntil(lambda: window.session is None, timeout=_SESSION_MS)
         on(window.running, f"visit-{name}")
         return reminder

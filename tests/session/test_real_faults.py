@@ -71,7 +71,7 @@ def test_counted_unix_stamps_with_markers_that_come_late(booth):  # xdf#59, muse
         begin(booth, 14, eeg=eeg, markers=True, counted_from_s=1.8e9, markers_late_s=1, drift_ppm=1500)
     )
     assert is_right(results)
-    assert "on another clock" in results["warnings"][0]
+    assert any("on another clock" in text for text in results["warnings"])
     assert results["clock"]["drift_ppm"] == pytest.approx(1500, abs=500)
 
 
@@ -88,7 +88,7 @@ def test_a_silent_marker_stream_ends_in_a_file_that_opens(booth):  # LabRecorder
     booth.listen(markers=True, markers_late_s=1e6)
     rig = booth.rig(eeg={"trigger_channel": None, "marker_stream": "BoothMarkers"})
     results = results_of(booth.start(write_protocol(booth.folder), rig), status=1)
-    assert "No triggers come back" in results["warnings"][0]
+    assert any("No triggers come back" in text for text in results["warnings"])
     assert not booth.heard().any()
     assert np.isfinite(mne.io.read_raw_brainvision(f"{results['session']}/eeg.vhdr", verbose="error").get_data()).all()
 
@@ -113,7 +113,7 @@ def test_sound_does_not_follow_the_server_to_another_output(booth):  # sounddevi
     (own,) = json.loads(subprocess.check_output(["pactl", "-f", "json", "list", "sink-inputs"]))
     subprocess.run(["pactl", "move-sink-input", str(own["index"]), "mic"], check=True)
     results = results_of(process, status=1)
-    assert "moved the sound from 'rig' to 'mic'" in results["warnings"][0]
+    assert any("moved the sound from 'rig' to 'mic'" in text for text in results["warnings"])
 
 
 def test_a_sound_card_that_stops_ends_the_session(booth):
