@@ -1,6 +1,7 @@
 """What each channel of a session's stream records, by the rig and by its label."""
 
 from assr_rig.detection.columns import Role, role_by_name
+from assr_rig.detection.montage import find_label
 from assr_rig.hardware.ports import EegInfo
 from assr_rig.hardware.rig import Rig
 
@@ -22,7 +23,7 @@ def unused_types(eeg: EegInfo, rig: Rig) -> list[str]:
 def _kind(eeg: EegInfo, row: int, rig: Rig) -> str:
     label = eeg.labels[row]
     role = role_by_name(label)
-    if rig.eeg.trigger_channel and _names(rig.eeg.trigger_channel, eeg, row):
+    if rig.eeg.trigger_channel and find_label(rig.eeg.trigger_channel, eeg.labels) == row:
         return "misc" if rig.sync == "audio" else "stim"  # sync pulses are a voltage, and no codes
     if role is Role.TRIGGER:
         return "stim"
@@ -40,7 +41,7 @@ def _kind(eeg: EegInfo, row: int, rig: Rig) -> str:
 
 
 def _names(name: str, eeg: EegInfo, row: int) -> bool:
-    """Letter case matters only where it tells two labels apart."""
+    """Unlike `find_label`, it takes in every channel of a repeated label."""
     if name in eeg.labels:
         return eeg.labels[row] == name
     return eeg.labels[row].casefold() == name.casefold()
