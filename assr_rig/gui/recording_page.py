@@ -104,7 +104,9 @@ class RecordingPage(Page):
     def _show(self, analysed: _Analysed) -> None:
         results = analysed.results
         self.results = results
-        remarks = [_with_field_names(warning.removeprefix(f"{results.file}: ")) for warning in results.warnings]
+        remarks = [
+            _with_field_names(warning.replace(results.file, Path(results.file).name)) for warning in results.warnings
+        ]
         if isinstance(results, AnalysisResults):
             self.analyses.offer(analysed.tables, Path(results.out))
             self.views.setCurrentWidget(self.analyses)
