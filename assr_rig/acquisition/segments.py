@@ -46,8 +46,6 @@ class Segments:
     """One break may show in a counter, in the stamps and in the clock model. It is placed once, by the most exact."""
 
     def __init__(self, clock: ClockModel, sample_rate_hz: float) -> None:
-        self.starts: list[SegmentStart] = []
-        """In the order in which they were settled. The first segment, at sample 0, is not among them."""
         self._clock = clock
         self._sample_rate_hz = sample_rate_hz
         self._signs: list[_Sign] = []
@@ -55,6 +53,11 @@ class Segments:
         self._n_slips_seen = 0
         self._doubted: deque[_Doubted] = deque(maxlen=KEPT_CHUNKS)
         self._last_stamp_s: float | None = None
+
+    @property
+    def starts(self) -> list[SegmentStart]:
+        """In the order in which they were settled. The first segment, at sample 0, is not among them."""
+        return [sign.start for sign in self._settled]
 
     def note(self, sample: float, cause: Cause, reach_samples: float = 0.0) -> None:
         self._signs.append(_Sign(SegmentStart(round(sample), cause), reach_samples))
@@ -88,14 +91,13 @@ class Segments:
             self._note_slips()
         signs = sorted(self._signs, key=lambda sign: sign.reach_samples)
         self._signs = []
-        n_known = len(self.starts)
+        n_known = len(self._settled)
         for sign in signs:
             if sign.start.sample >= n_samples:
                 self._signs.append(sign)
             elif sign.start.sample > 0 and not self._is_known(sign):
                 self._settled.append(sign)
-                self.starts.append(sign.start)
-        return self.starts[n_known:]
+        return [sign.start for sign in self._settled[n_known:]]
 
     def _note_slips(self) -> None:
         for before, after in self._clock.slips[self._n_slips_seen :]:

@@ -13,7 +13,7 @@ from assr_rig.recordings.units import Scale
 
 MAX_CHANNELS = 1024
 """A judgement: twice the densest cap or helmet."""
-_BLOCK_SAMPLES = 100_000
+BLOCK_SAMPLES = 100_000
 """Read at a time for a whole channel. A judgement between the number of reads and the memory that each takes."""
 
 
@@ -153,8 +153,8 @@ class Contents:
         if self.read_whole:
             return self.read_whole(index)
         blocks = []
-        for start in range(0, self.n_samples, _BLOCK_SAMPLES):
-            stop = min(start + _BLOCK_SAMPLES, self.n_samples)
+        for start in range(0, self.n_samples, BLOCK_SAMPLES):
+            stop = min(start + BLOCK_SAMPLES, self.n_samples)
             blocks.append(self.read([index], start, stop)[0])
         return np.concatenate(blocks) if blocks else np.zeros(0)
 

@@ -6,6 +6,7 @@ A button's 1 is not the stimulus's 1, and pooling them puts one condition's resp
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class _Use:
     def standing(self) -> tuple[bool, Rank]:
         return self.is_blind, self.source.rank
 
-    @property
+    @cached_property
     def samples(self) -> Array:
         return np.unique([marker.sample for marker in self.markers])
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.recordings.breaks import Break, Sign
+from assr_rig.recordings.contents import BLOCK_SAMPLES
 from assr_rig.recordings.timeline import Read
 
 _SHORTEST_S = 0.04
@@ -15,7 +16,6 @@ _STARTING_S = 1.0
 """Zeros that begin this early are those of an amplifier that is starting, as in Nihon Kohden's files."""
 _ZERO_WITHIN_UV = 0.5
 """A file's scaling may leave a stored zero a count away from it."""
-_BLOCK_SAMPLES = 100_000
 
 
 def find_padding(read_uv: Read, rows: Sequence[int], n_samples: int, sample_rate_hz: float) -> list[Break]:
@@ -26,8 +26,8 @@ def find_padding(read_uv: Read, rows: Sequence[int], n_samples: int, sample_rate
     is_blank = np.ones(n_samples, bool)
     is_held = np.ones(n_samples, bool)
     for row in rows:  # in most files the first rules out everything
-        for start in range(0, n_samples, _BLOCK_SAMPLES):
-            block = slice(start, min(start + _BLOCK_SAMPLES, n_samples))
+        for start in range(0, n_samples, BLOCK_SAMPLES):
+            block = slice(start, min(start + BLOCK_SAMPLES, n_samples))
             if is_blank[block].any() or is_held[block].any():
                 values_uv = read_uv([row], max(start - 1, 0), block.stop)[0]
                 values_uv = values_uv if start else np.append(np.nan, values_uv)

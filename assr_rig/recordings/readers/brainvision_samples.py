@@ -197,9 +197,4 @@ def _vectorized_text(header: Header, path: Path, labels: Sequence[str], n_claime
         warnings.append(_lost_channels_warning(path, labels[n_channels:]))
     if n_claimed and n_claimed != n_samples:
         warnings.append(headers.count_warning(path, n_claimed, n_samples, "samples"))
-    return Samples(partial(_read_end_to_end, store, n_samples), n_samples, n_channels, warnings)
-
-
-def _read_end_to_end(store: RowStore, n_samples: int, indices: Sequence[int], start: int, stop: int) -> Array:
-    rows = [store.read([0], index * n_samples + start, index * n_samples + stop)[0] for index in indices]
-    return np.reshape(rows, (len(indices), stop - start))
+    return Samples(partial(store.read_end_to_end, n_samples), n_samples, n_channels, warnings)

@@ -40,6 +40,11 @@ class RowStore:
         values = np.frombuffer(self._file.read(row_bytes * (stop - start)))
         return values.reshape(-1, self.n_columns).T
 
+    def read_end_to_end(self, n_samples: int, channels: Sequence[int], start: int, stop: int) -> Array:
+        """(len(channels), stop - start), from one column that holds `n_samples` of each channel in turn."""
+        rows = [self.read_all(channel * n_samples + start, channel * n_samples + stop)[0] for channel in channels]
+        return np.reshape(rows, (len(channels), stop - start))
+
     def column(self, column: int) -> Array:
         block_rows = _BLOCK_VALUES // self.n_columns + 1
         starts = range(0, self.n_rows, block_rows)

@@ -10,12 +10,12 @@ from typing import TextIO
 from assr_rig.errors import InputError
 from assr_rig.files.text import encoding_of, with_western_letters
 from assr_rig.progress import Progress
+from assr_rig.recordings.readers.file_bytes import GZIP_MAGIC
 
 MAX_LINE_CHARACTERS = 100_000_000
 """A judgement: a whole channel on one line, for an hour at 1 kHz with the 25 characters that numpy gives a number."""
 _SNIFFED_BYTES = 4
 """Enough to show UTF-16, with or without its mark."""
-_GZIP_MAGIC = b"\x1f\x8b"
 _PROGRESS_CHARACTERS = 4_000_000
 """Progress is reported after this many. A judgement: a few times a second."""
 _PADDING = " \n\xa0\x1a\ufeff"
@@ -88,7 +88,7 @@ class TextFile:
 
 
 def _decoded(stored: io.BufferedReader) -> TextIO:
-    binary = gzip.GzipFile(fileobj=stored) if stored.peek(len(_GZIP_MAGIC)).startswith(_GZIP_MAGIC) else stored
+    binary = gzip.GzipFile(fileobj=stored) if stored.peek(len(GZIP_MAGIC)).startswith(GZIP_MAGIC) else stored
     encoding = encoding_of(binary.read(_SNIFFED_BYTES))
     binary.seek(0)
     if encoding.startswith("utf-16"):

@@ -215,6 +215,5 @@ def _turned(end_to_end: RowStore, n_channels: int, n_samples: int) -> RowStore:
     block_samples = _BLOCK_VALUES // n_channels
     for start in range(0, n_samples, block_samples):
         stop = min(start + block_samples, n_samples)
-        offsets = range(0, n_channels * n_samples, n_samples)
-        rows.append(np.column_stack([end_to_end.read_all(offset + start, offset + stop)[0] for offset in offsets]))
+        rows.append(end_to_end.read_end_to_end(n_samples, range(n_channels), start, stop).T)
     return rows

@@ -6,9 +6,8 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.detection.columns import Role, role_by_name
+from assr_rig.recordings.contents import BLOCK_SAMPLES
 
-_BLOCK_SAMPLES = 100_000
-"""Read at a time. A judgement between the number of reads and the memory that each takes."""
 _MOST_VALUES = 2**16
 """Enough to judge by, and as many as sixteen trigger lines can carry."""
 _COARSEST_GAIN = 1.5
@@ -22,8 +21,8 @@ def is_named_as_words(label: str) -> bool:
 def distinct_values(read: Callable[[int, int], Array], n_samples: int) -> Array:
     """Of one channel, which `read` gives from a start to a stop."""
     values = np.zeros(0)
-    for start in range(0, n_samples, _BLOCK_SAMPLES):
-        values = np.union1d(values, read(start, min(start + _BLOCK_SAMPLES, n_samples)))
+    for start in range(0, n_samples, BLOCK_SAMPLES):
+        values = np.union1d(values, read(start, min(start + BLOCK_SAMPLES, n_samples)))
         if values.size > _MOST_VALUES:
             break
     return values[np.isfinite(values)]

@@ -13,6 +13,7 @@ import numpy as np
 
 from assr_rig.arrays import Array
 from assr_rig.errors import InputError, suggest
+from assr_rig.recordings.clock import LOWEST_RATE_HZ
 from assr_rig.recordings.contents import ChannelType, Contents, Conventions, FileChannel, MarkerStream
 from assr_rig.recordings.formats import FORMATS, Format, ReadRequest
 from assr_rig.recordings.readers import headers, xdf_chunks
@@ -24,15 +25,14 @@ from assr_rig.recordings.readers.xdf_chunks import Chunk, chunks_of, content_of
 from assr_rig.recordings.readers.xdf_clock import MOST_RESETS, clock_runs, on_recorder_clock
 from assr_rig.recordings.readers.xdf_streams import Stream, StreamHeader, parse_header, text_in
 from assr_rig.recordings.recording import SHORTEST_S, too_short
+from assr_rig.recordings.stamps import rough_step
 from assr_rig.recordings.units import scale_from
 
-_LOWEST_RATE_HZ = 10
-"""A judgement: below any EEG, so that it leaves out only irregular streams and slow sensors."""
 _BRAIN_TYPES = ("eeg", "meg")
 _MOST_STREAMS = 1000
 """A judgement: a laboratory records a few dozen at most."""
-_N_STRIDES = 50
-"""An undeclared rate is the median over this many stretches. A judgement: each must span many clumps of stamps."""
+_FEWEST_STAMPS = 50
+"""A judgement: fewer show no rate."""
 _EVEN_STEPS = 0.01
 """Stamps whose middle half of steps agree to this share have no jitter to speak of. A judgement."""
 _WHOLE_RATE_ERROR = 1e-3
@@ -120,7 +120,7 @@ def _list_streams(file: IO[bytes], path: Path) -> tuple[list[StreamHeader], list
 
 def _choose_stream(path: Path, streams: Sequence[StreamHeader], wanted: str | None) -> StreamHeader:
     numeric = [header for header in streams if not header.holds_markers]
-    regular = [header for header in numeric if header.rate_hz >= _LOWEST_RATE_HZ]
+    regular = [header for header in numeric if header.rate_hz >= LOWEST_RATE_HZ]
     usable = regular + [header for header in numeric if not header.rate_hz]
     if not usable:
         there = ", ".join(f"'{header.name}' ({header.channel_format}, {header.rate_hz:g} Hz)" for header in streams)
@@ -197,15 +197,14 @@ def _stamps_s(path: Path, stream: Stream) -> Array:
 
 def _undeclared_rate_hz(path: Path, header: StreamHeader, stamps_s: Array) -> float:
     step_s = 0.0
-    if stamps_s.size > _N_STRIDES:
+    if stamps_s.size > _FEWEST_STAMPS:
         low_s, step_s, high_s = np.percentile(np.diff(stamps_s), [25, 50, 75]).tolist()
         if high_s - low_s >= _EVEN_STEPS * step_s:
-            stride = stamps_s.size // _N_STRIDES
-            step_s = float(np.median(np.diff(stamps_s[::stride]))) / stride
-    if not 0 < step_s <= 1 / _LOWEST_RATE_HZ:
+            step_s = rough_step(stamps_s) or 0.0
+    if not 0 < step_s <= 1 / LOWEST_RATE_HZ:
         raise InputError(
             f"{path}: no stream is EEG, which is numbers at a regular rate. '{header.name}' declares no rate, and its "
-            f"{stamps_s.size} stamps show none of {_LOWEST_RATE_HZ} Hz or more."
+            f"{stamps_s.size} stamps show none of {LOWEST_RATE_HZ} Hz or more."
         )
     rate_hz = 1 / step_s
     whole_hz = float(np.rint(rate_hz))
